@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/threads.h"
+#include <robindd/internal/threads.h>
 
 #include <sys/mman.h>
 

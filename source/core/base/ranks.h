@@ -1,14 +1,51 @@
 #pragma once
 
-#include <deal.II/base/mpi.h>
+#include "base/invariant.h"
+
+#include <robindd/ranks.h>
 
 #include <cstdint>
-#include <functional>
 #include <map>
 #include <vector>
 
 namespace robindd::internal {
-namespace mpi = dealii::Utilities::MPI;
+constexpr unsigned int invalid = -1;
+
+/// The collective calls of a set-up. Each starts with `meet()`, so that within `on_all_ranks()` a
+/// rank may fail anywhere between two of them, say for memory, and no other waits for ever.
+namespace ranks {
+unsigned int count(MPI_Comm comm);
+unsigned int mine(MPI_Comm comm);
+
+/// Throws what another rank has caught in `on_all_ranks()`, if anything.
+void meet(MPI_Comm comm);
+
+void reduce(double *values, std::size_t n, MPI_Op operation, MPI_Comm comm);
+
+template <typename T>
+T reduced(const T value, const MPI_Op operation, const MPI_Comm comm) {
+  double number = value;
+  reduce(&number, 1, operation, comm);
+  return static_cast<T>(number);
+}
+
+template <typename T>
+T sum(const T value, const MPI_Comm comm) {
+  return reduced(value, MPI_SUM, comm);
+}
+
+template <typename T>
+T max(const T value, const MPI_Comm comm) {
+  return reduced(value, MPI_MAX, comm);
+}
+
+inline bool any(const bool value, const MPI_Comm comm) {
+  return max(int(value), comm) != 0;
+}
+
+/// All ranks' lists, one after the other.
+std::vector<double> gather(const std::vector<double> &own, MPI_Comm comm);
+} // namespace ranks
 
 /// Messages of the set-up, by rank. Indices travel as doubles, which hold them exactly.
 using Mail = std::map<unsigned int, std::vector<double>>;
@@ -23,17 +60,20 @@ public:
       : position(words.data()), end(words.data() + words.size()) {}
 
   bool done() const { return position == end; }
-  std::uint64_t index() { return static_cast<std::uint64_t>(*position++); }
-  double number() { return *position++; }
-  const double *numbers(const std::size_t n) { return (position += n) - n; }
+  std::uint64_t index() { return static_cast<std::uint64_t>(number()); }
+  double number() { return *numbers(1); }
+  const double *numbers(const std::size_t n) {
+    ROBINDD_INVARIANT(position + n <= end);
+    return (position += n) - n;
+  }
 
 private:
   const double *position, *end;
 };
 
-/// Runs work that does not communicate. If it throws on any rank, all ranks throw the same.
-void on_all_ranks(MPI_Comm comm, const std::function<void()> &work);
+/// Where each rank's items start in a numbering over all ranks, and last the total.
+using Offsets = std::vector<std::uint64_t>;
+Offsets rank_offsets(MPI_Comm comm, std::uint64_t n_here);
 
-/// Where each rank's `n_here` items start in a numbering over all ranks, and last the total.
-std::vector<std::uint64_t> rank_offsets(MPI_Comm comm, std::uint64_t n_here);
+unsigned int owner_of(const Offsets &offsets, std::uint64_t index);
 } // namespace robindd::internal

@@ -1,6 +1,6 @@
-#include "solver/condensation.h"
+#include "condensation/condensation.h"
 
-#include "base/threads.h"
+#include <robindd/internal/threads.h>
 
 namespace robindd::internal {
 void share_load(const SubdomainDoFMap &map, const double *load, double *boundary) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "decomposition/subdomain_dof_map.h"
+#include "condensation/batch_plan.h"
 
 namespace robindd::internal {
 /// Eliminates the interiors of a rank's subdomains. A boundary vector lists each subdomain's
@@ -16,6 +16,9 @@ public:
 
   virtual ~Condensation() = default;
 
+  /// May be called again with new numbers.
+  virtual void factorize(const ElementValues &elements, const Receiver &receiver) = 0;
+
   /// Adds the interiors' part of the condensed load to `boundary`, and leaves intermediate values
   /// in the interior of x. Returns the interiors' energy.
   virtual double condense(const double *load, double *boundary, double *x) const = 0;
@@ -27,14 +30,11 @@ public:
 };
 
 /// By nested dissection in dense fronts, with subdomains that are alike in the lanes of a vector.
-std::unique_ptr<Condensation> condense_densely(const ElementSystem &system,
-                                               const SubdomainDoFMap &map,
-                                               const Condensation::Receiver &receiver);
+std::unique_ptr<Condensation> make_dense_condensation(const SubdomainDoFMap &map,
+                                                      const BatchPlan &plan);
 
 /// By Amesos' KLU on each assembled interior matrix.
-std::unique_ptr<Condensation> condense_sparsely(const ElementSystem &system,
-                                                const SubdomainDoFMap &map,
-                                                const Condensation::Receiver &receiver);
+std::unique_ptr<Condensation> make_sparse_condensation(const SubdomainDoFMap &map);
 
 /// Sets a boundary vector to each subdomain's share of `load`.
 void share_load(const SubdomainDoFMap &map, const double *load, double *boundary);

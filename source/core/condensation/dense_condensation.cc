@@ -1,37 +1,32 @@
-#include "base/threads.h"
-#include "solver/condensation.h"
-#include "solver/frontal.h"
+#include "condensation/condensation.h"
+#include "condensation/frontal.h"
+#include <robindd/internal/threads.h>
 
 #include <numeric>
 
 namespace robindd::internal {
 namespace {
-/// Beyond this, four fronts at once leave the cache, and blocked kernels on one do better.
-constexpr std::size_t largest_front_in_lanes = 400;
-
 class DenseCondensation : public Condensation {
 public:
-  DenseCondensation(const ElementSystem &system, const SubdomainDoFMap &map,
-                    const Receiver &receiver)
-      : map(map), order(map.n_boundary_entries) {
-    make_batches(system);
-    std::vector<std::size_t> first_needed(batches.size() + 1, system.n_elements());
-    for (std::size_t b = batches.size(); b-- > 0;) {
-      first_needed[b] = first_needed[b + 1];
-      for (unsigned int l = 0; l < batches[b].size; ++l)
-        first_needed[b] = std::min<std::size_t>(
-            first_needed[b], map.subdomains[batches[b].subdomains[l]].elements[0]);
-    }
+  DenseCondensation(const SubdomainDoFMap &map, const BatchPlan &plan)
+      : map(map), batches(plan.batches), interior_dofs(plan.interior_dofs), order(plan.order),
+        factors(plan.factor_size) {
+    flops = plan.flops;
+    factor_bytes = plan.factor_size * sizeof(double) + plan.index_bytes;
+  }
+
+  void factorize(const ElementValues &elements, const Receiver &receiver) override {
     tbb::enumerable_thread_specific<Scratch> scratch;
     const std::size_t wave = std::max<std::size_t>(batches.size() / 16, 32 * n_threads());
     for (std::size_t first = 0; first < batches.size(); first += wave) {
       const std::size_t n = std::min(wave, batches.size() - first);
       parallel_for(n, [&](const std::size_t i) {
         const Batch &batch = batches[first + i];
-        batch.size == 1 ? factorize(batch, scratch.local().single, system, receiver)
-                        : factorize(batch, scratch.local().lanes, system, receiver);
+        batch.size == 1 ? eliminate(batch, scratch.local().single, elements, receiver)
+                        : eliminate(batch, scratch.local().lanes, elements, receiver);
       });
-      receiver.done_before(first_needed[first + n]);
+      receiver.done_before(first + n < batches.size() ? batches[first + n].first_needed
+                                                      : elements.n_elements());
     }
   }
 
@@ -52,13 +47,8 @@ public:
   }
 
 private:
-  /// One subdomain, or one for each lane.
-  struct Batch {
-    const DissectionPlan *plan;
-    unsigned int size;
-    std::array<unsigned int, n_lanes> subdomains;
-    std::size_t factor_start, dof_start;
-  };
+  using Batch = BatchPlan::Batch;
+
   template <typename Number>
   struct Space {
     Frontal<Number> frontal;
@@ -70,64 +60,9 @@ private:
   };
 
   const SubdomainDoFMap &map;
-  std::vector<std::unique_ptr<DissectionPlan>> plans;
-  std::vector<Batch> batches;
+  const std::vector<Batch> &batches;
+  const BigVector<unsigned int> &interior_dofs, &order;
   BigVector<double> factors;
-  /// The rank's index of each interior unknown, in the plan's order, with the lanes interleaved.
-  BigVector<unsigned int> interior_dofs;
-  /// For each entry of a boundary vector, its place among the unknowns that the plan keeps.
-  BigVector<unsigned int> order;
-
-  /// Subdomains of one shape that keep the same unknowns.
-  std::vector<std::vector<unsigned int>> find_families() const {
-    std::vector<std::vector<unsigned int>> families;
-    std::map<std::pair<const Shape *, std::vector<std::uint64_t>>, std::size_t> known;
-    for (unsigned int s = 0; s < map.subdomains.size(); ++s) {
-      const Subdomain &subdomain = map.subdomains[s];
-      std::vector<std::uint64_t> kept(subdomain.shape->n_dofs / 64 + 1);
-      for (const unsigned int dof : subdomain.boundary)
-        kept[dof / 64] |= std::uint64_t(1) << dof % 64;
-      const auto [family, is_new] =
-          known.try_emplace({subdomain.shape, std::move(kept)}, families.size());
-      if (is_new)
-        families.emplace_back();
-      families[family->second].push_back(s);
-    }
-    return families;
-  }
-
-  void make_batches(const ElementSystem &system) {
-    const std::vector<std::vector<unsigned int>> families = find_families();
-    plans.resize(families.size());
-    parallel_for(families.size(), [&](const std::size_t f) {
-      plans[f] = std::make_unique<DissectionPlan>(system, map.subdomains[families[f][0]]);
-    });
-    for (std::size_t f = 0; f < families.size(); ++f)
-      for (std::size_t i = 0; i < families[f].size(); i += batches.back().size) {
-        const bool in_lanes =
-            i + n_lanes <= families[f].size() && plans[f]->largest_front <= largest_front_in_lanes;
-        Batch &batch =
-            batches.emplace_back(Batch{plans[f].get(), in_lanes ? n_lanes : 1, {}, 0, 0});
-        std::copy_n(&families[f][i], batch.size, batch.subdomains.begin());
-      }
-    std::sort(batches.begin(), batches.end(),
-              [](const Batch &a, const Batch &b) { return a.subdomains[0] < b.subdomains[0]; });
-
-    std::size_t n_factors = 0, n_dofs = 0;
-    for (Batch &batch : batches) {
-      batch.factor_start = (n_factors + n_lanes - 1) / n_lanes * n_lanes;
-      batch.dof_start = n_dofs;
-      n_factors = batch.factor_start + batch.size * batch.plan->factor_size;
-      n_dofs += batch.size * batch.plan->n_interior;
-      flops += batch.size * batch.plan->flops;
-    }
-    factors.resize(n_factors);
-    interior_dofs.resize(n_dofs);
-    factor_bytes = n_factors * sizeof(double) + (n_dofs + order.size()) * sizeof(unsigned int);
-    for (const auto &plan : plans)
-      factor_bytes += plan->indices.size() * sizeof(unsigned int) +
-                      plan->fronts.size() * sizeof(DissectionPlan::Front);
-  }
 
   template <typename Number>
   const Number *factor(const Batch &batch) const {
@@ -135,14 +70,15 @@ private:
   }
 
   template <typename Number>
-  void factorize(const Batch &batch, Space<Number> &space, const ElementSystem &system,
+  void eliminate(const Batch &batch, Space<Number> &space, const ElementValues &elements,
                  const Receiver &receiver) {
     const DissectionPlan &plan = *batch.plan;
     typename Frontal<Number>::Subdomains subdomains;
     for (unsigned int l = 0; l < width<Number>; ++l)
       subdomains[l] = &map.subdomains[batch.subdomains[l]];
-    Number *schur = space.frontal.factorize(
-        plan, system, subdomains, reinterpret_cast<Number *>(factors.data() + batch.factor_start));
+    Number *schur =
+        space.frontal.factorize(plan, elements, subdomains,
+                                reinterpret_cast<Number *>(factors.data() + batch.factor_start));
 
     const std::size_t n = subdomains[0]->boundary.size();
     std::array<const unsigned int *, width<Number>> kept;
@@ -150,11 +86,6 @@ private:
     bool same_order = true;
     for (unsigned int l = 0; l < width<Number>; ++l) {
       const Subdomain &subdomain = *subdomains[l];
-      for (unsigned int i = 0; i < plan.numbers.size(); ++i)
-        if (plan.numbers[i] < plan.n_interior)
-          interior_dofs[batch.dof_start + plan.numbers[i] * width<Number> + l] = subdomain.dofs[i];
-      for (std::size_t b = 0; b < n; ++b)
-        order[subdomain.boundary_start + b] = plan.numbers[subdomain.boundary[b]] - plan.n_interior;
       kept[l] = order.data() + subdomain.boundary_start;
       out[l] = receiver.place(batch.subdomains[l]);
       same_order &= subdomain.boundary == subdomains[0]->boundary;
@@ -235,9 +166,8 @@ private:
 };
 } // namespace
 
-std::unique_ptr<Condensation> condense_densely(const ElementSystem &system,
-                                               const SubdomainDoFMap &map,
-                                               const Condensation::Receiver &receiver) {
-  return std::make_unique<DenseCondensation>(system, map, receiver);
+std::unique_ptr<Condensation> make_dense_condensation(const SubdomainDoFMap &map,
+                                                      const BatchPlan &plan) {
+  return std::make_unique<DenseCondensation>(map, plan);
 }
 } // namespace robindd::internal

@@ -1,7 +1,7 @@
-#include "solver/dissection_plan.h"
+#include "condensation/dissection_plan.h"
 
-#include "base/union_find.h"
-#include "decomposition/partition.h"
+#include <robindd/internal/partition.h>
+#include <robindd/internal/union_find.h>
 
 #include <robindd/exceptions.h>
 
@@ -14,15 +14,15 @@ constexpr unsigned int leaf_entries = 12;
 
 class Planner {
 public:
-  Planner(DissectionPlan &plan, const ElementSystem &system, const Subdomain &subdomain)
+  Planner(DissectionPlan &plan, const ElementPattern &pattern, const Subdomain &subdomain)
       : plan(plan), shape(*subdomain.shape), points(subdomain.n_elements()),
         uses_left(shape.n_dofs), seen_in(shape.n_dofs, invalid), slot(shape.n_dofs),
         regions(shape.roles.empty() ? 0 : subdomain.n_elements() + 1) {
-    const Center &origin = system.centers[subdomain.elements[0]];
+    const Center &origin = pattern.centers[subdomain.elements[0]];
     for (unsigned int e = 0; e < points.size(); ++e) {
       points[e].number = e;
       for (unsigned int d = 0; d < 3; ++d)
-        points[e].position[d] = system.centers[subdomain.elements[e]][d] - origin[d];
+        points[e].position[d] = pattern.centers[subdomain.elements[e]][d] - origin[d];
     }
     for (const unsigned int dof : shape.dofs)
       ++uses_left[dof];
@@ -162,8 +162,8 @@ private:
 };
 } // namespace
 
-DissectionPlan::DissectionPlan(const ElementSystem &system, const Subdomain &subdomain) {
-  const Planner planner(*this, system, subdomain);
+DissectionPlan::DissectionPlan(const ElementPattern &pattern, const Subdomain &subdomain) {
+  const Planner planner(*this, pattern, subdomain);
   if (n_interior + subdomain.boundary.size() != numbers.size())
     throw Breakdown("the pressure is not determined in a part of the mesh");
   unsigned int next = n_interior;

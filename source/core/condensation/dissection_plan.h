@@ -7,7 +7,7 @@ namespace robindd::internal {
 /// recursively, and each merge eliminates, in a dense front, the unknowns that nothing outside
 /// touches. Unknowns are numbered in the order of elimination, those that are kept last.
 struct DissectionPlan {
-  DissectionPlan(const ElementSystem &system, const Subdomain &subdomain);
+  DissectionPlan(const ElementPattern &pattern, const Subdomain &subdomain);
 
   struct Front {
     unsigned int first_pivot, n_pivots;

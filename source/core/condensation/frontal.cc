@@ -1,8 +1,8 @@
-#include "solver/frontal.h"
+#include "condensation/frontal.h"
 
-#include "base/threads.h"
-#include "solver/breakdown.h"
-#include "solver/large_front.h"
+#include "dense/breakdown.h"
+#include "dense/large_front.h"
+#include <robindd/internal/threads.h>
 
 namespace robindd::internal {
 namespace {
@@ -101,7 +101,7 @@ void negate(Number *values, const std::size_t n) {
 
 /// Reads in the order of memory, which the order of elimination is not.
 template <typename Number>
-void Frontal<Number>::read_elements(const ElementSystem &system, const Subdomains &subdomains) {
+void Frontal<Number>::read_elements(const ElementValues &elements, const Subdomains &subdomains) {
   const Shape &shape = *subdomains[0]->shape;
   const unsigned int n = subdomains[0]->n_elements();
   element_starts.resize(n + 1);
@@ -111,7 +111,7 @@ void Frontal<Number>::read_elements(const ElementSystem &system, const Subdomain
   for (unsigned int e = 0; e < n; ++e) {
     std::array<const double *, width<Number>> matrices;
     for (unsigned int l = 0; l < width<Number>; ++l)
-      matrices[l] = system.matrix(subdomains[l]->elements[e]);
+      matrices[l] = elements.matrix(subdomains[l]->elements[e]);
     for (std::size_t i = 0; i < element_starts[e + 1] - element_starts[e]; ++i)
       if constexpr (width<Number> == 1)
         *values++ = matrices[0][i];
@@ -121,9 +121,9 @@ void Frontal<Number>::read_elements(const ElementSystem &system, const Subdomain
 }
 
 template <typename Number>
-Number *Frontal<Number>::factorize(const DissectionPlan &plan, const ElementSystem &system,
+Number *Frontal<Number>::factorize(const DissectionPlan &plan, const ElementValues &elements,
                                    const Subdomains &subdomains, Number *factor) {
-  read_elements(system, subdomains);
+  read_elements(elements, subdomains);
   const Shape &shape = *subdomains[0]->shape;
   Number *const front = at_least(front_space, packed_size(plan.largest_front) + 1);
   // The margin keeps the pointers to columns, which lie before their first entry, in the array.
@@ -174,6 +174,7 @@ Number *Frontal<Number>::factorize(const DissectionPlan &plan, const ElementSyst
     top += packed_size(f.n_passed);
     waiting.push_back(&f);
   }
+  ROBINDD_INVARIANT(waiting.size() == 1 && element == plan.elements.data() + plan.elements.size());
   return top - packed_size(plan.fronts.back().n_passed);
 }
 

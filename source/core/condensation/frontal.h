@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/simd.h"
-#include "solver/dissection_plan.h"
+#include "condensation/dissection_plan.h"
+#include <robindd/internal/simd.h>
 
 namespace robindd::internal {
 /// The numerical part of nested dissection, for one subdomain (Number is double) or for one in
@@ -13,7 +13,7 @@ public:
   using Subdomains = std::array<const Subdomain *, width<Number>>;
 
   /// Returns the packed Schur complement on the kept unknowns, valid until the next call.
-  Number *factorize(const DissectionPlan &plan, const ElementSystem &system,
+  Number *factorize(const DissectionPlan &plan, const ElementValues &elements,
                     const Subdomains &subdomains, Number *factor);
 
   /// Eliminates the interior from the load x, in place. Returns the energy of the interior part.
@@ -26,6 +26,6 @@ private:
   std::vector<unsigned int> position, places;
   std::vector<std::size_t> element_starts;
 
-  void read_elements(const ElementSystem &system, const Subdomains &subdomains);
+  void read_elements(const ElementValues &elements, const Subdomains &subdomains);
 };
 } // namespace robindd::internal

@@ -1,6 +1,6 @@
-#include "base/threads.h"
-#include "solver/breakdown.h"
-#include "solver/condensation.h"
+#include "condensation/condensation.h"
+#include "dense/breakdown.h"
+#include <robindd/internal/threads.h>
 
 #include <Amesos_Klu.h>
 #include <Eigen/SparseCore>
@@ -56,11 +56,12 @@ private:
 
 class SparseCondensation : public Condensation {
 public:
-  SparseCondensation(const ElementSystem &system, const SubdomainDoFMap &map,
-                     const Receiver &receiver)
-      : map(map), interiors(map.subdomains.size()) {
+  explicit SparseCondensation(const SubdomainDoFMap &map) : map(map) {}
+
+  void factorize(const ElementValues &elements, const Receiver &receiver) override {
+    interiors = std::vector<Interior>(map.subdomains.size());
     parallel_for(interiors.size(), [&](const std::size_t s) {
-      factorize(system, map.subdomains[s], interiors[s], receiver.place(s));
+      eliminate(elements, map.subdomains[s], interiors[s], receiver.place(s));
     });
   }
 
@@ -105,8 +106,8 @@ private:
   const SubdomainDoFMap &map;
   std::vector<Interior> interiors;
 
-  static void factorize(const ElementSystem &system, const Subdomain &subdomain, Interior &interior,
-                        double *schur) {
+  static void eliminate(const ElementValues &elements, const Subdomain &subdomain,
+                        Interior &interior, double *schur) {
     const Shape &shape = *subdomain.shape;
     const unsigned int n_kept = subdomain.boundary.size(), n_interior = shape.n_dofs - n_kept;
     std::vector<unsigned int> numbers(shape.n_dofs, invalid);
@@ -124,7 +125,7 @@ private:
       const unsigned int n = shape.starts[e + 1] - shape.starts[e];
       for (unsigned int i = 0; i < n; ++i)
         for (unsigned int j = 0; j < n; ++j)
-          if (const double value = system.matrix(subdomain.elements[e])[packed_index(n, i, j)];
+          if (const double value = elements.matrix(subdomain.elements[e])[packed_index(n, i, j)];
               value != 0)
             entries.emplace_back(numbers[dofs[i]], numbers[dofs[j]], value);
     }
@@ -144,9 +145,7 @@ private:
 };
 } // namespace
 
-std::unique_ptr<Condensation> condense_sparsely(const ElementSystem &system,
-                                                const SubdomainDoFMap &map,
-                                                const Condensation::Receiver &receiver) {
-  return std::make_unique<SparseCondensation>(system, map, receiver);
+std::unique_ptr<Condensation> make_sparse_condensation(const SubdomainDoFMap &map) {
+  return std::make_unique<SparseCondensation>(map);
 }
 } // namespace robindd::internal

@@ -2,19 +2,15 @@
 
 #include "base/big_vector.h"
 #include "base/packed.h"
-#include "base/ranks.h"
-
-#include <deal.II/base/partitioner.h>
+#include "base/partitioner.h"
 
 #include <array>
 #include <memory>
 #include <unordered_map>
 
 namespace robindd::internal {
-constexpr unsigned int invalid = -1;
 
 using Center = std::array<double, 3>;
-using Partitioner = mpi::Partitioner;
 
 /// What an unknown is to an element of a saddle point problem.
 enum class Role : unsigned char {
@@ -28,7 +24,7 @@ enum class Role : unsigned char {
 struct Columns {
   /// Column 0 is the flux out of the element.
   bool has_flux = false;
-  /// Then the integral of each component over interface faces.
+  /// Then the weights of a mean over the interfaces, for each component that may float.
   unsigned int n_means = 0;
   /// Then three for the scalar Robin operator.
   bool has_robin = false;
@@ -43,38 +39,31 @@ struct Columns {
   unsigned int size() const { return n_constraints() + 3 * has_robin; }
 };
 
-/// A symmetric system as a sum of dense element matrices: cells on the finest level, and the
-/// subdomains of the level before on any other. This is all that the solver knows of a problem.
-struct ElementSystem {
+/// The indices of a symmetric system that is a sum of dense element matrices: cells on the finest
+/// level, and the subdomains of the level before on any other.
+struct ElementPattern {
   unsigned int dim = 0;
   Columns columns;
   bool is_saddle_point = false;
+  /// No unknown is in more than two elements, so there is no edge to look for.
+  bool has_only_faces = false;
 
-  /// Where each element's entries start in `dofs`, `roles` and (times the columns) `weights`.
+  /// Where each element's entries start in `dofs` and `roles`.
   BigVector<std::size_t> starts = {0};
-  BigVector<std::size_t> matrix_starts = {0};
   /// Global indices until `localize()`, and then those of `partitioner`.
   BigVector<unsigned int> dofs;
   BigVector<Role> roles; ///< empty unless a saddle point problem
-  BigVector<double> weights;
-  BigVector<double> matrices;
   /// In a metric in which the elements are about as long as they are wide.
   BigVector<Center> centers;
-
   std::shared_ptr<const Partitioner> partitioner;
 
   std::size_t n_elements() const { return centers.size(); }
   unsigned int size(const std::size_t e) const { return starts[e + 1] - starts[e]; }
-  double *matrix(const std::size_t e) { return matrices.data() + matrix_starts[e]; }
-  const double *matrix(const std::size_t e) const { return matrices.data() + matrix_starts[e]; }
-  MPI_Comm comm() const { return partitioner->get_mpi_communicator(); }
-  /// Owned and ghost unknowns.
-  std::size_t n_local_dofs() const {
-    return partitioner->locally_owned_size() + partitioner->n_ghost_indices();
-  }
+  MPI_Comm comm() const { return partitioner->comm; }
+  std::size_t n_local_dofs() const { return partitioner->n_local(); }
 
-  /// A system of the same kind without elements.
-  ElementSystem empty_copy() const;
+  /// A pattern of the same kind without elements.
+  ElementPattern empty_copy() const;
   void reserve(std::size_t n_elements, std::size_t element_size);
   /// Adds an element with n unknowns. The caller fills in its arrays.
   std::size_t append(unsigned int n, const Center &center);
@@ -84,8 +73,43 @@ struct ElementSystem {
   void unpack(Letter &letter);
 
   /// Makes the partitioner, whose ghosts are those of the elements and `more_ghosts`.
-  void localize(const dealii::IndexSet &owned, std::vector<unsigned int> more_ghosts,
-                MPI_Comm comm);
+  void localize(const Offsets &offsets, MPI_Comm comm, std::vector<unsigned int> more_ghosts = {});
+};
+
+/// The numbers that go with an ElementPattern. The two are all that the core knows of a problem.
+class ElementValues {
+public:
+  explicit ElementValues(const Columns &columns = {}) : n_columns(columns.size()) {}
+  /// With room for all the pattern's elements.
+  explicit ElementValues(const ElementPattern &pattern);
+
+  std::size_t n_elements() const { return starts.size() - 1; }
+  unsigned int size(const std::size_t e) const { return starts[e + 1] - starts[e]; }
+
+  /// Packed.
+  double *matrix(const std::size_t e) { return matrices.data() + matrix_starts[e]; }
+  const double *matrix(const std::size_t e) const { return matrices.data() + matrix_starts[e]; }
+  /// The columns' entries, unknown after unknown.
+  double *weights(const std::size_t e) { return all_weights.data() + starts[e] * n_columns; }
+  const double *weights(const std::size_t e) const {
+    return all_weights.data() + starts[e] * n_columns;
+  }
+
+  void reserve(std::size_t n_elements, std::size_t element_size);
+  void append(unsigned int n);
+
+  void pack(std::size_t e, std::vector<double> &message) const;
+  /// Reads the element e, which may be the next new one.
+  void unpack(std::size_t e, Letter &letter);
+
+  /// Give memory back, so that factors can take it. The numbers are lost, but may be set again.
+  void release_weights() { release_front(all_weights, all_weights.size()); }
+  void release_matrices(const std::size_t end) { release_front(matrices, matrix_starts[end]); }
+
+private:
+  unsigned int n_columns;
+  BigVector<std::size_t> starts = {0}, matrix_starts = {0};
+  BigVector<double> all_weights, matrices;
 };
 
 /// Calls `work(label, begin, end)` for each run of elements with one label other than `invalid`.
@@ -103,14 +127,4 @@ void for_each_run(const std::vector<unsigned int> &labels, const Work &work) {
 /// The number of elements with each label other than `invalid`.
 std::unordered_map<unsigned int, std::size_t> count_labels(const std::vector<unsigned int> &labels);
 
-/// A partitioner for the given indices, which may repeat.
-std::shared_ptr<const Partitioner>
-make_partitioner(const dealii::IndexSet &owned, std::vector<unsigned int> ghosts, MPI_Comm comm);
-/// This rank's range in a numbering from `rank_offsets()`.
-dealii::IndexSet owned_range(const std::vector<std::uint64_t> &offsets, MPI_Comm comm);
-
-/// On vectors of owned and ghost entries: adds the ghosts to their owners, and sets them to zero.
-void add_to_owners(const Partitioner &partitioner, double *values);
-/// Gives the ghosts their owners' values.
-void update_ghosts(const Partitioner &partitioner, double *values);
 } // namespace robindd::internal

@@ -1,32 +1,40 @@
 #include "decomposition/interface_exchange.h"
 
 namespace robindd::internal {
-InterfaceExchange::InterfaceExchange(BigVector<unsigned int> global_partners,
-                                     const dealii::IndexSet &owned, const MPI_Comm comm)
-    : partners(std::move(global_partners)) {
-  const unsigned int first = size() > 0 ? owned.nth_index_in_set(0) : 0;
-  std::vector<unsigned int> wanted;
+namespace {
+std::vector<unsigned int> far_ends(const std::vector<InterfaceExchange::Link> &links) {
+  std::vector<unsigned int> ends(links.size());
+  std::transform(links.begin(), links.end(), ends.begin(),
+                 [](const auto &link) { return link.second; });
+  return ends;
+}
+} // namespace
+
+InterfaceExchange::InterfaceExchange(BigVector<unsigned int> pairs, const std::vector<Link> &links,
+                                     const Offsets &offsets, const MPI_Comm comm)
+    : partners(std::move(pairs)), partitioner(offsets, far_ends(links), comm),
+      ghosts(partitioner.n_ghosts()) {
+  ROBINDD_INVARIANT(size() == partitioner.n_owned);
   for (std::size_t i = 0; i < size(); ++i)
-    if (has_partner(i) && partners[i] - first < size())
-      partners[i] -= first;
-    else if (has_partner(i)) {
-      remote.push_back(i);
-      wanted.push_back(partners[i]);
+    ROBINDD_INVARIANT(partners[i] == invalid || partners[partners[i]] == i);
+  for (const auto &[entry, partner] : links) {
+    if (linked.empty() || linked.back() != entry) {
+      ROBINDD_INVARIANT(linked.empty() || linked.back() < entry);
+      linked.push_back(entry);
+      link_starts.push_back(targets.size());
     }
-  partitioner = make_partitioner(owned, std::move(wanted), comm);
-  for (const unsigned int i : remote)
-    partners[i] = partitioner->global_to_local(partners[i]);
-  ghosts.resize(partitioner->n_ghost_indices());
-  outgoing.resize(partitioner->n_import_indices());
+    targets.push_back(partitioner.to_local(partner));
+  }
+  link_starts.push_back(targets.size());
 }
 
-void InterfaceExchange::start(const double *values) {
-  partitioner->export_to_ghosted_array_start<double, dealii::MemorySpace::Host>(
-      1, {values, size()}, dealii::make_array_view(outgoing), dealii::make_array_view(ghosts),
-      requests);
-}
-
-void InterfaceExchange::finish() {
-  partitioner->export_to_ghosted_array_finish<double>(dealii::make_array_view(ghosts), requests);
+void InterfaceExchange::average(double *values, double *work) {
+  swap(values, work, [](std::size_t, const double sum) { return sum; });
+  for_entries(size(), [&](const std::size_t i) {
+    values[i] = partners[i] != invalid ? (values[i] + work[i]) / 2 : values[i];
+  });
+  for (std::size_t k = 0; k < linked.size(); ++k)
+    values[linked[k]] =
+        (values[linked[k]] + work[linked[k]]) / (link_starts[k + 1] - link_starts[k] + 1);
 }
 } // namespace robindd::internal

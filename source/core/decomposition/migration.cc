@@ -1,6 +1,6 @@
 #include "decomposition/migration.h"
 
-#include "base/union_find.h"
+#include <robindd/internal/union_find.h>
 
 #include <unordered_map>
 
@@ -11,7 +11,7 @@ namespace {
 std::unordered_map<unsigned int, unsigned int>
 find_destinations(const std::vector<unsigned int> &labels, const MPI_Comm comm) {
   Mail bids;
-  const unsigned int n_ranks = mpi::n_mpi_processes(comm);
+  const unsigned int n_ranks = ranks::count(comm);
   for (const auto &[label, count] : count_labels(labels)) {
     std::vector<double> &message = bids[label % n_ranks];
     message.insert(message.end(), {double(label), double(count)});
@@ -44,37 +44,49 @@ find_destinations(const std::vector<unsigned int> &labels, const MPI_Comm comm) 
 }
 } // namespace
 
-void gather_subdomains(ElementSystem &system, std::vector<unsigned int> &labels,
-                       const MPI_Comm comm) {
-  if (mpi::n_mpi_processes(comm) == 1)
+Migration::Migration(ElementPattern &pattern, std::vector<unsigned int> &labels,
+                     const MPI_Comm comm)
+    : comm(comm), n_before(pattern.n_elements()) {
+  if (ranks::count(comm) == 1)
     return;
   const auto destinations = find_destinations(labels, comm);
   Mail elements;
   for (std::size_t e = 0; !destinations.empty() && e < labels.size(); ++e)
     if (const auto found = destinations.find(labels[e]); found != destinations.end()) {
       std::vector<double> &message = elements[found->second];
-      message.push_back(labels[e]);
-      system.pack(e, message);
-      labels[e] = invalid;
+      message.push_back(std::exchange(labels[e], invalid));
+      pattern.pack(e, message);
+      leaving[found->second].push_back(e);
     }
   for (const auto &[rank, message] : deliver(comm, std::move(elements)))
     for (Letter letter(message); !letter.done();) {
       labels.push_back(letter.index());
-      system.unpack(letter);
+      pattern.unpack(letter);
     }
 }
 
-void split_into_connected_pieces(const ElementSystem &system, std::vector<unsigned int> &labels) {
-  UnionFind pieces(system.n_elements());
-  std::vector<unsigned int> carried_by(system.n_local_dofs(), invalid);
-  for (unsigned int e = 0; e < system.n_elements(); ++e)
-    for (std::size_t i = system.starts[e]; labels[e] != invalid && i < system.starts[e + 1]; ++i)
-      if (system.roles[i] == Role::carrier) {
-        const unsigned int other = std::exchange(carried_by[system.dofs[i]], e);
+void Migration::send(ElementValues &values) const {
+  Mail mail;
+  for (const auto &[rank, elements] : leaving)
+    for (const std::size_t e : elements)
+      values.pack(e, mail[rank]);
+  std::size_t next = n_before;
+  for (const auto &[rank, message] : deliver(comm, std::move(mail)))
+    for (Letter letter(message); !letter.done();)
+      values.unpack(next++, letter);
+}
+
+void split_into_connected_pieces(const ElementPattern &pattern, std::vector<unsigned int> &labels) {
+  UnionFind pieces(pattern.n_elements());
+  std::vector<unsigned int> carried_by(pattern.n_local_dofs(), invalid);
+  for (unsigned int e = 0; e < pattern.n_elements(); ++e)
+    for (std::size_t i = pattern.starts[e]; labels[e] != invalid && i < pattern.starts[e + 1]; ++i)
+      if (pattern.roles[i] == Role::carrier) {
+        const unsigned int other = std::exchange(carried_by[pattern.dofs[i]], e);
         if (other != invalid && labels[other] == labels[e])
           pieces.unite(e, other);
       }
-  for (unsigned int e = 0; e < system.n_elements(); ++e)
+  for (unsigned int e = 0; e < pattern.n_elements(); ++e)
     labels[e] = labels[e] == invalid ? invalid : pieces.find(e);
 }
 } // namespace robindd::internal

@@ -1,7 +1,7 @@
-#include "decomposition/partition.h"
+#include <robindd/internal/partition.h>
 
 #include "base/big_vector.h"
-#include "base/threads.h"
+#include <robindd/internal/threads.h>
 
 #include <metis.h>
 

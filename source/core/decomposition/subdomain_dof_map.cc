@@ -1,18 +1,100 @@
 #include "decomposition/subdomain_dof_map.h"
 
-#include "base/threads.h"
+#include <robindd/internal/threads.h>
 
 #include <mutex>
 #include <numeric>
+#include <set>
 #include <string_view>
 #include <unordered_map>
 
 namespace robindd::internal {
-/// The subdomains that hold an unknown.
-struct SubdomainDoFMap::Holders {
-  std::uint16_t here, everywhere;
-  /// The exclusive or of their numbers: of two, each finds the other.
-  unsigned int mixed;
+/// The subdomains that hold each unknown.
+class SubdomainDoFMap::Holders {
+public:
+  struct Count {
+    std::uint16_t here, everywhere;
+    /// The exclusive or of their numbers: of two, each finds the other.
+    unsigned int mixed;
+  };
+
+  Holders(const SubdomainDoFMap &map, const Edges edges)
+      : counts(filled(map.partitioner->n_local(), Count{0, 0, 0})),
+        signatures(filled(edges == Edges::as_interfaces ? counts.size() : 0, std::uint64_t(0))) {
+    for (unsigned int s = 0; s < map.subdomains.size(); ++s) {
+      const unsigned int number = map.subdomain_offsets[map.rank] + s;
+      for (const unsigned int dof : map.subdomains[s].dofs) {
+        counts[dof].everywhere = ++counts[dof].here;
+        counts[dof].mixed ^= number;
+      }
+      if (const std::uint64_t hash = scramble(number); !signatures.empty())
+        for (const unsigned int dof : map.subdomains[s].dofs)
+          signatures[dof] ^= hash;
+    }
+    share(*map.partitioner);
+  }
+
+  const Count &operator[](const unsigned int dof) const { return counts[dof]; }
+
+  /// The same for unknowns with the same holders. Faces come first, by neighbour, and corners last.
+  std::uint64_t group(const unsigned int dof, const unsigned int own) const {
+    if (counts[dof].everywhere == 2)
+      return counts[dof].mixed ^ own;
+    return signatures.empty() ? corner : first_edge + signatures[dof];
+  }
+
+  static constexpr std::uint64_t first_edge = std::uint64_t(1) << 32, corner = -1;
+
+private:
+  BigVector<Count> counts;
+  /// A hash of the holders, short enough to travel as a double.
+  BigVector<std::uint64_t> signatures;
+
+  static std::uint64_t scramble(const unsigned int number) {
+    return std::hash<std::string_view>()(
+               {reinterpret_cast<const char *>(&number), sizeof number}) >>
+           11;
+  }
+
+  void write(const unsigned int dof, std::vector<double> &message) const {
+    message.insert(message.end(), {double(counts[dof].everywhere), double(counts[dof].mixed),
+                                   signatures.empty() ? 0 : double(signatures[dof])});
+  }
+
+  void add(const unsigned int dof, Letter &letter) {
+    counts[dof].everywhere += letter.index();
+    counts[dof].mixed ^= letter.index();
+    if (const std::uint64_t signature = letter.index(); !signatures.empty())
+      signatures[dof] ^= signature;
+  }
+
+  /// Ghosts report to their owner, who adds up and answers.
+  void share(const Partitioner &partitioner) {
+    Mail mail;
+    for (const auto &[owner, begin, end] : partitioner.owners)
+      for (unsigned int dof = partitioner.n_owned + begin; dof < partitioner.n_owned + end; ++dof) {
+        write(dof, mail[owner]);
+        counts[dof] = {counts[dof].here, 0, 0};
+        if (!signatures.empty())
+          signatures[dof] = 0;
+      }
+    mail = deliver(partitioner.comm, std::move(mail));
+    for (const auto &[reader, begin, end] : partitioner.readers) {
+      Letter letter(mail[reader]);
+      for (unsigned int i = begin; i < end; ++i)
+        add(partitioner.exported[i], letter);
+    }
+    mail.clear();
+    for (const auto &[reader, begin, end] : partitioner.readers)
+      for (unsigned int i = begin; i < end; ++i)
+        write(partitioner.exported[i], mail[reader]);
+    mail = deliver(partitioner.comm, std::move(mail));
+    for (const auto &[owner, begin, end] : partitioner.owners) {
+      Letter letter(mail[owner]);
+      for (unsigned int g = begin; g < end; ++g)
+        add(partitioner.n_owned + g, letter);
+    }
+  }
 };
 
 namespace {
@@ -61,44 +143,40 @@ unsigned int balance_to_keep(const Subdomain &subdomain) {
   return balances.size() == subdomain.n_elements() ? balances[balances.size() / 2] : invalid;
 }
 
-void sum_weights(const ElementSystem &system, Subdomain &subdomain,
-                 std::vector<unsigned int> &position) {
-  const Shape &shape = *subdomain.shape;
-  const std::size_t n = subdomain.boundary.size(), n_columns = system.columns.size();
-  subdomain.weights.assign(n * n_columns, 0);
-  position.assign(shape.n_dofs, invalid);
-  for (unsigned int b = 0; b < n; ++b)
-    position[subdomain.boundary[b]] = b;
-  for (unsigned int e = 0; e < subdomain.n_elements(); ++e)
-    for (unsigned int i = shape.starts[e]; i < shape.starts[e + 1]; ++i)
-      if (const unsigned int b = position[shape.dofs[i]]; b != invalid) {
-        const std::size_t entry = system.starts[subdomain.elements[e]] + i - shape.starts[e];
-        for (std::size_t c = 0; c < n_columns; ++c)
-          subdomain.weights[c * n + b] += system.weights[entry * n_columns + c];
-      }
+std::set<unsigned int> ranks_of(const std::vector<double> &subdomains, const Offsets &offsets) {
+  std::set<unsigned int> found;
+  for (const double number : subdomains)
+    found.insert(owner_of(offsets, number));
+  return found;
+}
+
+/// A sample is enough to place a subdomain among the others.
+Center center_of(const ElementPattern &pattern, const Subdomain &subdomain) {
+  const unsigned int n = subdomain.n_elements();
+  Center low = pattern.centers[subdomain.elements[n - 1]], high = low;
+  for (unsigned int e = 0; e < n; e += 1 + n / 16)
+    for (unsigned int d = 0; d < 3; ++d) {
+      low[d] = std::min(low[d], pattern.centers[subdomain.elements[e]][d]);
+      high[d] = std::max(high[d], pattern.centers[subdomain.elements[e]][d]);
+    }
+  return {(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, (low[2] + high[2]) / 2};
 }
 } // namespace
 
-SubdomainDoFMap::SubdomainDoFMap(const ElementSystem &system,
-                                 const std::vector<unsigned int> &labels)
-    : partitioner(system.partitioner), rank(mpi::this_mpi_process(system.comm())) {
-  number_dofs(system, group_elements(labels));
+SubdomainDoFMap::SubdomainDoFMap(const ElementPattern &pattern,
+                                 const std::vector<unsigned int> &labels, const Edges edges)
+    : partitioner(pattern.partitioner), rank(ranks::mine(pattern.comm())) {
+  ROBINDD_INVARIANT(labels.size() == pattern.n_elements());
+  number_dofs(pattern, group_elements(labels));
   subdomain_offsets = rank_offsets(comm(), subdomains.size());
 
-  BigVector<Holders> holders = filled(system.n_local_dofs(), Holders{0, 0, 0});
-  for (unsigned int s = 0; s < subdomains.size(); ++s)
-    for (const unsigned int dof : subdomains[s].dofs) {
-      holders[dof].everywhere = ++holders[dof].here;
-      holders[dof].mixed ^= subdomain_offsets[rank] + s;
-    }
-  share_holders(holders);
-
+  const Holders holders(*this, edges);
   std::vector<std::vector<Side>> found(subdomains.size());
-  parallel_for_with<std::vector<unsigned int>>(
-      subdomains.size(), [&](const std::size_t s, std::vector<unsigned int> &scratch) {
-        found[s] = find_boundary(s, holders);
-        sum_weights(system, subdomains[s], scratch);
-      });
+  parallel_for(subdomains.size(), [&](const std::size_t s) {
+    // An edge that its means would fill has no dual unknowns.
+    found[s] = find_boundary(s, holders, std::max(1U, pattern.columns.n_means) + 1);
+    subdomains[s].center = center_of(pattern, subdomains[s]);
+  });
   for (unsigned int s = 0; s < subdomains.size(); ++s) {
     subdomains[s].first_side = sides.size();
     sides.insert(sides.end(), found[s].begin(), found[s].end());
@@ -106,7 +184,7 @@ SubdomainDoFMap::SubdomainDoFMap(const ElementSystem &system,
     subdomains[s].boundary_start = n_boundary_entries;
     n_boundary_entries += subdomains[s].boundary.size();
   }
-  pair_sides();
+  join_sides(holders);
 }
 
 std::vector<std::size_t> SubdomainDoFMap::group_elements(const std::vector<unsigned int> &labels) {
@@ -129,7 +207,7 @@ std::vector<std::size_t> SubdomainDoFMap::group_elements(const std::vector<unsig
   return starts;
 }
 
-void SubdomainDoFMap::number_dofs(const ElementSystem &system,
+void SubdomainDoFMap::number_dofs(const ElementPattern &pattern,
                                   const std::vector<std::size_t> &element_starts) {
   struct Scratch {
     FirstAppearance number;
@@ -145,16 +223,16 @@ void SubdomainDoFMap::number_dofs(const ElementSystem &system,
     const std::size_t n_elements = element_starts[s + 1] - element_starts[s];
     shape.starts.resize(n_elements + 1);
     for (std::size_t e = 0; e < n_elements; ++e)
-      shape.starts[e + 1] = shape.starts[e] + system.size(subdomain.elements[e]);
+      shape.starts[e + 1] = shape.starts[e] + pattern.size(subdomain.elements[e]);
     shape.dofs.resize(shape.starts.back());
-    shape.roles.resize(system.is_saddle_point ? shape.dofs.size() : 0);
+    shape.roles.resize(pattern.is_saddle_point ? shape.dofs.size() : 0);
     scratch.number.reset(shape.dofs.size());
     for (std::size_t e = 0; e < n_elements; ++e) {
-      std::size_t entry = system.starts[subdomain.elements[e]];
+      std::size_t entry = pattern.starts[subdomain.elements[e]];
       for (unsigned int i = shape.starts[e]; i < shape.starts[e + 1]; ++i, ++entry) {
-        shape.dofs[i] = scratch.number(system.dofs[entry]);
-        if (system.is_saddle_point)
-          shape.roles[i] = system.roles[entry];
+        shape.dofs[i] = scratch.number(pattern.dofs[entry]);
+        if (pattern.is_saddle_point)
+          shape.roles[i] = pattern.roles[entry];
       }
     }
     subdomain.dofs = scratch.number.seen;
@@ -171,63 +249,39 @@ void SubdomainDoFMap::number_dofs(const ElementSystem &system,
   });
 }
 
-/// Ghosts report to their owner, who adds up and answers.
-void SubdomainDoFMap::share_holders(BigVector<Holders> &holders) const {
-  Mail reports, answers;
-  unsigned int ghost = partitioner->locally_owned_size();
-  for (const auto &[owner, n_ghosts] : partitioner->ghost_targets())
-    for (const unsigned int end = ghost + n_ghosts; ghost < end; ++ghost)
-      reports[owner].insert(reports[owner].end(),
-                            {double(partitioner->local_to_global(ghost)),
-                             double(holders[ghost].here), double(holders[ghost].mixed)});
-  reports = deliver(comm(), std::move(reports));
-  for (const auto &[from, message] : reports)
-    for (Letter letter(message); !letter.done();) {
-      Holders &sum = holders[partitioner->global_to_local(letter.index())];
-      sum.everywhere += letter.index();
-      sum.mixed ^= letter.index();
-    }
-  for (const auto &[from, message] : reports)
-    for (std::size_t i = 0; i < message.size(); i += 3) {
-      const Holders &sum = holders[partitioner->global_to_local(message[i])];
-      answers[from].insert(answers[from].end(),
-                           {message[i], double(sum.everywhere), double(sum.mixed)});
-    }
-  for (const auto &[owner, message] : deliver(comm(), std::move(answers)))
-    for (Letter letter(message); !letter.done();) {
-      Holders &sum = holders[partitioner->global_to_local(letter.index())];
-      sum.everywhere = letter.index();
-      sum.mixed = letter.index();
-    }
-}
-
-std::vector<Side> SubdomainDoFMap::find_boundary(const unsigned int s,
-                                                 const BigVector<Holders> &holders) {
+std::vector<Side> SubdomainDoFMap::find_boundary(const unsigned int s, const Holders &holders,
+                                                 const unsigned int shortest_edge) {
   Subdomain &subdomain = subdomains[s];
-  const unsigned int number = subdomain_offsets[rank] + s;
-  // Sorted by neighbour and global index, with the corners last.
-  std::vector<std::pair<std::uint64_t, unsigned int>> shared;
+  // The group, and then the global index over the subdomain's.
+  using Entry = std::pair<std::uint64_t, std::uint64_t>;
+  std::vector<Entry> shared;
   shared.reserve(256);
   for (unsigned int i = 0; i < subdomain.dofs.size(); ++i)
-    if (const Holders &h = holders[subdomain.dofs[i]]; h.everywhere > 1) {
-      const std::uint64_t neighbor = h.everywhere == 2 ? h.mixed ^ number : invalid;
-      shared.emplace_back(neighbor << 32 | partitioner->local_to_global(subdomain.dofs[i]), i);
-    }
+    if (const unsigned int dof = subdomain.dofs[i]; holders[dof].everywhere > 1)
+      shared.emplace_back(holders.group(dof, subdomain_offsets[rank] + s),
+                          std::uint64_t(partitioner->to_global(dof)) << 32 | i);
   std::sort(shared.begin(), shared.end());
 
+  // Edges go by their first unknown, so that subdomains that are alike list them alike.
+  const auto edges = std::lower_bound(shared.begin(), shared.end(), Entry(Holders::first_edge, 0));
+  for (auto begin = edges, end = edges; begin != shared.end() && begin->first != Holders::corner;
+       begin = end) {
+    end = std::find_if(begin, shared.end(),
+                       [&](const Entry &entry) { return entry.first != begin->first; });
+    const std::uint64_t group =
+        end - begin < shortest_edge ? Holders::corner : Holders::first_edge + (begin->second >> 32);
+    std::for_each(begin, end, [&](Entry &entry) { entry.first = group; });
+  }
+  std::sort(edges, shared.end());
+
   std::vector<Side> found;
-  subdomain.boundary.reserve(shared.size());
-  for (const auto &[key, i] : shared) {
-    subdomain.boundary.push_back(i);
-    const unsigned int neighbor = key >> 32;
-    if (neighbor == invalid)
+  subdomain.boundary.reserve(shared.size() + 1);
+  for (std::size_t b = 0; b < shared.size(); ++b) {
+    subdomain.boundary.push_back(static_cast<unsigned int>(shared[b].second));
+    if (shared[b].first == Holders::corner)
       continue;
-    if (found.empty() || found.back().neighbor != neighbor) {
-      const unsigned int its_rank =
-          std::upper_bound(subdomain_offsets.begin(), subdomain_offsets.end(), neighbor) -
-          subdomain_offsets.begin() - 1;
-      found.push_back({s, subdomain.n_on_sides, 0, neighbor, its_rank, invalid, number < neighbor});
-    }
+    if (b == 0 || shared[b].first != shared[b - 1].first)
+      found.push_back({s, subdomain.n_on_sides, 0, invalid});
     ++found.back().size;
     ++subdomain.n_on_sides;
   }
@@ -245,60 +299,87 @@ std::vector<Side> SubdomainDoFMap::find_boundary(const unsigned int s,
   return found;
 }
 
-void SubdomainDoFMap::pair_sides() {
-  for (Side &side : sides)
-    if (side.rank == rank) {
-      side.partner = subdomains[side.neighbor - subdomain_offsets[rank]].first_side;
-      while (sides[side.partner].neighbor != subdomain_offsets[rank] + side.subdomain)
-        ++side.partner;
+void SubdomainDoFMap::join_sides(const Holders &holders) {
+  // Sides meet at their first unknown: here, or at its owner if other ranks hold it too.
+  std::vector<std::array<unsigned int, 3>> found; // key, subdomain, side
+  found.reserve(sides.size());
+  Mail mail;
+  for (unsigned int i = 0; i < sides.size(); ++i) {
+    const unsigned int dof = subdomains[sides[i].subdomain].boundary_dofs[sides[i].offset];
+    const unsigned int key = partitioner->to_global(dof),
+                       number = subdomain_offsets[rank] + sides[i].subdomain;
+    found.push_back({key, number, i});
+    if (holders[dof].here < holders[dof].everywhere) {
+      std::vector<double> &message = mail[owner_of(partitioner->offsets, key)];
+      message.insert(message.end(), {double(key), double(number)});
     }
-}
+  }
+  std::map<double, std::vector<double>> met;
+  for (const auto &[from, message] : deliver(comm(), std::exchange(mail, {})))
+    for (std::size_t i = 0; i < message.size(); i += 2)
+      met[message[i]].push_back(message[i + 1]);
+  for (const auto &[key, numbers] : met)
+    for (const unsigned int to : ranks_of(numbers, subdomain_offsets))
+      for (const double number : numbers)
+        if (owner_of(subdomain_offsets, number) != to)
+          mail[to].insert(mail[to].end(), {key, number});
+  for (const auto &[from, message] : deliver(comm(), std::move(mail)))
+    for (std::size_t i = 0; i < message.size(); i += 2)
+      found.push_back({static_cast<unsigned int>(message[i]),
+                       static_cast<unsigned int>(message[i + 1]), invalid});
 
-Center SubdomainDoFMap::center(const ElementSystem &system, const unsigned int s) const {
-  // A sample is enough to place a subdomain among the others.
-  const Subdomain &subdomain = subdomains[s];
-  const unsigned int n = subdomain.n_elements();
-  Center low = system.centers[subdomain.elements[n - 1]], high = low;
-  for (unsigned int e = 0; e < n; e += 1 + n / 16)
-    for (unsigned int d = 0; d < 3; ++d) {
-      low[d] = std::min(low[d], system.centers[subdomain.elements[e]][d]);
-      high[d] = std::max(high[d], system.centers[subdomain.elements[e]][d]);
+  std::sort(found.begin(), found.end());
+  members.reserve(found.size());
+  for (const auto &[key, number, side] : found) {
+    const unsigned int m = members.size();
+    if (interfaces.empty() || interfaces.back().key != key)
+      interfaces.push_back({0, m, m, key});
+    Interface &interface = interfaces.back();
+    ++interface.end_member;
+    members.push_back({number, side});
+    if (side != invalid) {
+      ROBINDD_INVARIANT(interface.size == 0 || interface.size == sides[side].size);
+      interface.size = sides[side].size;
+      sides[side].interface = interfaces.size() - 1;
     }
-  return {(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, (low[2] + high[2]) / 2};
+  }
+  for (const Interface &interface : interfaces)
+    ROBINDD_INVARIANT(interface.end_member - interface.first_member ==
+                      holders[partitioner->to_local(interface.key)].everywhere);
 }
 
 std::vector<std::vector<double>>
-SubdomainDoFMap::trade(const std::function<std::vector<double>(const Side &)> &write) const {
+SubdomainDoFMap::trade(const std::function<std::vector<double>(unsigned int)> &write) const {
   Mail mail;
-  for (const Side &side : sides)
-    if (side.partner == invalid) {
-      const std::vector<double> words = write(side);
-      std::vector<double> &message = mail[side.rank];
-      message.insert(message.end(),
-                     {double(side.neighbor - subdomain_offsets[side.rank]),
-                      double(subdomain_offsets[rank] + side.subdomain), double(words.size())});
-      message.insert(message.end(), words.begin(), words.end());
+  std::vector<double> remote;
+  for (std::size_t i = 0; subdomain_offsets.size() > 2 && i < interfaces.size(); ++i) {
+    const Interface &interface = interfaces[i];
+    remote.clear();
+    for (unsigned int m = interface.first_member; m < interface.end_member; ++m)
+      if (members[m].side == invalid)
+        remote.push_back(members[m].subdomain);
+    for (unsigned int m = interface.first_member; !remote.empty() && m < interface.end_member;
+         ++m) {
+      if (members[m].side == invalid)
+        continue;
+      const std::vector<double> words = write(members[m].side);
+      for (const unsigned int to : ranks_of(remote, subdomain_offsets)) {
+        mail[to].insert(mail[to].end(), {double(interface.key), double(m - interface.first_member),
+                                         double(words.size())});
+        mail[to].insert(mail[to].end(), words.begin(), words.end());
+      }
     }
-  std::vector<std::vector<double>> received(sides.size());
+  }
+  std::vector<std::vector<double>> received(mail.empty() ? 0 : members.size());
   for (const auto &[from, message] : deliver(comm(), std::move(mail)))
     for (Letter letter(message); !letter.done();) {
-      unsigned int side = subdomains[letter.index()].first_side;
-      for (const unsigned int sender = letter.index(); sides[side].neighbor != sender;)
-        ++side;
-      const std::size_t n = letter.index();
+      const auto interface =
+          std::lower_bound(interfaces.begin(), interfaces.end(), letter.index(),
+                           [](const Interface &a, const std::uint64_t key) { return a.key < key; });
+      const std::size_t member = interface->first_member + letter.index(), n = letter.index();
       const double *words = letter.numbers(n);
-      received[side].assign(words, words + n);
+      received[member].assign(words, words + n);
     }
   return received;
-}
-
-void SubdomainDoFMap::forget_elements() {
-  for (Subdomain &subdomain : subdomains) {
-    subdomain.shape = nullptr;
-    subdomain.elements = nullptr;
-    subdomain.dofs = std::vector<unsigned int>();
-  }
-  elements = BigVector<unsigned int>();
-  shapes.clear();
 }
 } // namespace robindd::internal

@@ -18,16 +18,31 @@ struct Shape {
   }
 };
 
-/// One subdomain's side of an interface: the unknowns that it shares with exactly one other.
+/// The unknowns that the same subdomains share: two on a face, and more on an edge.
+struct Interface {
+  unsigned int size;
+  /// The range in `members`, which rise by subdomain.
+  unsigned int first_member, end_member;
+  /// The global index of its first unknown, by which ranks name it.
+  unsigned int key;
+};
+
+/// A subdomain that holds an interface.
+struct Member {
+  unsigned int subdomain; ///< by its number over all ranks
+  unsigned int side;      ///< or `invalid` if it is on another rank
+};
+
+/// A subdomain's side of an interface.
 struct Side {
   unsigned int subdomain;
-  /// The range in the subdomain's `boundary`. Both sides list the unknowns in the same order.
+  /// The range in the subdomain's `boundary`. All sides list the unknowns in the same order.
   unsigned int offset, size;
-  unsigned int neighbor; ///< by its number over all ranks
-  unsigned int rank;     ///< the neighbour's
-  unsigned int partner;  ///< the other side, or `invalid` if it is on another rank
-  bool is_first;         ///< true for exactly one of the two sides
+  unsigned int interface;
 };
+
+/// What becomes of the unknowns that three or more subdomains share.
+enum class Edges { as_corners, as_interfaces };
 
 struct Subdomain {
   const Shape *shape = nullptr;
@@ -35,8 +50,8 @@ struct Subdomain {
   /// The rank's index of each unknown.
   std::vector<unsigned int> dofs;
 
-  /// The unknowns that are not eliminated: those of the sides, then the corners, which are in
-  /// three or more subdomains, then the balance of the subdomain's net flux if it has one.
+  /// The unknowns that are not eliminated: those of the sides, then the corners, which are always
+  /// primal, then the balance of the subdomain's net flux if it has one.
   std::vector<unsigned int> boundary;
   unsigned int n_on_sides = 0;
   bool has_balance = false;
@@ -46,53 +61,53 @@ struct Subdomain {
   /// subdomains that hold it.
   std::vector<unsigned int> boundary_dofs;
   std::vector<double> load_shares;
-  /// The sums of the elements' weights on `boundary`, column after column: the constraint vectors
-  /// and the Robin mass matrix.
-  std::vector<double> weights;
   /// Where `boundary` starts in a vector that lists all subdomains' in turn.
   std::size_t boundary_start = 0;
+  Center center = {};
 
   unsigned int n_elements() const { return shape->starts.size() - 1; }
-  const double *column(const unsigned int c) const { return weights.data() + c * boundary.size(); }
 };
 
 /// The local numberings and the interfaces of a rank's subdomains, found from indices alone.
 class SubdomainDoFMap {
 public:
   /// Elements with the same label make a subdomain; those labelled `invalid` are left out.
-  SubdomainDoFMap(const ElementSystem &system, const std::vector<unsigned int> &labels);
+  SubdomainDoFMap(const ElementPattern &pattern, const std::vector<unsigned int> &labels,
+                  Edges edges = Edges::as_corners);
   SubdomainDoFMap(const SubdomainDoFMap &) = delete;
   SubdomainDoFMap &operator=(const SubdomainDoFMap &) = delete;
 
   std::vector<Subdomain> subdomains;
   std::vector<Side> sides;
+  std::vector<Interface> interfaces;
+  std::vector<Member> members;
   std::size_t n_boundary_entries = 0;
-  std::shared_ptr<const Partitioner> partitioner;
-  /// From `rank_offsets()`.
-  std::vector<std::uint64_t> subdomain_offsets;
+  const std::shared_ptr<const Partitioner> partitioner;
+  Offsets subdomain_offsets;
 
-  MPI_Comm comm() const { return partitioner->get_mpi_communicator(); }
-  Center center(const ElementSystem &system, unsigned int subdomain) const;
+  MPI_Comm comm() const { return partitioner->comm; }
 
-  /// Sends what `write(side)` gives for each side whose partner is on another rank. Returns, by
-  /// side, what the partners wrote.
+  /// The side of the interface's first member, or `invalid` if that is on another rank.
+  unsigned int first_side(const Interface &interface) const {
+    return members[interface.first_member].side;
+  }
+
+  /// Sends what `write(side)` gives to the other ranks that hold the side's interface. Returns, by
+  /// member, what those on other ranks wrote.
   std::vector<std::vector<double>>
-  trade(const std::function<std::vector<double>(const Side &)> &write) const;
-
-  /// Frees what only the set-up needs.
-  void forget_elements();
+  trade(const std::function<std::vector<double>(unsigned int)> &write) const;
 
 private:
-  struct Holders;
+  class Holders;
 
   BigVector<unsigned int> elements;
   std::deque<Shape> shapes;
-  unsigned int rank;
+  const unsigned int rank;
 
   std::vector<std::size_t> group_elements(const std::vector<unsigned int> &labels);
-  void number_dofs(const ElementSystem &system, const std::vector<std::size_t> &element_starts);
-  void share_holders(BigVector<Holders> &holders) const;
-  std::vector<Side> find_boundary(unsigned int s, const BigVector<Holders> &holders);
-  void pair_sides();
+  void number_dofs(const ElementPattern &pattern, const std::vector<std::size_t> &element_starts);
+  std::vector<Side> find_boundary(unsigned int s, const Holders &holders,
+                                  unsigned int shortest_edge);
+  void join_sides(const Holders &holders);
 };
 } // namespace robindd::internal

@@ -1,9 +1,9 @@
-#include "solver/large_front.h"
+#include "dense/large_front.h"
 
 #include "base/big_vector.h"
 #include "base/packed.h"
-#include "base/threads.h"
-#include "solver/breakdown.h"
+#include "dense/breakdown.h"
+#include <robindd/internal/threads.h>
 
 #include <Eigen/Cholesky>
 

@@ -1,4 +1,4 @@
-#include "solver/small_matrix.h"
+#include "dense/small_matrix.h"
 
 #include "base/packed.h"
 

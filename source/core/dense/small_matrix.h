@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/big_vector.h"
-#include "base/simd.h"
+#include <robindd/internal/simd.h>
 
 namespace robindd::internal {
 /// A view of a matrix stored by columns. The kernels on it are for the 10 to 200 rows of a

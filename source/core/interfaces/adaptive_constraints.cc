@@ -1,6 +1,6 @@
-#include "solver/adaptive_constraints.h"
+#include "interfaces/adaptive_constraints.h"
 
-#include "solver/breakdown.h"
+#include "dense/breakdown.h"
 
 namespace robindd::internal {
 namespace {
@@ -27,21 +27,38 @@ void normalize(std::vector<double> &x) {
 }
 } // namespace
 
-/// K: the inverse of the free cost on the dual modes, less I.
-Block AdaptiveConstraints::excess(const std::array<const double *, 2> &b, const Block loads) {
-  // With L L^T = B_i + B_j and X = B inverse(L)^T, that inverse is X_i X_j^T, with no cancellation.
-  const std::size_t n = loads.rows, m = loads.columns;
+/// With L L^T = B_i + B_j, stacks L, X_i and X_j, where X = B inverse(L)^T. The inverse of the sum
+/// of the two inverses is then X_i X_j^T, with no cancellation.
+Block AdaptiveConstraints::factor_pair(const double *first, const double *second,
+                                       const std::size_t n) {
   const Block panel = first_space.uninitialized(3 * n, n);
   with_least_shift(false, [&](const double factor) {
     for (std::size_t j = 0, entry = 0; j < n; ++j)
       for (std::size_t i = j; i < n; ++i, ++entry) {
-        panel(i, j) = panel(j, i) = b[0][entry] + b[1][entry];
-        panel(n + i, j) = panel(n + j, i) = b[0][entry];
-        panel(2 * n + i, j) = panel(2 * n + j, i) = b[1][entry];
+        panel(i, j) = panel(j, i) = first[entry] + second[entry];
+        panel(n + i, j) = panel(n + j, i) = first[entry];
+        panel(2 * n + i, j) = panel(2 * n + j, i) = second[entry];
       }
     scale_diagonal(panel, factor);
     return factor_panel(panel);
   });
+  return panel;
+}
+
+/// K: the inverse of the free cost on the dual modes, less I.
+Block AdaptiveConstraints::excess(const std::vector<const double *> &b, const Block loads) {
+  const std::size_t n = loads.rows, m = loads.columns;
+  Block panel = factor_pair(b[0], b[1], n);
+  for (std::size_t side = 2; side < b.size(); ++side) {
+    const Block both = second_space.uninitialized(n, n);
+    multiply_transposed(both, panel.part(n, 0, n, n), panel.part(2 * n, 0, n, n));
+    merged.clear();
+    for (std::size_t j = 0; j < n; ++j)
+      for (std::size_t i = j; i < n; ++i)
+        merged.push_back((both(i, j) + both(j, i)) / 2);
+    panel = factor_pair(merged.data(), b[side], n);
+  }
+
   const Block transposed = second_space.zeros(m, n),
               product = product_space.uninitialized(m, 2 * n);
   const Block k = excess_space.uninitialized(m, m);
@@ -55,7 +72,7 @@ Block AdaptiveConstraints::excess(const std::array<const double *, 2> &b, const 
   return k;
 }
 
-std::size_t AdaptiveConstraints::find(const std::array<const double *, 2> &b, const Block loads,
+std::size_t AdaptiveConstraints::find(const std::vector<const double *> &b, const Block loads,
                                       const double threshold, const Block modes) {
   // A few power steps find a mode well enough, since what it misses stays in K for the next.
   const Block k = excess(b, loads);

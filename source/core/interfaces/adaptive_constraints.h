@@ -1,8 +1,8 @@
 #pragma once
 
-#include "solver/small_matrix.h"
+#include "dense/small_matrix.h"
 
-#include <array>
+#include <vector>
 
 namespace robindd::internal {
 /// Finds the dual modes of an interface that cost the two subdomains far more with their other
@@ -13,16 +13,18 @@ namespace robindd::internal {
 /// halves the coarse problem. An object is the work space of one thread.
 class AdaptiveConstraints {
 public:
-  /// `b` are the two sides' packed B. The columns of `loads` are the dual basis functions times
+  /// `b` are the sides' packed B. The columns of `loads` are the dual basis functions times
   /// the sum of the Robin operators. Writes the modes in that basis to the rows of `modes`, which
   /// may overlap `loads`, and returns their number.
-  std::size_t find(const std::array<const double *, 2> &b, Block loads, double threshold,
+  std::size_t find(const std::vector<const double *> &b, Block loads, double threshold,
                    Block modes);
 
 private:
   Workspace first_space, second_space, product_space, excess_space;
-  std::vector<double> y, ky;
+  std::vector<double> y, ky, merged;
 
-  Block excess(const std::array<const double *, 2> &b, Block loads);
+  Block factor_pair(const double *first, const double *second, std::size_t n);
+
+  Block excess(const std::vector<const double *> &b, Block loads);
 };
 } // namespace robindd::internal

@@ -1,79 +1,143 @@
-#include "solver/interface_bases.h"
+#include "interfaces/interface_bases.h"
 
-#include "base/threads.h"
-#include "solver/basis_maker.h"
+#include "interfaces/basis_maker.h"
+#include <robindd/internal/threads.h>
 
 namespace robindd::internal {
-InterfaceBases::InterfaceBases(const SubdomainDoFMap &map, const Columns &columns,
-                               const SchurComplements &schur, const Options &options,
-                               const double gamma)
-    : sides(map.sides.size()), map(map) {
-  const bool scalar = options.robin_operator == RobinOperator::scalar;
-  std::unique_ptr<const InverseBlocks> inverses;
-  if (options.constraints == Constraints::adaptive)
-    on_all_ranks(map.comm(),
-                 [&] { inverses = std::make_unique<InverseBlocks>(map, columns, schur); });
-  const std::vector<std::vector<double>> remote = map.trade([&](const Side &side) {
-    std::vector<double> words;
-    BasisMaker::describe(map, side, columns, schur, inverses.get(), words);
-    return words;
-  });
+namespace {
+/// With `inverses` null, no adaptive constraints are sought.
+void describe(const SubdomainDoFMap &map, const unsigned int number, const BoundaryWeights &weights,
+              const SchurComplements &schur, const InverseBlocks *inverses, SideDescription &out) {
+  const Side &side = map.sides[number];
+  out.weights.resize(weights.columns.size() * side.size);
+  for (unsigned int c = 0; c < weights.columns.size(); ++c)
+    std::copy_n(weights.column(side.subdomain, c) + side.offset, side.size,
+                &out.weights[c * side.size]);
+  out.stiffness.resize(packed_size(side.size));
+  double *entry = out.stiffness.data();
+  for (unsigned int j = side.offset; j < side.offset + side.size; ++j) {
+    const double *column =
+        schur[side.subdomain] + packed_column(map.subdomains[side.subdomain].boundary.size(), j);
+    for (unsigned int i = j; i < side.offset + side.size; ++i)
+      *entry++ = column[i];
+  }
+  out.compliance.resize(inverses != nullptr ? out.stiffness.size() : 0);
+  if (inverses != nullptr)
+    inverses->copy(number, side.size, out.compliance.data());
+}
+} // namespace
 
-  std::vector<unsigned int> makers; // one side of each interface
-  std::vector<std::size_t> starts = {0};
-  for (unsigned int i = 0; i < sides.size(); ++i)
-    if (const Side &side = map.sides[i]; side.is_first || side.partner == invalid) {
-      makers.push_back(i);
-      starts.push_back(starts.back() + std::size_t(side.size) * side.size);
-    }
+InterfaceBases::InterfaceBases(const SubdomainDoFMap &map, const Options &options,
+                               const RobinTerm &robin)
+    : robin(robin), sides(map.sides.size()), map(map), options(options),
+      adaptive_rows(map.interfaces.size()) {
+  for (const Interface &interface : map.interfaces)
+    starts.push_back(starts.back() + std::size_t(interface.size) * interface.size);
   storage.resize(starts.back());
-  std::vector<double> excesses(makers.size() + 1, 1.);
-  load_of_value.resize(scalar ? map.n_boundary_entries : 0);
-  value_of_coefficient.resize(load_of_value.size());
-
-  std::vector<std::size_t> n_adaptive(makers.size());
-  const auto make = [&](const std::size_t m, const InverseBlocks *blocks, BasisMaker &maker) {
-    const Side &side = map.sides[makers[m]];
-    BasisMaker::describe(map, side, columns, schur, blocks, maker.words[side.is_first ? 0 : 1]);
-    if (side.partner == invalid)
-      maker.words[side.is_first ? 1 : 0] = remote[makers[m]];
-    else
-      BasisMaker::describe(map, map.sides[side.partner], columns, schur, blocks, maker.words[1]);
-    const Block basis = {storage.data() + starts[m], side.size, side.size, side.size};
-    const unsigned int n_primal = maker.make(basis, columns, options, gamma);
-    excesses[m] = maker.robin_excess;
-    n_adaptive[m] = maker.n_adaptive;
-
-    for (const unsigned int number : {makers[m], side.partner}) {
-      if (number == invalid)
-        continue;
-      sides[number] = {basis, n_primal, 0, 0};
-      const std::size_t start =
-          map.subdomains[map.sides[number].subdomain].boundary_start + map.sides[number].offset;
-      for (unsigned int i = 0; scalar && i < side.size; ++i) {
-        load_of_value[start + i] = maker.mass[i] / maker.trace[i];
-        value_of_coefficient[start + i] = 2 * gamma * maker.trace[i];
-      }
-    }
-  };
-  // Where the first of alike interfaces needs no adaptive constraint, the others seek none.
-  const std::vector<unsigned int> first =
-      inverses ? inverses->first_alike(map, makers) : std::vector<unsigned int>();
-  on_all_ranks(map.comm(), [&] {
-    parallel_for_with<BasisMaker>(makers.size(), [&](const std::size_t m, BasisMaker &maker) {
-      if (!inverses || first[m] == m)
-        make(m, inverses.get(), maker);
-    });
-    parallel_for_with<BasisMaker>(first.size(), [&](const std::size_t m, BasisMaker &maker) {
-      if (first[m] != m)
-        make(m, n_adaptive[first[m]] > 0 ? inverses.get() : nullptr, maker);
-    });
-  });
-  robin_excess = mpi::max(*std::max_element(excesses.begin(), excesses.end()), map.comm());
-  lay_out(options.constraint_form == ConstraintForm::multipliers);
+  if (robin.has_function_values())
+    function_values = {std::vector<double>(map.n_boundary_entries),
+                       std::vector<double>(map.n_boundary_entries)};
+  if (options.constraints == Constraints::adaptive)
+    probes.emplace(map);
 }
 
-void InterfaceBases::lay_out(const bool with_multipliers) {
+void InterfaceBases::probe(const ElementValues &elements) {
+  if (probes)
+    probes->update(elements);
+}
+
+std::vector<unsigned int> InterfaceBases::primal_counts() const {
+  std::vector<unsigned int> counts(sides.size());
+  std::transform(sides.begin(), sides.end(), counts.begin(),
+                 [](const SideLayout &side) { return side.n_primal; });
+  return counts;
+}
+
+std::vector<bool> InterfaceBases::interfaces_to_search() const {
+  const auto has_changed = [&](const unsigned int side) {
+    return probes && probes->has_changed(map.sides[side].subdomain);
+  };
+  const auto remote = map.trade(
+      [&](const unsigned int side) { return std::vector<double>(1, has_changed(side) ? 1 : 0); });
+  std::vector<bool> searched(map.interfaces.size());
+  for (std::size_t i = 0; i < searched.size(); ++i)
+    for (unsigned int m = map.interfaces[i].first_member; m < map.interfaces[i].end_member; ++m)
+      if (map.members[m].side == invalid ? remote[m][0] != 0 : has_changed(map.members[m].side))
+        searched[i] = true;
+  return searched;
+}
+
+void InterfaceBases::compute(const BoundaryWeights &weights, const SchurComplements &schur) {
+  const std::vector<bool> searched = interfaces_to_search();
+  std::vector<bool> wanted(map.subdomains.size());
+  for (const Side &side : map.sides)
+    wanted[side.subdomain] = wanted[side.subdomain] || searched[side.interface];
+  const std::unique_ptr<const InverseBlocks> inverses =
+      probes ? std::make_unique<InverseBlocks>(map, weights, *probes, schur, wanted) : nullptr;
+
+  const auto remote = map.trade([&](const unsigned int side) {
+    SideDescription description;
+    describe(map, side, weights, schur,
+             searched[map.sides[side].interface] ? inverses.get() : nullptr, description);
+    return description.to_message();
+  });
+
+  std::vector<double> excesses(map.interfaces.size() + 1, 1.);
+  tbb::enumerable_thread_specific<BasisMaker> makers(
+      [&] { return BasisMaker(weights.columns, options, robin); });
+  const auto make = [&](const unsigned int i, const bool search) {
+    const Interface &interface = map.interfaces[i];
+    BasisMaker &maker = makers.local();
+    InterfaceDescription &description = maker.interface;
+    description.size = interface.size;
+    description.n_sides = interface.end_member - interface.first_member;
+    description.sides.resize(std::max<std::size_t>(description.sides.size(), description.n_sides));
+    for (unsigned int m = interface.first_member; m < interface.end_member; ++m)
+      if (SideDescription &side = description.sides[m - interface.first_member];
+          map.members[m].side == invalid)
+        side.read(remote[m]);
+      else
+        describe(map, map.members[m].side, weights, schur, search ? inverses.get() : nullptr, side);
+
+    const Block basis = {storage.data() + starts[i], interface.size, interface.size,
+                         interface.size};
+    const auto [n_primal, excess] = maker.make(basis, adaptive_rows[i]);
+    excesses[i] = excess;
+    for (unsigned int m = interface.first_member; m < interface.end_member; ++m)
+      if (const unsigned int side = map.members[m].side; side != invalid) {
+        sides[side] = {basis, n_primal, 0, 0};
+        robin.set_function_values(description,
+                                  map.subdomains[map.sides[side].subdomain].boundary_start +
+                                      map.sides[side].offset,
+                                  function_values);
+      }
+  };
+
+  // Where the first of alike interfaces needs no adaptive constraint, the others seek none.
+  std::vector<unsigned int> kept, sought;
+  for (unsigned int i = 0; i < searched.size(); ++i)
+    (searched[i] ? sought : kept).push_back(i);
+  const std::vector<unsigned int> first =
+      sought.empty() ? sought : inverses->first_alike(map, sought);
+  parallel_for(kept.size(), [&](const std::size_t k) { make(kept[k], false); });
+  parallel_for(sought.size(), [&](const std::size_t k) {
+    if (first[k] == k)
+      make(sought[k], true);
+  });
+  parallel_for(sought.size(), [&](const std::size_t k) {
+    if (first[k] == k)
+      return;
+    adaptive_rows[sought[k]].clear();
+    make(sought[k], !adaptive_rows[sought[first[k]]].empty());
+  });
+  robin_excess = ranks::max(*std::max_element(excesses.begin(), excesses.end()), map.comm());
+  lay_out();
+}
+
+void InterfaceBases::lay_out() {
+  const bool with_multipliers = options.constraint_form == ConstraintForm::multipliers;
+  subdomains.clear();
+  size = 0;
   for (const Subdomain &subdomain : map.subdomains) {
     unsigned int next = 0;
     for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
@@ -82,6 +146,7 @@ void InterfaceBases::lay_out(const bool with_multipliers) {
     for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
       sides[i].first_primal = std::exchange(next, next + sides[i].n_primal);
     const unsigned int n = subdomain.boundary.size() + (with_multipliers ? next - n_dual : 0);
+    ROBINDD_INVARIANT(next == subdomain.n_on_sides);
     subdomains.push_back({size, n_dual, n});
     size += n;
   }

@@ -1,12 +1,15 @@
 #pragma once
 
-#include "solver/schur_complements.h"
+#include "interfaces/inverse_blocks.h"
+#include "interfaces/robin_term.h"
+
+#include <optional>
 
 #include <robindd/options.h>
 
 namespace robindd::internal {
-/// A basis T for each interface, in which the two sides' Robin operators sum to the identity. Its
-/// first columns are primal: they span the constraints, and both sides agree on them. The others
+/// A basis T for each interface, in which the sides' Robin operators sum to the identity. Its
+/// first columns are primal: they span the constraints, and all sides agree on them. The others
 /// are dual.
 ///
 /// Vectors in these bases list, for each subdomain, all dual unknowns, then all primal ones, then
@@ -14,8 +17,16 @@ namespace robindd::internal {
 /// chosen.
 class InterfaceBases {
 public:
-  InterfaceBases(const SubdomainDoFMap &map, const Columns &columns, const SchurComplements &schur,
-                 const Options &options, double gamma);
+  InterfaceBases(const SubdomainDoFMap &map, const Options &options, const RobinTerm &robin);
+
+  /// Looks at the elements of the next `compute()`. Where they have hardly changed since an earlier
+  /// one, its adaptive constraints are kept.
+  void probe(const ElementValues &elements);
+
+  /// Collective.
+  void compute(const BoundaryWeights &weights, const SchurComplements &schur);
+
+  const RobinTerm &robin;
 
   struct SideLayout {
     Block basis;
@@ -36,10 +47,10 @@ public:
   std::vector<SubdomainLayout> subdomains;
   std::size_t size = 0;
 
-  /// For the scalar Robin operator, as boundary vectors: the load of Robin data whose function
-  /// value is 1, and the function value that goes with 1 in `from_basis()` of such data.
-  std::vector<double> load_of_value, value_of_coefficient;
+  std::vector<unsigned int> primal_counts() const;
 
+  /// Empty unless the Robin term has them.
+  FunctionValues function_values;
   /// The most that the Robin operator outweighs the stiffness by. A residual hides that much error.
   double robin_excess = 1;
 
@@ -52,8 +63,14 @@ public:
 
 private:
   const SubdomainDoFMap &map;
+  const Options &options;
   BigVector<double> storage;
+  std::vector<std::size_t> starts = {0};
+  std::optional<CoefficientProbes> probes;
+  /// By interface.
+  std::vector<std::vector<double>> adaptive_rows;
 
-  void lay_out(bool with_multipliers);
+  std::vector<bool> interfaces_to_search() const;
+  void lay_out();
 };
 } // namespace robindd::internal

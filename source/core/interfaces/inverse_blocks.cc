@@ -1,7 +1,7 @@
-#include "solver/inverse_blocks.h"
+#include "interfaces/inverse_blocks.h"
 
-#include "base/threads.h"
-#include "solver/breakdown.h"
+#include "dense/breakdown.h"
+#include <robindd/internal/threads.h>
 
 #include <map>
 
@@ -20,24 +20,17 @@ std::vector<double> probe(const double *schur, const std::size_t n_all, const st
   return costs;
 }
 
-/// The number that takes the costs `from` to about `to`, or 0.
-double common_ratio(const std::vector<double> &from, const std::vector<double> &to) {
-  double least = HUGE_VAL, most = 0;
-  for (std::size_t i = 0; i < from.size(); ++i) {
-    least = std::min(least, to[i] / from[i]);
-    most = std::max(most, to[i] / from[i]);
-  }
-  return least > 0 && least <= most && most < most_spread * least ? std::sqrt(least * most) : 0;
-}
-
-bool are_alike(const SubdomainDoFMap &map, const Subdomain &a, const Subdomain &b) {
+bool are_alike(const SubdomainDoFMap &map, const BoundaryWeights &weights, const unsigned int s,
+               const unsigned int t) {
+  const Subdomain &a = map.subdomains[s], &b = map.subdomains[t];
   const auto same_size = [](const Side &x, const Side &y) { return x.size == y.size; };
   const auto same_sign = [](const double x, const double y) { return x * y >= 0; };
   const Side *sides = map.sides.data();
   return a.shape == b.shape && a.boundary == b.boundary &&
          std::equal(sides + a.first_side, sides + a.end_side, sides + b.first_side,
                     sides + b.end_side, same_size) &&
-         std::equal(a.column(0), a.column(1), b.column(0), same_sign);
+         (weights.columns.size() == 0 ||
+          std::equal(weights.column(s, 0), weights.column(s, 1), weights.column(t, 0), same_sign));
 }
 
 struct Scratch {
@@ -62,28 +55,31 @@ void invert(const SubdomainDoFMap &map, const Subdomain &subdomain, const bool m
 }
 } // namespace
 
-InverseBlocks::InverseBlocks(const SubdomainDoFMap &map, const Columns &columns,
-                             const SchurComplements &schur)
+InverseBlocks::InverseBlocks(const SubdomainDoFMap &map, const BoundaryWeights &weights,
+                             const CoefficientProbes &probes, const SchurComplements &schur,
+                             const std::vector<bool> &wanted)
     : blocks(map.sides.size()) {
   // For each subdomain: the one whose blocks it takes, and their factor.
   const std::size_t n = map.subdomains.size();
+  const bool is_hdiv = weights.columns.has_flux && weights.columns.n_means == 0;
   std::vector<std::pair<std::size_t, double>> sources(n);
   parallel_for((n + group_size - 1) / group_size, [&](const std::size_t group) {
     std::vector<std::pair<std::size_t, std::vector<double>>> lenders;
     for (std::size_t s = group * group_size; s < std::min(n, (group + 1) * group_size); ++s) {
       const Subdomain &subdomain = map.subdomains[s];
       sources[s] = {s, 1};
-      // A floating subdomain's inverse is mostly its rigid modes, which the probe does not see.
-      if (subdomain.n_on_sides < 2 || columns.n_means > 0)
+      if (subdomain.n_on_sides < 2 || !wanted[s])
         continue;
-      std::vector<double> costs = probe(schur[s], subdomain.boundary.size(),
-                                        subdomain.boundary.size() - subdomain.has_balance);
+      // Of other elements, the Schur complement's diagonal does not see an inclusion.
+      std::vector<double> costs = is_hdiv ? probe(schur[s], subdomain.boundary.size(),
+                                                  subdomain.boundary.size() - subdomain.has_balance)
+                                          : probes.of(s);
       const auto lender = std::find_if(lenders.begin(), lenders.end(), [&](const auto &candidate) {
-        return are_alike(map, map.subdomains[candidate.first], subdomain);
+        return are_alike(map, weights, candidate.first, s);
       });
       if (lender == lenders.end())
         lenders.emplace_back(s, std::move(costs));
-      else if (const double ratio = common_ratio(lender->second, costs); ratio > 0)
+      else if (const double ratio = common_ratio(lender->second, costs, most_spread); ratio > 0)
         sources[s] = {lender->first, 1 / ratio};
       else
         *lender = {s, std::move(costs)};
@@ -92,31 +88,43 @@ InverseBlocks::InverseBlocks(const SubdomainDoFMap &map, const Columns &columns,
 
   std::vector<std::size_t> starts = {0};
   for (const Side &side : map.sides)
-    starts.push_back(starts.back() + (sources[side.subdomain].first == side.subdomain
-                                          ? packed_size(side.size)
-                                          : 0));
+    starts.push_back(starts.back() +
+                     (wanted[side.subdomain] && sources[side.subdomain].first == side.subdomain
+                          ? packed_size(side.size)
+                          : 0));
   storage.resize(starts.back());
   parallel_for_with<Scratch>(n, [&](const std::size_t s, Scratch &scratch) {
     const Subdomain &subdomain = map.subdomains[s];
     const std::size_t *start = &starts[map.subdomains[sources[s].first].first_side];
-    if (sources[s].first == s && subdomain.n_on_sides > 0)
-      invert(map, subdomain, columns.n_means > 0, schur[s], storage.data() + *start, scratch);
+    if (wanted[s] && sources[s].first == s && subdomain.n_on_sides > 0)
+      invert(map, subdomain, weights.columns.n_means > 0, schur[s], storage.data() + *start,
+             scratch);
     for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
       blocks[i] = {storage.data() + *start++, sources[s].second};
   });
 }
 
-std::vector<unsigned int> InverseBlocks::first_alike(const SubdomainDoFMap &map,
-                                                     const std::vector<unsigned int> &sides) const {
-  std::map<std::tuple<const double *, const double *, long>, unsigned int> known;
-  std::vector<unsigned int> first(sides.size());
-  for (unsigned int i = 0; i < sides.size(); ++i) {
+std::vector<unsigned int>
+InverseBlocks::first_alike(const SubdomainDoFMap &map,
+                           const std::vector<unsigned int> &interfaces) const {
+  using Key = std::array<std::pair<const double *, long>, 4>;
+  std::map<Key, unsigned int> known;
+  std::vector<unsigned int> first(interfaces.size());
+  for (unsigned int i = 0; i < interfaces.size(); ++i) {
+    const Interface &interface = map.interfaces[interfaces[i]];
+    const Member *members = &map.members[interface.first_member];
+    const std::size_t n = interface.end_member - interface.first_member;
+    Key key = {};
     first[i] = i;
-    if (const unsigned int partner = map.sides[sides[i]].partner; partner != invalid) {
-      const auto &[own, other] = std::tie(blocks[sides[i]], blocks[partner]);
-      const long ratio = std::lround(std::log(own.second / other.second) / std::log(most_spread));
-      first[i] = known.try_emplace({own.first, other.first, ratio}, i).first->second;
+    if (n > key.size() ||
+        std::any_of(members, members + n, [](const Member &m) { return m.side == invalid; }))
+      continue;
+    for (std::size_t m = 0; m < n; ++m) {
+      const auto &[block, factor] = blocks[members[m].side];
+      key[m] = {block, std::lround(std::log(factor / blocks[members[0].side].second) /
+                                   std::log(most_spread))};
     }
+    first[i] = known.try_emplace(key, i).first->second;
   }
   return first;
 }

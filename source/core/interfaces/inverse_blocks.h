@@ -1,6 +1,8 @@
 #pragma once
 
-#include "solver/schur_complements.h"
+#include "interfaces/boundary_weights.h"
+#include "interfaces/coefficient_probes.h"
+#include "interfaces/schur_complements.h"
 
 namespace robindd::internal {
 /// Each side's block B of the inverse of its subdomain's Schur complement, packed.
@@ -9,7 +11,10 @@ namespace robindd::internal {
 /// whose Schur complement is nearly a multiple of an earlier one's borrows that one's blocks.
 class InverseBlocks {
 public:
-  InverseBlocks(const SubdomainDoFMap &map, const Columns &columns, const SchurComplements &schur);
+  /// Only for the subdomains that are `wanted`.
+  InverseBlocks(const SubdomainDoFMap &map, const BoundaryWeights &weights,
+                const CoefficientProbes &probes, const SchurComplements &schur,
+                const std::vector<bool> &wanted);
 
   /// Writes a side's block.
   void copy(const std::size_t side, const std::size_t size, double *out) const {
@@ -17,10 +22,10 @@ public:
       out[i] = blocks[side].second * blocks[side].first[i];
   }
 
-  /// For each of these sides, the place in the list of the first whose interface has the same two
-  /// blocks in about the same ratio. An interface between ranks matches only itself.
+  /// For each of these interfaces, the place in the list of the first that has the same blocks in
+  /// about the same ratios. An interface between ranks matches only itself.
   std::vector<unsigned int> first_alike(const SubdomainDoFMap &map,
-                                        const std::vector<unsigned int> &sides) const;
+                                        const std::vector<unsigned int> &interfaces) const;
 
 private:
   std::vector<std::pair<const double *, double>> blocks; ///< with a factor

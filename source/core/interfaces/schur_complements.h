@@ -1,7 +1,7 @@
 #pragma once
 
 #include "decomposition/subdomain_dof_map.h"
-#include "solver/local_problem.h"
+#include "dense/local_problem.h"
 
 namespace robindd::internal {
 /// Each subdomain's packed Schur complement, with room for the local problem that takes its place.

@@ -1,7 +1,7 @@
-#include "solver/gmres.h"
+#include "iteration/gmres.h"
 
-#include "base/simd.h"
-#include "base/threads.h"
+#include <robindd/internal/simd.h>
+#include <robindd/internal/threads.h>
 
 #include <Eigen/Core>
 #include <Eigen/Jacobi>
@@ -83,10 +83,10 @@ double global_dot(const double *a, const double *b, const std::size_t n, const M
   })[0];
 }
 
-double *Gmres::residual(const std::size_t n) {
-  if (basis.empty())
-    basis.emplace_back(n);
-  return basis[0].data();
+void Gmres::resize(const std::size_t n) {
+  basis.resize(std::max<std::size_t>(basis.size(), 1));
+  for (BigVector<double> &vector : basis)
+    vector.resize(n);
 }
 
 void Gmres::cycle(const Operator &apply, const double norm, double *x, const Control &control,
@@ -101,10 +101,10 @@ void Gmres::cycle(const Operator &apply, const double norm, double *x, const Con
   rhs[0] = norm;
 
   unsigned int m = 0;
-  for (bool go_on = true; go_on && m < restart;) {
+  for (bool go_on = true; go_on;) {
     const unsigned int last = m++;
     if (basis.size() == m)
-      basis.emplace_back(n);
+      on_all_ranks(comm, [&] { basis.emplace_back(n); });
     double *next = basis[m].data();
     apply(basis[last].data(), next);
 
@@ -132,7 +132,8 @@ void Gmres::cycle(const Operator &apply, const double norm, double *x, const Con
     column.applyOnTheLeft(last, m, rotations[last].adjoint());
     rhs.applyOnTheLeft(last, m, rotations[last].adjoint());
     // Unscaled vectors shrink from step to step, so restart long before they underflow.
-    go_on = control(std::abs(rhs[m])) && length > 1e-60 * norm;
+    const bool must_end = m == restart || !(length > 1e-60 * norm);
+    go_on = control(std::abs(rhs[m]), must_end) && !must_end;
   }
 
   const Eigen::VectorXd y = hessenberg.topLeftCorner(m, m)

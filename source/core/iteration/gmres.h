@@ -15,11 +15,15 @@ public:
 
   /// Writes the product of a vector with the operator.
   using Operator = std::function<void(const double *, double *)>;
-  /// Told the norm of the residual after each step. Returns whether to go on.
-  using Control = std::function<bool(double)>;
+  /// Told the norm of the residual after each step, and whether the cycle must end there. Returns
+  /// whether to go on.
+  using Control = std::function<bool(double, bool)>;
 
-  /// The place for the first residual, with n entries on this rank.
-  double *residual(std::size_t n);
+  /// Sets the number of entries on this rank.
+  void resize(std::size_t n);
+
+  /// The place for the first residual.
+  double *residual() { return basis[0].data(); }
   /// Adds the correction to x. `norm` is that of `residual()`.
   void cycle(const Operator &apply, double norm, double *x, const Control &control, MPI_Comm comm);
 

@@ -1,21 +1,23 @@
 #pragma once
 
-#include "solver/constrained_problem.h"
-#include "solver/gmres.h"
+#include "iteration/gmres.h"
+#include "levels/constrained_problem.h"
 
 #include <complex>
 
 namespace robindd::internal {
-/// Finds the Robin data g at which the two sides of every interface agree. In the interface bases,
-/// with w = U (f + g), that is the fixed point of g_i = w_j - g_j.
+/// Finds the Robin data g at which all sides of every interface agree. In the interface bases,
+/// with w = U (f + g), that is the fixed point of g_i = the sum of w_j - g_j over the other sides.
 class RobinIteration {
 public:
-  RobinIteration(ConstrainedProblem &problem, const InterfaceBases &bases, const Options &options,
-                 double theta);
+  RobinIteration(const InterfaceBases &bases, const Options &options, double theta);
+
+  /// To be called after each factorization.
+  void attach(ConstrainedProblem &factorized);
 
   /// Each subdomain's own condensed load, to be set before `solve()`.
   BigVector<double> f;
-  /// The solution on the boundaries after it, the same on both sides.
+  /// The solution on the boundaries after it, the same on all sides.
   BigVector<double> w;
 
   /// `interior_energy` is that of the condensation, over all ranks.
@@ -25,10 +27,10 @@ public:
   std::vector<std::complex<double>> spectrum();
 
 private:
-  ConstrainedProblem &problem;
+  ConstrainedProblem *problem = nullptr;
   const InterfaceBases &bases;
   const Method method;
-  const bool scalar;
+
   /// Whether the residual's norm is near the error's energy norm. If not, it is taken relative to
   /// the first residual.
   const bool measures_energy;

@@ -1,7 +1,8 @@
+#include "condensation/dissection_plan.h"
 #include "decomposition/migration.h"
-#include "decomposition/partition.h"
-#include "solver/dissection_plan.h"
-#include "solver/robin_solver.h"
+#include "levels/robin_solver.h"
+
+#include <robindd/internal/partition.h>
 
 #include <cmath>
 
@@ -11,53 +12,63 @@ namespace {
 constexpr double affordable_flops_per_unknown = 6e4;
 constexpr double negligible_flops = 5e9;
 /// The most unknowns between ranks that rank 0 factors alone.
-constexpr std::uint64_t largest_top_problem = 12000;
+constexpr std::uint64_t largest_top_problem = 6000;
+/// The subdomains that make one of the next level, and the ranks that gather on one.
+constexpr double largest_group = 64;
+constexpr unsigned int ranks_in_group = 8;
 
 /// The cost of nested dissection on all ranks, without what they share.
-double direct_flops(const ElementSystem &system) {
-  const SubdomainDoFMap whole(system, std::vector<unsigned int>(system.n_elements()));
+double direct_flops(const ElementPattern &pattern) {
+  std::vector<unsigned int> labels(pattern.n_elements());
+  if (pattern.is_saddle_point)
+    split_into_connected_pieces(pattern, labels);
+  const SubdomainDoFMap whole(pattern, labels);
   double flops = 0;
-  on_all_ranks(system.comm(), [&] {
-    for (const Subdomain &subdomain : whole.subdomains)
-      flops += DissectionPlan(system, subdomain).flops;
-  });
-  return mpi::sum(flops, system.comm());
+  for (const Subdomain &subdomain : whole.subdomains)
+    flops += DissectionPlan(pattern, subdomain).flops;
+  return ranks::sum(flops, pattern.comm());
+}
+
+std::unique_ptr<LinearSolver> make_level(const ElementPattern &pattern, const double group_size,
+                                         const unsigned int levels, const std::uint64_t n_fine) {
+  std::vector<unsigned int> labels = bisection_partition(
+      pattern.centers.data(), pattern.n_elements(), std::lround(pattern.n_elements() / group_size));
+  if (pattern.is_saddle_point)
+    split_into_connected_pieces(pattern, labels);
+  Options inner;
+  inner.levels = levels;
+  return std::make_unique<RobinSolver>(pattern, labels, inner, RobinParameters{}, n_fine);
 }
 } // namespace
 
-std::unique_ptr<LinearSolver> make_coarse_solver(ElementSystem system, const Options &options,
+std::unique_ptr<LinearSolver> make_coarse_solver(const ElementPattern &pattern,
+                                                 const Options &options,
                                                  const std::uint64_t n_fine) {
-  const MPI_Comm comm = system.comm();
-  const double most_elements = mpi::max(system.n_elements(), comm);
-  const bool is_dual = options.constraint_form == ConstraintForm::multipliers;
-  const bool too_wide =
-      mpi::sum<std::uint64_t>(system.partitioner->n_ghost_indices(), comm) > largest_top_problem;
+  const MPI_Comm comm = pattern.comm();
+  if (options.constraint_form == ConstraintForm::multipliers)
+    return make_sparse_direct(pattern);
 
-  double group_size = 0;
   if (options.levels > 2) {
-    const double n_elements = mpi::sum(system.n_elements(), comm);
-    group_size = std::clamp(std::pow(n_elements, 1. / (options.levels - 1)), 2., 64.);
-  } else if (options.levels == 0 && !is_dual && most_elements >= 128) {
+    const double n_elements = ranks::sum(pattern.n_elements(), comm);
+    return make_level(
+        pattern, std::clamp(std::pow(n_elements, 1. / (options.levels - 1)), 2., largest_group),
+        options.levels - 1, n_fine);
+  }
+
+  const bool too_wide = ranks::sum(pattern.partitioner->n_ghosts(), comm) > largest_top_problem;
+  if (options.levels == 0) {
     // The bound for a full matrix spares small problems the symbolic pass.
     const double affordable = negligible_flops + affordable_flops_per_unknown * n_fine;
-    if (too_wide ||
-        (!system.is_saddle_point && std::pow(system.partitioner->size(), 3) / 3 > affordable &&
-         direct_flops(system) > affordable))
-      group_size = 64;
+    if (ranks::max(pattern.n_elements(), comm) >= 2 * largest_group &&
+        (too_wide || (std::pow(pattern.partitioner->size(), 3) / 3 > affordable &&
+                      direct_flops(pattern) > affordable)))
+      return make_level(pattern, largest_group, 0, n_fine);
+    if (too_wide)
+      return make_gathered(pattern, ranks_in_group, [&](const ElementPattern &gathered) {
+        return make_coarse_solver(gathered, options, n_fine);
+      });
   }
-
-  if (group_size > 0) {
-    std::vector<unsigned int> labels = bisection_partition(
-        system.centers.data(), system.n_elements(), std::lround(system.n_elements() / group_size));
-    if (system.is_saddle_point)
-      split_into_connected_pieces(system, labels);
-    Options inner;
-    inner.levels = options.levels == 0 ? 0 : options.levels - 1;
-    return std::make_unique<RobinSolver>(std::move(system), labels, inner, RobinParameters{},
-                                         n_fine);
-  }
-  if (is_dual || system.is_saddle_point || too_wide || options.local_solver == LocalSolver::amesos)
-    return make_sparse_direct(system);
-  return make_nested_direct(system);
+  return too_wide || options.local_solver == LocalSolver::amesos ? make_sparse_direct(pattern)
+                                                                 : make_nested_direct(pattern);
 }
 } // namespace robindd::internal

@@ -1,112 +1,129 @@
-#include "solver/coarse_space.h"
-
-#include "base/threads.h"
+#include "levels/coarse_space.h"
 
 namespace robindd::internal {
 namespace {
 /// Global numbers: an interface's belong to the rank of its first side, a corner's to its owner.
 struct Numbering {
-  std::vector<unsigned int> of_side;
+  std::vector<unsigned int> of_interface;
   std::vector<double> of_corner;
-  dealii::IndexSet owned;
+  Offsets offsets;
 
-  Numbering(const ElementSystem &fine, const SubdomainDoFMap &map, const InterfaceBases &bases)
-      : of_side(map.sides.size()) {
-    bool any_corner = false;
-    for (const Subdomain &subdomain : map.subdomains)
-      any_corner |= subdomain.boundary.size() > subdomain.n_on_sides;
-    any_corner = mpi::max(int(any_corner), map.comm()) != 0;
-
+  Numbering(const SubdomainDoFMap &map, const InterfaceBases &bases)
+      : of_interface(map.interfaces.size()) {
+    const Partitioner &partitioner = *map.partitioner;
+    const bool any_corner =
+        ranks::any(std::any_of(map.subdomains.begin(), map.subdomains.end(),
+                               [](const Subdomain &s) { return s.boundary.size() > s.n_on_sides; }),
+                   map.comm());
     std::uint64_t n_here = 0;
-    const std::size_t n_owned = any_corner ? map.partitioner->locally_owned_size() : 0;
+    const std::size_t n_owned = any_corner ? partitioner.n_owned : 0;
     if (any_corner) {
-      of_corner.resize(fine.n_local_dofs());
+      of_corner.resize(partitioner.n_local());
       for (const Subdomain &subdomain : map.subdomains)
         for (std::size_t b = subdomain.n_on_sides; b < subdomain.boundary.size(); ++b)
           of_corner[subdomain.boundary_dofs[b]] = 1;
-      add_to_owners(*map.partitioner, of_corner.data());
+      partitioner.sum_copies(of_corner.data());
       n_here = n_owned - std::count(of_corner.begin(), of_corner.begin() + n_owned, 0.);
     }
-    for (std::size_t i = 0; i < map.sides.size(); ++i)
-      n_here += map.sides[i].is_first ? bases.sides[i].n_primal : 0;
-    const std::vector<std::uint64_t> offsets = rank_offsets(map.comm(), n_here);
-    owned = owned_range(offsets, map.comm());
+    for (const Interface &interface : map.interfaces)
+      if (const unsigned int side = map.first_side(interface); side != invalid)
+        n_here += bases.sides[side].n_primal;
 
-    unsigned int next = offsets[mpi::this_mpi_process(map.comm())];
-    for (std::size_t i = 0; i < map.sides.size(); ++i)
-      if (map.sides[i].is_first)
-        of_side[i] = std::exchange(next, next + bases.sides[i].n_primal);
-    const auto remote = map.trade([&](const Side &side) {
-      return std::vector<double>(1, of_side[&side - map.sides.data()]);
+    offsets = rank_offsets(map.comm(), n_here);
+    unsigned int next = offsets[ranks::mine(map.comm())];
+    for (std::size_t i = 0; i < map.interfaces.size(); ++i)
+      if (const unsigned int side = map.first_side(map.interfaces[i]); side != invalid)
+        of_interface[i] = std::exchange(next, next + bases.sides[side].n_primal);
+    const auto remote = map.trade([&](const unsigned int side) {
+      return std::vector<double>(1, of_interface[map.sides[side].interface]);
     });
-    for (std::size_t i = 0; i < map.sides.size(); ++i)
-      if (const Side &side = map.sides[i]; !side.is_first)
-        of_side[i] = side.partner == invalid ? remote[i][0] : of_side[side.partner];
+    for (std::size_t i = 0; i < map.interfaces.size(); ++i)
+      if (map.first_side(map.interfaces[i]) == invalid)
+        of_interface[i] = remote[map.interfaces[i].first_member][0];
 
     for (std::size_t i = 0; i < n_owned; ++i)
       if (of_corner[i] > 0)
         of_corner[i] = next++;
+    ranks::meet(map.comm());
     if (any_corner)
-      update_ghosts(*map.partitioner, of_corner.data());
+      partitioner.update_ghosts(of_corner.data());
   }
 };
 
-/// Gives a side's primal unknowns, from `entry` on, the weights c^T T for the next level.
-void carry_weights(ElementSystem &coarse, const std::size_t entry, const Subdomain &subdomain,
-                   const Side &side, const InterfaceBases::SideLayout &layout) {
-  const unsigned int n_columns = coarse.columns.size();
-  double *weights = coarse.weights.data() + entry * n_columns;
+void carry_side(const BoundaryWeights &weights, const Side &side,
+                const InterfaceBases::SideLayout &layout, const unsigned int n_columns,
+                double *out) {
   for (unsigned int c = 0; c < n_columns; ++c) {
     double largest = 0;
     for (unsigned int t = 0; t < layout.n_primal; ++t) {
-      weights[t * n_columns + c] =
-          dot(layout.basis.column(t), subdomain.column(c) + side.offset, side.size);
-      largest = std::max(largest, std::abs(weights[t * n_columns + c]));
+      out[t * n_columns + c] =
+          dot(layout.basis.column(t), weights.column(side.subdomain, c) + side.offset, side.size);
+      largest = std::max(largest, std::abs(out[t * n_columns + c]));
     }
     for (unsigned int t = 0; t < layout.n_primal; ++t)
-      if (std::abs(weights[t * n_columns + c]) < 1e-10 * largest)
-        weights[t * n_columns + c] = 0;
+      if (std::abs(out[t * n_columns + c]) < 1e-10 * largest)
+        out[t * n_columns + c] = 0;
   }
-  for (unsigned int t = 0; coarse.is_saddle_point && t < layout.n_primal; ++t)
-    coarse.roles[entry + t] = weights[t * n_columns] != 0 ? Role::carrier : Role::ordinary;
 }
 } // namespace
 
-ElementSystem make_coarse_space(const ElementSystem &fine, const SubdomainDoFMap &map,
-                                const InterfaceBases &bases, const bool multipliers) {
-  const Numbering numbering(fine, map, bases);
-  ElementSystem coarse = fine.empty_copy();
-  coarse.columns.has_robin = false;
-  std::size_t n_values = 0;
+ElementPattern make_coarse_pattern(const LevelAnalysis &level, const InterfaceBases &bases,
+                                   const ConstraintForm form) {
+  const SubdomainDoFMap &map = level.map;
+  const Numbering numbering(map, bases);
+  const bool multipliers = form == ConstraintForm::multipliers;
+  ElementPattern coarse = level.kind.empty_copy();
+  // A problem with multipliers is solved directly, and so needs no weights.
+  coarse.columns =
+      multipliers ? Columns() : Columns{coarse.columns.has_flux, coarse.columns.n_means};
+  coarse.is_saddle_point &= !multipliers;
   for (unsigned int s = 0; s < map.subdomains.size(); ++s)
-    n_values += packed_size(map.subdomains[s].boundary.size() - bases.subdomains[s].n_dual);
-  coarse.matrices.reserve(n_values);
-  for (unsigned int s = 0; s < map.subdomains.size(); ++s)
-    coarse.append(map.subdomains[s].boundary.size() - bases.subdomains[s].n_dual, {});
+    coarse.append(map.subdomains[s].boundary.size() - bases.subdomains[s].n_dual,
+                  map.subdomains[s].center);
 
   parallel_for(map.subdomains.size(), [&](const std::size_t s) {
     const Subdomain &subdomain = map.subdomains[s];
-    const std::size_t n_corners = subdomain.boundary.size() - subdomain.n_on_sides;
-    coarse.centers[s] = map.center(fine, s);
-
-    std::size_t entry = coarse.starts[s] + (multipliers ? n_corners : 0);
-    for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i) {
-      carry_weights(coarse, entry, subdomain, map.sides[i], bases.sides[i]);
+    unsigned int *const first = coarse.dofs.data() + coarse.starts[s], *dof = first;
+    for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
       for (unsigned int t = 0; t < bases.sides[i].n_primal; ++t)
-        coarse.dofs[entry++] = numbering.of_side[i] + t;
+        *dof++ = numbering.of_interface[map.sides[i].interface] + t;
+    unsigned int *const corners = dof;
+    for (std::size_t b = subdomain.n_on_sides; b < subdomain.boundary.size(); ++b)
+      *dof++ = numbering.of_corner[subdomain.boundary_dofs[b]];
+    ROBINDD_INVARIANT(dof == first + coarse.size(s));
+    if (multipliers)
+      std::rotate(first, corners, dof);
+  });
+  coarse.localize(numbering.offsets, map.comm());
+  return coarse;
+}
+
+void carry_weights(const LevelAnalysis &level, const InterfaceBases &bases,
+                   const BoundaryWeights &weights, ElementPattern &pattern, ElementValues &values) {
+  const unsigned int n_columns = pattern.columns.size();
+  parallel_for(n_columns > 0 ? pattern.n_elements() : 0, [&](const std::size_t s) {
+    const Subdomain &subdomain = level.map.subdomains[s];
+    double *out = values.weights(s);
+    unsigned int n_primal = 0;
+    for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i) {
+      carry_side(weights, level.map.sides[i], bases.sides[i], n_columns,
+                 out + n_primal * n_columns);
+      const Interface &interface = level.map.interfaces[level.map.sides[i].interface];
+      const bool is_face = interface.end_member - interface.first_member == 2;
+      for (const unsigned int end = n_primal + bases.sides[i].n_primal; n_primal < end; ++n_primal)
+        if (pattern.is_saddle_point)
+          pattern.roles[pattern.starts[s] + n_primal] =
+              is_face && out[n_primal * n_columns] != 0 ? Role::carrier : Role::ordinary;
     }
-    entry = multipliers ? coarse.starts[s] : entry;
-    for (std::size_t b = subdomain.n_on_sides; b < subdomain.boundary.size(); ++b, ++entry) {
-      coarse.dofs[entry] = numbering.of_corner[subdomain.boundary_dofs[b]];
-      for (unsigned int c = 0; c < coarse.columns.size(); ++c)
-        coarse.weights[entry * coarse.columns.size() + c] = subdomain.column(c)[b];
-      if (coarse.is_saddle_point)
-        coarse.roles[entry] = subdomain.has_balance && b + 1 == subdomain.boundary.size()
-                                  ? Role::balance
-                                  : Role::ordinary;
+    for (std::size_t b = subdomain.n_on_sides, k = n_primal; b < subdomain.boundary.size();
+         ++b, ++k) {
+      for (unsigned int c = 0; c < n_columns; ++c)
+        out[k * n_columns + c] = weights.column(s, c)[b];
+      if (pattern.is_saddle_point)
+        pattern.roles[pattern.starts[s] + k] =
+            subdomain.has_balance && b + 1 == subdomain.boundary.size() ? Role::balance
+                                                                        : Role::ordinary;
     }
   });
-  coarse.localize(numbering.owned, {}, map.comm());
-  return coarse;
 }
 } // namespace robindd::internal

@@ -1,4 +1,4 @@
-#include "solver/constrained_problem.h"
+#include "levels/constrained_problem.h"
 
 #include <numeric>
 
@@ -6,33 +6,46 @@ namespace robindd::internal {
 namespace {
 constexpr unsigned int most_inner_steps = 300;
 
-/// Pairs the dual unknowns of the two sides. The scalar Robin operator acts on the primal too.
-InterfaceExchange make_exchange(const SubdomainDoFMap &map, const InterfaceBases &bases,
-                                const Options &options) {
-  const std::vector<std::uint64_t> offsets = rank_offsets(map.comm(), bases.size);
-  const dealii::IndexSet owned = owned_range(offsets, map.comm());
-  const std::uint64_t offset = offsets[mpi::this_mpi_process(map.comm())];
-  const auto places = [&](const Side &side) {
-    const InterfaceBases::SideLayout &layout = bases.sides[&side - map.sides.data()];
-    const double start = offset + bases.subdomains[side.subdomain].start;
-    return std::vector<double>{start + layout.first_dual, start + layout.first_primal};
+/// Links the entries that carry Robin data to those of the other sides.
+InterfaceExchange make_exchange(const SubdomainDoFMap &map, const InterfaceBases &bases) {
+  const Offsets offsets = rank_offsets(map.comm(), bases.size);
+  const unsigned int offset = offsets[ranks::mine(map.comm())];
+  // A side's layout within the vector over all ranks.
+  const auto placed = [&](const unsigned int side) {
+    InterfaceBases::SideLayout layout = bases.sides[side];
+    const unsigned int start = offset + bases.subdomains[map.sides[side].subdomain].start;
+    layout.first_dual += start;
+    layout.first_primal += start;
+    return layout;
   };
-  const std::vector<std::vector<double>> remote = map.trade(places);
-
-  BigVector<unsigned int> partners = filled(bases.size, invalid);
-  parallel_for(map.sides.size(), [&](const std::size_t i) {
-    const Side &side = map.sides[i];
-    const InterfaceBases::SideLayout &own = bases.sides[i];
-    const std::vector<double> there =
-        side.partner == invalid ? remote[i] : places(map.sides[side.partner]);
-    InterfaceBases::SideLayout other = own;
-    other.first_dual = there[0];
-    other.first_primal = there[1];
-    for (unsigned int j = options.robin_operator == RobinOperator::scalar ? 0 : own.n_primal;
-         j < side.size; ++j)
-      partners[bases.subdomains[side.subdomain].start + own.slot(j)] = other.slot(j);
+  const auto remote = map.trade([&](const unsigned int side) {
+    return std::vector<double>{double(placed(side).first_dual), double(placed(side).first_primal)};
   });
-  return {std::move(partners), owned, map.comm()};
+
+  BigVector<unsigned int> pairs = filled(bases.size, invalid);
+  std::vector<InterfaceExchange::Link> links;
+  for (unsigned int side = 0; side < map.sides.size(); ++side) {
+    const Interface &interface = map.interfaces[map.sides[side].interface];
+    const InterfaceBases::SideLayout own = placed(side);
+    for (unsigned int m = interface.first_member; m < interface.end_member; ++m) {
+      const unsigned int partner = map.members[m].side;
+      if (partner == side)
+        continue;
+      InterfaceBases::SideLayout other = partner != invalid ? placed(partner) : own;
+      if (partner == invalid) {
+        other.first_dual = remote[m][0];
+        other.first_primal = remote[m][1];
+      }
+      const bool is_pair = partner != invalid && interface.end_member - interface.first_member == 2;
+      for (unsigned int j = bases.robin.first_with_data(own.n_primal); j < interface.size; ++j)
+        if (is_pair)
+          pairs[own.slot(j) - offset] = other.slot(j) - offset;
+        else
+          links.emplace_back(own.slot(j) - offset, other.slot(j));
+    }
+  }
+  std::sort(links.begin(), links.end());
+  return {std::move(pairs), links, offsets, map.comm()};
 }
 
 /// Forms a subdomain's Robin matrix. An object is the work space of one thread.
@@ -41,7 +54,7 @@ public:
   Workspace scratch;
 
   Block form(const SubdomainDoFMap &map, const InterfaceBases &bases, const unsigned int s,
-             const double *schur, const Options &options) {
+             const double *schur) {
     const Subdomain &subdomain = map.subdomains[s];
     const std::size_t n = subdomain.boundary.size(), size = bases.subdomains[s].size;
     const Block a = transformed(map, bases, subdomain, schur);
@@ -49,16 +62,10 @@ public:
     slots.resize(n);
     std::iota(slots.begin(), slots.end(), 0);
     for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i) {
-      const std::size_t first = map.sides[i].offset, end = first + map.sides[i].size;
-      for (std::size_t j = first; j < end; ++j) {
-        slots[j] = bases.sides[i].slot(j - first);
-        if (options.robin_operator == RobinOperator::scalar)
-          a(j, j) += 0.5;
-        else if (j >= first + bases.sides[i].n_primal) { // own block plus the neighbour's
-          std::fill(&a(j, j), &a(end, j), 0.);
-          a(j, j) = 1;
-        }
-      }
+      const std::size_t first = map.sides[i].offset, m = map.sides[i].size;
+      for (std::size_t j = 0; j < m; ++j)
+        slots[first + j] = bases.sides[i].slot(j);
+      bases.robin.add_to(a.part(first, first, m, m), bases.sides[i].n_primal);
     }
 
     const Block k = half_space.zeros(size, size);
@@ -68,7 +75,8 @@ public:
     for (unsigned int i = subdomain.first_side; size > n && i < subdomain.end_side; ++i)
       for (unsigned int t = 0; t < bases.sides[i].n_primal; ++t) {
         const unsigned int primal = bases.sides[i].slot(t);
-        k(n + primal - bases.subdomains[s].n_dual, primal) = map.sides[i].is_first ? 1 : -1;
+        k(n + primal - bases.subdomains[s].n_dual, primal) =
+            map.first_side(map.interfaces[map.sides[i].interface]) == i ? 1 : -1;
       }
     return k;
   }
@@ -102,53 +110,54 @@ private:
 };
 } // namespace
 
-ConstrainedProblem::ConstrainedProblem(const SubdomainDoFMap &map, const InterfaceBases &bases,
-                                       SchurComplements schur, ElementSystem coarse,
+ConstrainedProblem::ConstrainedProblem(const LevelAnalysis &level, const InterfaceBases &bases,
                                        const Options &options, const std::uint64_t n_fine)
-    : exchange(make_exchange(map, bases, options)), bases(bases), locals(map.subdomains.size()) {
-  // Each local problem takes the place of its Schur complement, unless multipliers enlarge it.
+    : exchange(make_exchange(level.map, bases)), level(level), bases(bases), options(options),
+      n_fine(n_fine), coarse(make_coarse_pattern(level, bases, options.constraint_form)),
+      coarse_values(coarse), locals(coarse.n_elements()), coarse_load(coarse.n_local_dofs()),
+      coarse_solution(coarse.n_local_dofs()) {
+  for (std::size_t s = 0; s < locals.size(); ++s) {
+    const std::size_t first = bases.subdomains[s].start + bases.subdomains[s].size - coarse.size(s);
+    for (unsigned int p = 0; p < coarse.size(s); ++p)
+      coarse_entries.emplace_back(first + p, coarse.dofs[coarse.starts[s] + p]);
+  }
+}
+
+void ConstrainedProblem::factorize(const BoundaryWeights &weights, SchurComplements &schur) {
   std::vector<std::size_t> starts = {0};
   for (const InterfaceBases::SubdomainLayout &layout : bases.subdomains)
     starts.push_back(starts.back() + LocalProblem::capacity(layout.size));
   const bool in_place = starts == schur.starts;
   storage.resize(in_place ? 0 : starts.back());
   double *const places = in_place ? schur.storage.data() : storage.data();
-  on_all_ranks(comm(), [&] {
-    parallel_for_with<RobinMatrix>(locals.size(), [&](const std::size_t s, RobinMatrix &matrix) {
-      const Block k = matrix.form(map, bases, s, schur[s], options);
-      locals[s] = LocalProblem(k, k.rows - coarse.size(s), places + starts[s], coarse.matrix(s),
-                               matrix.scratch);
-    });
+
+  parallel_for_with<RobinMatrix>(locals.size(), [&](const std::size_t s, RobinMatrix &matrix) {
+    const Block k = matrix.form(level.map, bases, s, schur[s]);
+    locals[s] = LocalProblem(k, k.rows - coarse.size(s), places + starts[s],
+                             coarse_values.matrix(s), matrix.scratch);
   });
-  if (in_place)
-    storage = std::move(schur.storage);
-
   double flops = 0;
-  for (std::size_t s = 0; s < locals.size(); ++s) {
-    const double n = bases.subdomains[s].size;
-    flops += n * n * locals[s].n_eliminated;
-    for (unsigned int p = 0; p < locals[s].n_coarse; ++p)
-      coarse_entries.emplace_back(bases.subdomains[s].start + locals[s].n_eliminated + p,
-                                  coarse.dofs[coarse.starts[s] + p]);
-  }
-  coarse_load.resize(coarse.n_local_dofs());
-  coarse_solution.resize(coarse.n_local_dofs());
+  for (std::size_t s = 0; s < locals.size(); ++s)
+    flops += std::pow(bases.subdomains[s].size, 2) * locals[s].n_eliminated;
 
-  const std::uint64_t n_coarse = coarse.partitioner->size();
-  if (n_coarse > 0) {
+  statistics = {};
+  if (coarse.partitioner->size() > 0) {
     if (options.progress)
       options.progress("coarse problem");
-    coarse_solver = make_coarse_solver(std::move(coarse), options, n_fine);
+    carry_weights(level, bases, weights, coarse, coarse_values);
+    if (!coarse_solver)
+      coarse_solver = make_coarse_solver(coarse, options, n_fine);
+    coarse_solver->factorize(coarse_values);
     statistics = coarse_solver->statistics;
     ++statistics.levels;
   }
-  statistics.coarse_unknowns = n_coarse;
-  statistics.factor_bytes += mpi::sum(storage.size() * sizeof(double), comm());
+  statistics.coarse_unknowns = coarse.partitioner->size();
+  statistics.factor_bytes += ranks::sum(starts.back() * sizeof(double), comm());
   statistics.step_bytes = statistics.factor_bytes;
-  statistics.setup_flops += mpi::sum(flops, comm());
-  statistics.neighbor_ranks = mpi::max(exchange.pattern().import_targets().size(), comm());
+  statistics.setup_flops += ranks::sum(flops, comm());
+  statistics.neighbor_ranks = ranks::max(exchange.pattern().readers.size(), comm());
   statistics.exchange_bytes =
-      mpi::max(exchange.pattern().n_import_indices() * sizeof(double), comm());
+      ranks::max(exchange.pattern().exported.size() * sizeof(double), comm());
 }
 
 bool ConstrainedProblem::solve(const double *load, double *w, const Request &request) {

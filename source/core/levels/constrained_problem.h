@@ -1,9 +1,8 @@
 #pragma once
 
 #include "decomposition/interface_exchange.h"
-#include "solver/interface_bases.h"
-#include "solver/linear_solver.h"
-#include "solver/local_problem.h"
+#include "levels/coarse_space.h"
+#include "levels/linear_solver.h"
 
 namespace robindd::internal {
 /// Step 1 of the method, U: the Robin problems of all subdomains, coupled by the constraints.
@@ -11,13 +10,15 @@ namespace robindd::internal {
 /// `exchange`, and are zero on the others.
 class ConstrainedProblem {
 public:
-  /// `coarse` is from `make_coarse_space()`.
-  ConstrainedProblem(const SubdomainDoFMap &map, const InterfaceBases &bases,
-                     SchurComplements schur, ElementSystem coarse, const Options &options,
-                     std::uint64_t n_fine);
+  /// It holds for all numbers that give each interface as many constraints as `bases` has now.
+  ConstrainedProblem(const LevelAnalysis &level, const InterfaceBases &bases,
+                     const Options &options, std::uint64_t n_fine);
+
+  /// The local problems take the place of the Schur complements, unless multipliers enlarge them.
+  void factorize(const BoundaryWeights &weights, SchurComplements &schur);
 
   std::size_t size() const { return exchange.size(); }
-  MPI_Comm comm() const { return exchange.pattern().get_mpi_communicator(); }
+  MPI_Comm comm() const { return exchange.pattern().comm; }
 
   struct Request {
     /// For a further level, if any.
@@ -35,7 +36,12 @@ public:
   Statistics statistics;
 
 private:
+  const LevelAnalysis &level;
   const InterfaceBases &bases;
+  const Options &options;
+  const std::uint64_t n_fine;
+  ElementPattern coarse;
+  ElementValues coarse_values;
   BigVector<double> storage;
   std::vector<LocalProblem> locals;
   std::unique_ptr<LinearSolver> coarse_solver;

@@ -8,8 +8,10 @@ namespace robindd::internal {
 struct Goal {
   double tolerance = 1e-8;
   unsigned int max_steps = 1000;
-  /// Told each step's number and residual, from step 0 on.
-  std::function<void(unsigned int, double)> monitor = [](unsigned int, double) {};
+  /// Told the number and residual of each step but the last, from step 0 on. False ends the solve.
+  std::function<bool(unsigned int, double)> go_on = [](unsigned int, double) { return true; };
+  /// The energy that residuals are relative to, where they measure one. 0 takes the solution's.
+  double energy = 0;
   /// The load is the sum of the elements' own, so each side of an interface can keep its part.
   bool from_element_loads = false;
   /// Go on from where the last solve ended; the load is the same.
@@ -19,15 +21,21 @@ struct Goal {
 struct Outcome {
   bool converged = true;
   unsigned int steps = 0;
+  /// That of a fresh solve, never an estimate from a recurrence.
   double residual = 0;
-  /// The energy that the residual is relative to, or 0 if there is none.
+  /// The solution's energy if the residual measures one, or 0.
   double energy = 0;
+  /// `Goal::go_on` ended the solve.
+  bool stopped = false;
 };
 
-/// A solver for an ElementSystem. All calls are collective.
+/// A solver that has analysed an ElementPattern. All calls are collective.
 class LinearSolver {
 public:
   virtual ~LinearSolver() = default;
+
+  /// May be called again with new numbers. It may release the memory of `elements`.
+  virtual void factorize(ElementValues &elements) = 0;
 
   /// Both vectors have the rank's owned and ghost entries, but only those of its elements are
   /// used. The load is the sum of `load` over the ranks; x comes out the same on all.
@@ -37,12 +45,18 @@ public:
 };
 
 /// Amesos on the assembled matrix. It pivots, so the matrix may be indefinite.
-std::unique_ptr<LinearSolver> make_sparse_direct(const ElementSystem &system);
+std::unique_ptr<LinearSolver> make_sparse_direct(const ElementPattern &pattern);
 
 /// Nested dissection within each rank and thread, and on rank 0 for what they share.
-std::unique_ptr<LinearSolver> make_nested_direct(const ElementSystem &system);
+std::unique_ptr<LinearSolver> make_nested_direct(const ElementPattern &pattern);
+
+using SolverFactory = std::function<std::unique_ptr<LinearSolver>(const ElementPattern &)>;
+
+/// Gathers the problem on the first of every `group_size` ranks, which solve it by `make`.
+std::unique_ptr<LinearSolver> make_gathered(const ElementPattern &pattern, unsigned int group_size,
+                                            const SolverFactory &make);
 
 /// The solver for the coarse problem of a level with `n_fine` unknowns: direct, or another level.
-std::unique_ptr<LinearSolver> make_coarse_solver(ElementSystem system, const Options &options,
-                                                 std::uint64_t n_fine);
+std::unique_ptr<LinearSolver> make_coarse_solver(const ElementPattern &pattern,
+                                                 const Options &options, std::uint64_t n_fine);
 } // namespace robindd::internal

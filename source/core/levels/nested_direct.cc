@@ -1,104 +1,102 @@
-#include "base/threads.h"
-#include "decomposition/partition.h"
-#include "solver/condensation.h"
-#include "solver/linear_solver.h"
+#include "condensation/condensation.h"
+#include "decomposition/migration.h"
+#include "levels/linear_solver.h"
 
-#include <numeric>
+#include <robindd/exceptions.h>
+#include <robindd/internal/partition.h>
 
 namespace robindd::internal {
 namespace {
+std::vector<unsigned int> cut(const ElementPattern &pattern, const std::size_t n_parts) {
+  std::vector<unsigned int> labels =
+      bisection_partition(pattern.centers.data(), pattern.n_elements(), n_parts);
+  if (pattern.is_saddle_point)
+    split_into_connected_pieces(pattern, labels);
+  return labels;
+}
+
+/// The parts as the elements of a problem in the unknowns that they share.
+ElementPattern top_pattern(const ElementPattern &pattern, const SubdomainDoFMap &parts) {
+  ElementPattern top = pattern.empty_copy();
+  top.columns = {};
+  for (const Subdomain &part : parts.subdomains) {
+    const std::size_t start = top.starts[top.append(part.boundary.size(), part.center)];
+    std::copy(part.boundary_dofs.begin(), part.boundary_dofs.end(), top.dofs.begin() + start);
+    std::vector<Role> roles(part.shape->n_dofs);
+    for (std::size_t i = 0; i < part.shape->roles.size(); ++i)
+      roles[part.shape->dofs[i]] = part.shape->roles[i];
+    for (std::size_t b = 0; top.is_saddle_point && b < part.boundary.size(); ++b)
+      top.roles[start + b] = roles[part.boundary[b]];
+  }
+  top.partitioner = pattern.partitioner;
+  return top;
+}
+
 /// Each thread of each rank condenses one part. Rank 0 takes the parts as the elements of the top
 /// problem and condenses it to nothing.
 class NestedDirect : public LinearSolver {
 public:
-  explicit NestedDirect(const ElementSystem &system)
-      : parts(system,
-              bisection_partition(system.centers.data(), system.n_elements(),
-                                  std::min<std::size_t>(n_threads(), system.n_elements() / 32))),
-        boundary(parts.n_boundary_entries) {
-    ElementSystem schur = system.empty_copy();
-    schur.columns = {};
-    for (unsigned int p = 0; p < parts.subdomains.size(); ++p) {
-      const std::vector<unsigned int> &dofs = parts.subdomains[p].boundary_dofs;
-      schur.append(dofs.size(), parts.center(system, p));
-      for (std::size_t b = 0; b < dofs.size(); ++b)
-        schur.dofs[schur.starts[p] + b] = system.partitioner->local_to_global(dofs[b]);
-    }
-    on_all_ranks(parts.comm(), [&] {
-      interiors =
-          condense_densely(system, parts, {[&](const unsigned int p) { return schur.matrix(p); }});
+  NestedDirect(const ElementPattern &pattern, const std::vector<unsigned int> &labels)
+      : parts(pattern, labels), plan(pattern, parts),
+        interiors(make_dense_condensation(parts, plan)), boundary(parts.n_boundary_entries) {
+    const ElementPattern shared = top_pattern(pattern, parts);
+    schur = ElementValues(shared);
+    if (!ranks::any(parts.n_boundary_entries > 0, parts.comm()))
+      return;
+    if (parts.subdomain_offsets.back() == 1)
+      throw Breakdown("the pressure is not determined in a part of the mesh");
+    top = make_gathered(shared, ranks::count(parts.comm()), [](const ElementPattern &whole) {
+      return std::make_unique<NestedDirect>(whole, std::vector<unsigned int>(whole.n_elements()));
     });
-    parts.forget_elements();
-
-    Mail mail;
-    for (std::size_t p = 0; p < schur.n_elements(); ++p)
-      schur.pack(p, mail[0]);
-    mail = deliver(parts.comm(), std::move(mail));
-    on_all_ranks(parts.comm(), [&] { factorize_top(schur.empty_copy(), mail); });
-
-    statistics.factor_bytes = mpi::sum(interiors->factor_bytes + top->factor_bytes, parts.comm());
-    statistics.setup_flops = mpi::sum(interiors->flops + top->flops, parts.comm());
+    top_load.resize(pattern.n_local_dofs());
   }
 
-  Outcome solve(const double *load, double *x, const Goal &) override {
+  void factorize(ElementValues &elements) override {
+    interiors->factorize(elements, {[&](const unsigned int p) { return schur.matrix(p); }});
+    statistics = {};
+    if (top) {
+      top->factorize(schur);
+      statistics = top->statistics;
+    }
+    statistics.factor_bytes += ranks::sum(interiors->factor_bytes, parts.comm());
+    statistics.setup_flops += ranks::sum(interiors->flops, parts.comm());
+    statistics.largest_direct = parts.partitioner->size();
+  }
+
+  Outcome solve(const double *load, double *x, const Goal &goal) override {
     share_load(parts, load, boundary.data());
     interiors->condense(load, boundary.data(), x);
-    MPI_Gatherv(boundary.data(), boundary.size(), MPI_DOUBLE, gathered.data(), counts.data(),
-                offsets.data(), MPI_DOUBLE, 0, parts.comm());
-    std::fill(top_load.begin(), top_load.end(), 0.);
-    for (std::size_t i = 0; i < gathered.size(); ++i)
-      top_load[top_dofs[i]] += gathered[i];
-    top->condense(top_load.data(), nullptr, top_load.data());
-    top->substitute(nullptr, top_load.data());
-    for (std::size_t i = 0; i < gathered.size(); ++i)
-      gathered[i] = top_load[top_dofs[i]];
-    MPI_Scatterv(gathered.data(), counts.data(), offsets.data(), MPI_DOUBLE, boundary.data(),
-                 boundary.size(), MPI_DOUBLE, 0, parts.comm());
-    copy_boundary(parts, boundary.data(), x);
+    if (top) {
+      for_boundary([&](const unsigned int dof, double &) { top_load[dof] = 0; });
+      for_boundary([&](const unsigned int dof, double &value) { top_load[dof] += value; });
+      top->solve(top_load.data(), x, goal);
+      for_boundary([&](const unsigned int dof, double &value) { value = x[dof]; });
+    }
     interiors->substitute(boundary.data(), x);
     return {};
   }
 
 private:
-  SubdomainDoFMap parts;
-  std::unique_ptr<Condensation> interiors;
+  const SubdomainDoFMap parts;
+  const BatchPlan plan;
+  const std::unique_ptr<Condensation> interiors;
+  ElementValues schur;
+  std::unique_ptr<LinearSolver> top;
   std::vector<double> boundary;
+  BigVector<double> top_load;
 
-  // The top problem is empty on all ranks but 0.
-  std::unique_ptr<SubdomainDoFMap> top_map;
-  std::unique_ptr<Condensation> top;
-  BigVector<unsigned int> top_dofs;
-  std::vector<int> counts, offsets;
-  std::vector<double> gathered, top_load;
-
-  void factorize_top(ElementSystem system, const Mail &mail) {
-    counts.resize(mpi::n_mpi_processes(parts.comm()));
-    offsets.resize(counts.size());
-    for (const auto &[rank, message] : mail) {
-      offsets[rank] = system.dofs.size();
-      for (Letter letter(message); !letter.done();)
-        system.unpack(letter);
-      counts[rank] = system.dofs.size() - offsets[rank];
-    }
-    std::vector<unsigned int> distinct(system.dofs.begin(), system.dofs.end());
-    std::sort(distinct.begin(), distinct.end());
-    distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
-    for (unsigned int &dof : system.dofs)
-      dof = std::lower_bound(distinct.begin(), distinct.end(), dof) - distinct.begin();
-    system.localize(dealii::complete_index_set(distinct.size()), {}, MPI_COMM_SELF);
-
-    top_map =
-        std::make_unique<SubdomainDoFMap>(system, std::vector<unsigned int>(system.n_elements()));
-    top = condense_densely(system, *top_map, {[](unsigned int) { return nullptr; }});
-    top_map->forget_elements();
-    top_dofs = std::move(system.dofs);
-    gathered.resize(top_dofs.size());
-    top_load.resize(distinct.size());
+  template <typename Work>
+  void for_boundary(const Work &work) {
+    double *value = boundary.data();
+    for (const Subdomain &part : parts.subdomains)
+      for (const unsigned int dof : part.boundary_dofs)
+        work(dof, *value++);
   }
 };
 } // namespace
 
-std::unique_ptr<LinearSolver> make_nested_direct(const ElementSystem &system) {
-  return std::make_unique<NestedDirect>(system);
+std::unique_ptr<LinearSolver> make_nested_direct(const ElementPattern &pattern) {
+  return std::make_unique<NestedDirect>(
+      pattern, cut(pattern, std::min<std::size_t>(n_threads(), pattern.n_elements() / 32)));
 }
 } // namespace robindd::internal

@@ -1,87 +1,96 @@
-#include "solver/robin_solver.h"
-
-#include "solver/coarse_space.h"
+#include "levels/robin_solver.h"
 
 namespace robindd::internal {
-RobinSolver::RobinSolver(ElementSystem system, const std::vector<unsigned int> &labels,
-                         Options options, const RobinParameters &parameters,
-                         const std::uint64_t n_fine)
-    : map(system, labels), boundary(map.n_boundary_entries) {
-  const auto announce = [&](const char *phase) {
-    if (options.progress)
-      options.progress(phase);
-  };
+namespace {
+Options completed(Options options, const ElementPattern &pattern) {
   if (options.adaptive_threshold == 0)
-    options.adaptive_threshold = system.dim == 2 ? 2 : 6;
+    options.adaptive_threshold = pattern.dim == 2 ? 2 : 6;
+  return options;
+}
+} // namespace
+
+RobinSolver::RobinSolver(const ElementPattern &pattern, const std::vector<unsigned int> &labels,
+                         const Options &given, const RobinParameters &parameters,
+                         const std::uint64_t n_fine)
+    : options(completed(given, pattern)), n_fine(n_fine), analysis(pattern, labels, options),
+      robin(make_robin_term(options.robin_operator, pattern.columns, parameters.gamma)),
+      interiors(analysis.make_condensation()), weights(analysis.map, pattern.columns),
+      schur(analysis.map), bases(analysis.map, options, *robin),
+      iteration(bases, options, parameters.theta), boundary(analysis.map.n_boundary_entries) {}
+
+void RobinSolver::announce(const char *phase) const {
+  if (options.progress)
+    options.progress(phase);
+}
+
+void RobinSolver::factorize(ElementValues &elements) {
+  const MPI_Comm comm = analysis.map.comm();
   announce("condensation");
-  SchurComplements schur = condense(system, options);
+  weights.sum(elements);
+  bases.probe(elements);
+  // The first factors take the elements' memory. Whoever comes again will fill it again.
+  Condensation::Receiver receiver = {[&](const unsigned int s) { return schur[s]; }};
+  if (!problem) {
+    elements.release_weights();
+    receiver.done_before = [&](const std::size_t element) { elements.release_matrices(element); };
+  }
+  interiors->factorize(elements, receiver);
 
   announce("Robin problems");
-  bases = std::make_unique<InterfaceBases>(map, system.columns, schur, options, parameters.gamma);
-  ElementSystem coarse = make_coarse_space(system, map, *bases,
-                                           options.constraint_form == ConstraintForm::multipliers);
-  const Columns columns = system.columns;
-  map.forget_elements();
-  system = ElementSystem();
-  problem = std::make_unique<ConstrainedProblem>(map, *bases, std::move(schur), std::move(coarse),
-                                                 options, n_fine);
-  iteration = std::make_unique<RobinIteration>(*problem, *bases, options, parameters.theta);
-  if (columns.has_robin)
-    find_load_excess(columns);
+  const std::vector<unsigned int> before = bases.primal_counts();
+  bases.compute(weights, schur);
+  // The roles in a saddle point's coarse problem follow from the numbers.
+  if (ranks::any(!problem || bases.primal_counts() != before || analysis.kind.is_saddle_point,
+                 comm)) {
+    problem.reset();
+    problem = std::make_unique<ConstrainedProblem>(analysis, bases, options, n_fine);
+  }
+  problem->factorize(weights, schur);
+  iteration.attach(*problem);
+  if (weights.columns.has_robin)
+    find_load_excess();
 
   statistics = problem->statistics;
-  statistics.subdomains = map.subdomain_offsets.back();
-  statistics.factor_bytes += mpi::sum(interiors->factor_bytes + bases->bytes(), map.comm());
-  statistics.setup_flops += mpi::sum(interiors->flops, map.comm());
+  statistics.subdomains = analysis.map.subdomain_offsets.back();
+  statistics.factor_bytes += ranks::sum(interiors->factor_bytes + bases.bytes(), comm);
+  statistics.setup_flops += ranks::sum(interiors->flops, comm);
 }
 
-/// Gives up the elements as it goes, so that the factors can take their memory.
-SchurComplements RobinSolver::condense(ElementSystem &system, const Options &options) {
-  system.weights = BigVector<double>();
-  system.dofs = BigVector<unsigned int>();
-  system.starts = BigVector<std::size_t>();
-  SchurComplements schur(map);
-  const Condensation::Receiver receiver = {[&](const unsigned int s) { return schur[s]; },
-                                           [&](const std::size_t element) {
-                                             release_front(system.matrices,
-                                                           system.matrix_starts[element]);
-                                           }};
-  const bool sparse = options.local_solver == LocalSolver::amesos ||
-                      (options.local_solver == LocalSolver::automatic &&
-                       options.robin_operator == RobinOperator::scalar);
-  on_all_ranks(map.comm(), [&] {
-    interiors = (sparse ? condense_sparsely : condense_densely)(system, map, receiver);
-  });
-  system.matrices = BigVector<double>();
-  system.matrix_starts = BigVector<std::size_t>();
-  return schur;
-}
-
-void RobinSolver::find_load_excess(const Columns &columns) {
-  for (const Subdomain &subdomain : map.subdomains)
-    std::copy_n(subdomain.column(columns.load()), subdomain.boundary.size(),
+void RobinSolver::find_load_excess() {
+  for (unsigned int s = 0; s < analysis.map.subdomains.size(); ++s) {
+    const Subdomain &subdomain = analysis.map.subdomains[s];
+    std::copy_n(weights.column(s, weights.columns.load()), subdomain.boundary.size(),
                 boundary.data() + subdomain.boundary_start);
-  std::vector<double> own(bases->size);
-  bases->to_basis(boundary.data(), own.data());
+  }
+  std::vector<double> own(bases.size);
+  bases.to_basis(boundary.data(), own.data());
   load_excess.resize(own.size());
+  ranks::meet(analysis.map.comm());
   problem->exchange.swap(
       own.data(), load_excess.data(),
       [&](const std::size_t i, const double other) { return (own[i] - other) / 2; });
 }
 
 Outcome RobinSolver::solve(const double *load, double *x, const Goal &goal) {
-  share_load(map, load, boundary.data());
-  const double interior_energy =
-      mpi::sum(interiors->condense(load, boundary.data(), x), map.comm());
-  bases->to_basis(boundary.data(), iteration->f.data());
+  ROBINDD_INVARIANT(problem != nullptr);
+  const SubdomainDoFMap &map = analysis.map;
+  double interior_energy = 0;
+  on_all_ranks(map.comm(), [&] {
+    share_load(map, load, boundary.data());
+    interior_energy = interiors->condense(load, boundary.data(), x);
+  });
+  MPI_Allreduce(MPI_IN_PLACE, &interior_energy, 1, MPI_DOUBLE, MPI_SUM, map.comm());
+  bases.to_basis(boundary.data(), iteration.f.data());
   if (goal.from_element_loads)
-    add_multiple(iteration->f.data(), 1, load_excess.data(), load_excess.size());
+    add_multiple(iteration.f.data(), 1, load_excess.data(), load_excess.size());
 
-  const Outcome outcome = iteration->solve(interior_energy, goal);
+  const Outcome outcome = iteration.solve(interior_energy, goal);
 
-  bases->from_basis(iteration->w.data(), boundary.data());
-  copy_boundary(map, boundary.data(), x);
-  interiors->substitute(boundary.data(), x);
+  on_all_ranks(map.comm(), [&] {
+    bases.from_basis(iteration.w.data(), boundary.data());
+    copy_boundary(map, boundary.data(), x);
+    interiors->substitute(boundary.data(), x);
+  });
   return outcome;
 }
 } // namespace robindd::internal

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "solver/condensation.h"
-#include "solver/robin_iteration.h"
+#include "iteration/robin_iteration.h"
 
 namespace robindd::internal {
 /// `Options::gamma` and `Options::theta`, evaluated.
@@ -15,23 +14,33 @@ struct RobinParameters {
 class RobinSolver : public LinearSolver {
 public:
   /// `labels` gives each element's subdomain. `n_fine` counts the unknowns of the finest level.
-  RobinSolver(ElementSystem system, const std::vector<unsigned int> &labels, Options options,
-              const RobinParameters &parameters, std::uint64_t n_fine);
+  RobinSolver(const ElementPattern &pattern, const std::vector<unsigned int> &labels,
+              const Options &options, const RobinParameters &parameters, std::uint64_t n_fine);
 
+  void factorize(ElementValues &elements) override;
   Outcome solve(const double *load, double *x, const Goal &goal) override;
-  std::vector<std::complex<double>> spectrum() { return iteration->spectrum(); }
+
+  std::vector<std::complex<double>> spectrum() { return iteration.spectrum(); }
 
 private:
-  SubdomainDoFMap map;
-  std::unique_ptr<Condensation> interiors;
-  std::unique_ptr<InterfaceBases> bases;
+  const Options options;
+  const std::uint64_t n_fine;
+  const LevelAnalysis analysis;
+  const std::unique_ptr<const RobinTerm> robin;
+
+  // The numbers. Each factorization writes them into the same memory.
+  const std::unique_ptr<Condensation> interiors;
+  BoundaryWeights weights;
+  SchurComplements schur;
+  InterfaceBases bases;
+  /// Made anew only if the number of an interface's constraints has changed.
   std::unique_ptr<ConstrainedProblem> problem;
-  std::unique_ptr<RobinIteration> iteration;
+  RobinIteration iteration;
   BigVector<double> boundary;
   /// Half of what each side's own elements' load exceeds its neighbour's by.
   std::vector<double> load_excess;
 
-  SchurComplements condense(ElementSystem &system, const Options &options);
-  void find_load_excess(const Columns &columns);
+  void announce(const char *phase) const;
+  void find_load_excess();
 };
 } // namespace robindd::internal

@@ -1,6 +1,6 @@
-#include "solver/local_problem.h"
+#include "dense/local_problem.h"
 
-#include "solver/breakdown.h"
+#include "dense/breakdown.h"
 
 #include <algorithm>
 

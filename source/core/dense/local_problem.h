@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/packed.h"
-#include "solver/small_matrix.h"
+#include "dense/small_matrix.h"
 
 namespace robindd::internal {
 /// A subdomain's Robin problem K with its leading unknowns E eliminated and the others, P, left to

@@ -1,0 +1,70 @@
+#pragma once
+
+#include "base/ranks.h"
+
+#include <algorithm>
+
+namespace robindd::internal {
+/// The layout of a vector over the ranks: each has a range of owned entries, and then its ghosts.
+class Partitioner {
+public:
+  /// `wanted` are global indices. They may repeat, and may be owned. Collective.
+  Partitioner(Offsets offsets, std::vector<unsigned int> wanted, MPI_Comm comm);
+
+  const MPI_Comm comm;
+  const Offsets offsets;
+  const unsigned int first, n_owned;
+
+  /// A rank, and its range in `ghosts` or `exported`.
+  struct Neighbor {
+    unsigned int rank, begin, end;
+  };
+  std::vector<Neighbor> owners, readers;
+  /// Global indices, rising.
+  std::vector<unsigned int> ghosts;
+  /// The owned entries that are each reader's ghosts.
+  std::vector<unsigned int> exported;
+
+  std::uint64_t size() const { return offsets.back(); }
+  std::size_t n_ghosts() const { return ghosts.size(); }
+  std::size_t n_local() const { return n_owned + ghosts.size(); }
+  bool is_owned(const unsigned int global) const { return global - first < n_owned; }
+
+  unsigned int to_local(const unsigned int global) const {
+    if (is_owned(global))
+      return global - first;
+    const auto found = std::lower_bound(ghosts.begin(), ghosts.end(), global);
+    ROBINDD_INVARIANT(found != ghosts.end() && *found == global);
+    return n_owned + (found - ghosts.begin());
+  }
+
+  unsigned int to_global(const unsigned int local) const {
+    return local < n_owned ? first + local : ghosts[local - n_owned];
+  }
+
+  // The calls below serve the steps. They allocate nothing, and wait for neighbours only.
+
+  /// Gives the ghosts their owners' values.
+  void update_ghosts(double *values) const { start_update(values, values + n_owned), finish(); }
+  void start_update(const double *owned_values, double *ghost_values) const;
+  void finish() const;
+
+  /// Adds the ghosts to their owners, and sets them to zero.
+  void add_to_owners(double *values) const { add_to_owners(values, values + n_owned); }
+  void add_to_owners(double *owned_values, double *ghost_values) const;
+
+  /// Gives every copy of an entry the sum of all its copies. For the set-up.
+  void sum_copies(double *values) const {
+    ranks::meet(comm);
+    add_to_owners(values);
+    update_ghosts(values);
+  }
+
+private:
+  mutable std::vector<double> buffer;
+  mutable std::vector<MPI_Request> requests;
+
+  void post(const std::vector<Neighbor> &from, double *in, const std::vector<Neighbor> &to,
+            const double *out) const;
+};
+} // namespace robindd::internal

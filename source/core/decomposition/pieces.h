@@ -1,0 +1,27 @@
+#pragma once
+
+#include "decomposition/element_system.h"
+
+namespace robindd::internal {
+/// The sets of elements that shared unknowns connect, over all ranks.
+struct Pieces {
+  /// The pattern's indices must still be global. Collective.
+  Pieces(const ElementPattern &pattern, const Offsets &offsets, MPI_Comm comm);
+
+  unsigned int count = 0;
+  std::vector<unsigned int> of_element;
+};
+
+/// The pieces in which nothing holds a constant.
+struct Floating {
+  /// `grip(e)` is infinite if the element holds the constant, and otherwise tells how firmly it
+  /// could: a pin in a soft spot would leave the rest nearly free. Collective.
+  Floating(const Pieces &pieces, const std::function<double(std::size_t)> &grip, MPI_Comm comm);
+
+  unsigned int count = 0;
+  /// Each piece's number among the floating ones, or `invalid`.
+  std::vector<unsigned int> of_piece;
+  /// This rank's share of the elements to pin, one in each floating piece.
+  std::vector<std::size_t> pinned;
+};
+} // namespace robindd::internal

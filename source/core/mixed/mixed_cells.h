@@ -1,0 +1,138 @@
+#pragma once
+
+#include "decomposition/element_system.h"
+
+#include <robindd/internal/simd.h>
+
+namespace robindd::internal {
+/// The cell matrices [A, B^T; B, -D] of a mixed problem whose pressures belong to one cell each.
+/// A is positive definite, and D semidefinite.
+struct MixedCells {
+  unsigned int n_fluxes = 0, n_pressures = 0;
+  /// The coefficients of the pressure 1.
+  std::vector<double> constant;
+  /// Packed, with the fluxes first.
+  BigVector<double> matrices;
+  /// For the scalar Robin operator: each flux's entry of the interface mass matrix.
+  std::vector<double> masses;
+
+  unsigned int size() const { return n_fluxes + n_pressures; }
+  std::size_t n_cells() const { return matrices.size() / packed_size(size()); }
+  double *matrix(const std::size_t c) { return matrices.data() + c * packed_size(size()); }
+  const double *matrix(const std::size_t c) const {
+    return matrices.data() + c * packed_size(size());
+  }
+
+  /// What the pressure 1 adds to row i: for a flux, its outflow up to the sign.
+  double force_of_constant(const std::size_t c, const unsigned int i) const {
+    double force = 0;
+    for (unsigned int k = 0; k < n_pressures; ++k)
+      force += constant[k] * matrix(c)[packed_index(size(), n_fluxes + k, i)];
+    return force;
+  }
+
+  /// The flow that a unit of pressure drives out of the cell if the faces' is zero, about.
+  double conductance(const std::size_t c) const {
+    double sum = 0;
+    for (unsigned int i = 0; i < n_fluxes; ++i)
+      sum += std::pow(force_of_constant(c, i), 2) / matrix(c)[packed_index(size(), i, i)];
+    return sum;
+  }
+};
+
+/// The matrices of a few cells, one in each lane. Factoring them anew in every pass is quicker
+/// than reading factors, and leaves the matrices for the residual. A size N of 0 is a variable one.
+template <unsigned int N>
+class CellLanes {
+public:
+  explicit CellLanes(const MixedCells &cells)
+      : cells(cells), size(cells.size()), storage(packed_size(size) + 2 * size) {}
+
+  unsigned int n() const { return N > 0 ? N : size; }
+  /// Vectors of n entries to work on.
+  Lanes *first() { return storage.data() + packed_size(n()); }
+  Lanes *second() { return first() + n(); }
+  Lanes &operator()(const unsigned int i, const unsigned int j) {
+    return storage[packed_index(n(), i, j)];
+  }
+
+  /// The lanes beyond `count` repeat the last cell.
+  void read(const std::size_t c, const unsigned int count) {
+    std::array<const double *, n_lanes> from;
+    for (unsigned int l = 0; l < n_lanes; ++l)
+      from[l] = cells.matrices.data() + (c + std::min(l, count - 1)) * packed_size(n());
+    Lanes *const m = storage.data();
+    for (std::size_t k = 0; k < packed_size(n()); ++k)
+      m[k] = Lanes{from[0][k], from[1][k], from[2][k], from[3][k]};
+  }
+
+  /// Cuts an unknown off from the others.
+  void fix(const unsigned int l, const unsigned int i) {
+    for (unsigned int j = 0; j < n(); ++j)
+      lane((*this)(i, j), l) = j != i ? 0 : (i < cells.n_fluxes ? 1 : -1);
+  }
+
+  /// L D L^T in place, with D inverted. With the fluxes first, it needs no pivoting.
+  void factor() {
+    Lanes *const m = storage.data();
+    for (unsigned int j = 0; j < n(); ++j) {
+      Lanes *column = m + packed_column(n(), j);
+      const Lanes inverse = column[j] = 1 / column[j];
+      for (unsigned int k = j + 1; k < n(); ++k) {
+        const Lanes multiple = column[k] * inverse;
+        for (unsigned int i = k; i < n(); ++i)
+          m[packed_column(n(), k) + i] -= multiple * column[i];
+        column[k] = multiple;
+      }
+    }
+  }
+
+  void solve(Lanes *__restrict x) const {
+    const Lanes *const m = storage.data();
+    for (unsigned int j = 0; j < n(); ++j)
+      for (unsigned int i = j + 1; i < n(); ++i)
+        x[i] -= m[packed_column(n(), j) + i] * x[j];
+    for (unsigned int k = 1; k <= n(); ++k) {
+      const unsigned int j = n() - k;
+      Lanes value = x[j] * m[packed_column(n(), j) + j];
+      for (unsigned int i = j + 1; i < n(); ++i)
+        value -= m[packed_column(n(), j) + i] * x[i];
+      x[j] = value;
+    }
+  }
+
+private:
+  const MixedCells &cells;
+  const unsigned int size;
+  BigVector<Lanes> storage;
+};
+
+constexpr std::size_t cells_in_chunk = 256;
+
+/// Calls `work(lanes, first cell, number of cells)` for all cells, on all threads.
+template <typename Work>
+void for_cell_lanes(const MixedCells &cells, const Work &work) {
+  const std::size_t n = cells.n_cells();
+  const auto run = [&](auto size) {
+    parallel_for((n + cells_in_chunk - 1) / cells_in_chunk, [&](const std::size_t chunk) {
+      CellLanes<decltype(size)::value> lanes(cells);
+      for (std::size_t c = chunk * cells_in_chunk; c < std::min(n, (chunk + 1) * cells_in_chunk);
+           c += n_lanes) {
+        const unsigned int count = std::min<std::size_t>(n_lanes, n - c);
+        lanes.read(c, count);
+        work(lanes, c, count);
+      }
+    });
+  };
+  switch (cells.size()) {
+  case 4:
+    return run(std::integral_constant<unsigned int, 4>());
+  case 5:
+    return run(std::integral_constant<unsigned int, 5>());
+  case 7:
+    return run(std::integral_constant<unsigned int, 7>());
+  default:
+    return run(std::integral_constant<unsigned int, 0>());
+  }
+}
+} // namespace robindd::internal

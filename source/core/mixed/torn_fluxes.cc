@@ -1,0 +1,138 @@
+#include "mixed/torn_fluxes.h"
+
+#include <robindd/exceptions.h>
+
+namespace robindd::internal {
+TornFluxes::TornFluxes(BigVector<unsigned int> cell_dofs, const MixedCells &cells, const Ties &ties)
+    : n(cells.size()), dofs(std::move(cell_dofs)), copies(dofs.size()), n_fluxes(cells.n_fluxes) {
+  const Partitioner &layout = ties.partitioner;
+  // An unknown's owner has a cell with it, and makes the link: (unknown, multiplier, coefficient).
+  Mail wishes;
+  for (const Tie &tie : ties.all) {
+    const auto wish = [&](const unsigned int dof, const double coefficient) {
+      std::vector<double> &message = wishes[owner_of(layout.offsets, dof)];
+      message.insert(message.end(), {double(dof), double(tie.dof), coefficient});
+    };
+    if (!tie.entries.empty())
+      wish(tie.dof, 1);
+    for (const auto &[dof, weight] : tie.entries)
+      wish(dof, -weight);
+  }
+  wishes = deliver(layout.comm, std::move(wishes));
+
+  std::vector<unsigned int> ghosts;
+  std::copy_if(dofs.begin(), dofs.end(), std::back_inserter(ghosts),
+               [&](const unsigned int dof) { return !layout.is_owned(dof); });
+  for (const auto &[rank, message] : wishes)
+    for (std::size_t i = 1; i < message.size(); i += 3)
+      ghosts.push_back(message[i]);
+  partitioner = std::make_unique<Partitioner>(layout.offsets, std::move(ghosts), layout.comm);
+  if (layout.n_owned < layout.size())
+    for_entries(dofs.size(),
+                [&](const std::size_t i) { dofs[i] = partitioner->to_local(dofs[i]); });
+
+  classify(ties);
+  link_ties(wishes);
+  find_open(cells, ties);
+}
+
+void TornFluxes::classify(const Ties &ties) {
+  // A copy counts 1, so that the marks of ties stand apart.
+  constexpr double tied = 1 << 10, fixed = 1 << 20;
+  BigVector<double> counts = filled(partitioner->n_local(), 0.);
+  for (const unsigned int dof : dofs)
+    ++counts[dof];
+  for (const Tie &tie : ties.all)
+    counts[partitioner->to_local(tie.dof)] += tie.entries.empty() ? fixed : tied;
+  partitioner->sum_copies(counts.data());
+
+  std::vector<bool> seen(partitioner->n_owned);
+  for (std::size_t c = 0, k = 0; k < dofs.size(); ++c)
+    for (unsigned int i = 0; i < n; ++i, ++k) {
+      const unsigned int dof = dofs[k];
+      if (counts[dof] == 1)
+        copies[k] = Copy::only;
+      else if (counts[dof] > fixed)
+        copies[k] = Copy::fixed;
+      else if (counts[dof] == tied + 1 && i < n_fluxes)
+        copies[k] = Copy::tied;
+      else if (counts[dof] == 2 && i < n_fluxes) {
+        copies[k] = dof < seen.size() && !seen[dof] ? Copy::plus : Copy::minus;
+        if (dof < seen.size())
+          seen[dof] = true;
+      } else
+        throw InputError(
+            "robindd::Solver: in a mixed problem, only a flux on a hanging or boundary face may be "
+            "constrained to other unknowns. A free constant in the pressure needs no constraint");
+    }
+}
+
+void TornFluxes::link_ties(const Mail &wishes) {
+  if (wishes.empty())
+    return;
+  BigVector<std::size_t> entry_of(partitioner->n_local());
+  for (std::size_t k = dofs.size(); k-- > 0;)
+    entry_of[dofs[k]] = k;
+  for (const auto &[rank, message] : wishes)
+    for (Letter letter(message); !letter.done();) {
+      const std::size_t entry = entry_of[partitioner->to_local(letter.index())];
+      const unsigned int multiplier = partitioner->to_local(letter.index());
+      tie_links.push_back({entry, multiplier, letter.number()});
+      if (entry % n >= n_fluxes)
+        throw InputError(
+            "robindd::Solver: in a mixed problem, a flux may not be constrained to a pressure");
+    }
+  std::stable_sort(tie_links.begin(), tie_links.end(),
+                   [](const Link &a, const Link &b) { return a.entry < b.entry; });
+  for (std::size_t c = 0, k = 0; c <= dofs.size() / n; ++c) {
+    while (k < tie_links.size() && tie_links[k].entry < c * n)
+      ++k;
+    tie_starts.push_back(k);
+  }
+}
+
+/// The pressure 1 exerts no net force on a flux, unless that leaves the domain.
+void TornFluxes::find_open(const MixedCells &cells, const Ties &ties) {
+  BigVector<double> force = filled(partitioner->n_local(), 0.);
+  const auto for_single = [&](const auto &work) {
+    for (std::size_t c = 0; c < cells.n_cells(); ++c)
+      for (unsigned int i = 0; i < n_fluxes; ++i)
+        if (copies[c * n + i] == Copy::only || copies[c * n + i] == Copy::tied)
+          work(c, i, dofs[c * n + i]);
+  };
+  for_single([&](const std::size_t c, const unsigned int i, const unsigned int dof) {
+    force[dof] = cells.force_of_constant(c, i);
+  });
+  ranks::meet(partitioner->comm);
+  ties.condense(force.data());
+  for_single([&](const std::size_t c, const unsigned int i, const unsigned int dof) {
+    double largest = 0;
+    for (unsigned int j = 0; force[dof] != 0 && j < n_fluxes; ++j)
+      largest = std::max(largest, std::abs(cells.force_of_constant(c, j)));
+    if (std::abs(force[dof]) > 1e-8 * largest)
+      copies[c * n + i] = Copy::open;
+  });
+}
+
+void TornFluxes::list_multipliers(const std::size_t c,
+                                  std::vector<unsigned int> &multipliers) const {
+  multipliers.clear();
+  for_links(c, [&](unsigned int, const unsigned int multiplier, double) {
+    if (tie_links.empty() || std::count(multipliers.begin(), multipliers.end(), multiplier) == 0)
+      multipliers.push_back(multiplier);
+  });
+}
+
+void TornFluxes::fill(ElementPattern &pattern) const {
+  pattern.starts.reserve(dofs.size() / n + 1);
+  pattern.dofs.reserve(dofs.size() + tie_links.size());
+  std::vector<unsigned int> multipliers;
+  for (std::size_t c = 0; c < dofs.size() / n; ++c) {
+    list_multipliers(c, multipliers);
+    for (const unsigned int multiplier : multipliers)
+      pattern.dofs.push_back(partitioner->to_global(multiplier));
+    pattern.starts.push_back(pattern.dofs.size());
+  }
+  pattern.has_only_faces = !ranks::any(!tie_links.empty(), partitioner->comm);
+}
+} // namespace robindd::internal
