@@ -11,7 +11,7 @@ else()
   set(ROBINDD_IS_TOP_LEVEL OFF)
 endif()
 
-project(robindd VERSION 0.1.0 LANGUAGES CXX
+project(robindd VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Robin-Robin domain decomposition for deal.II")
 
 option(ROBINDD_NATIVE "Use all vector instructions of this processor" ON)

@@ -14,6 +14,7 @@ install(EXPORT robindd NAMESPACE robindd:: FILE robinddTargets.cmake DESTINATION
 configure_file(cmake/robinddConfig.cmake.in robinddConfig.cmake @ONLY)
 write_basic_package_version_file(robinddConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/robinddConfig.cmake ${PROJECT_BINARY_DIR}/robinddConfigVersion.cmake
+        cmake/one_dealii.cmake
         DESTINATION ${config_directory})
 
 if(ROBINDD_IS_TOP_LEVEL)
@@ -22,6 +23,6 @@ if(ROBINDD_IS_TOP_LEVEL)
   set(CPACK_STRIP_FILES ON)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev (>= 9.4), libmuparser2v5, libopenblas0-pthread")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev (>= 9.4), libmuparser2v5, libcsv3, libisal2, libopenblas0-pthread")
   include(CPack)
 endif()

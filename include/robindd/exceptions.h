@@ -1,16 +1,42 @@
 #pragma once
 
+#include <robindd/export.h>
+
+#include <sstream>
 #include <stdexcept>
 
 namespace robindd {
 /// Bad input or misuse. The message names the key, file or call, and the cause.
-class InputError : public std::runtime_error {
+class ROBINDD_EXPORT InputError : public std::runtime_error {
 public:
   using std::runtime_error::runtime_error;
 };
 
+/// Nothing holds a constant in a connected piece of the mesh, and the load there does not balance.
+class ROBINDD_EXPORT NoSolution : public InputError {
+public:
+  NoSolution(const unsigned int component, const std::string &place, const double net)
+      : InputError(message(component, place, net)), component(component), place(place), net(net) {}
+
+  unsigned int component;
+  /// The piece's centroid, as text.
+  std::string place;
+  /// The sum of the load, with what the boundary values add to it.
+  double net;
+
+private:
+  static std::string message(const unsigned int component, const std::string &place,
+                             const double net) {
+    std::ostringstream text;
+    text << "robindd::Solver::solve: there is no solution: in the piece of the mesh around "
+         << place << ", component " << component
+         << " is fixed only up to a constant, so its load must sum to zero, and it sums to " << net;
+    return text.str();
+  }
+};
+
 /// A factorization met a pivot of the wrong sign: the matrix is indefinite or singular.
-class Breakdown : public std::runtime_error {
+class ROBINDD_EXPORT Breakdown : public std::runtime_error {
 public:
   using std::runtime_error::runtime_error;
 };

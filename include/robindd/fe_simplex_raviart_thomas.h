@@ -1,51 +1,35 @@
 #pragma once
 
-#include <deal.II/fe/fe.h>
+#include <robindd/internal/simplex_element.h>
 
 namespace robindd {
-/// The lowest-order Raviart-Thomas element on triangles and tetrahedra with straight sides.
+/// The Raviart-Thomas element of degree 0 to 3 on triangles and tetrahedra with straight sides.
 ///
-/// The unknown of a face is the flux through it: its shape function is
-/// +-(x - opposite vertex) / (dim |K|). The sign follows from the order of the vertices'
-/// coordinates, so neighbours agree on it without seeing each other, on any rank.
+/// The first unknown of a face is the flux through it. At degree 0 its shape function is
+/// +-(x - opposite vertex) / (dim |K|). Signs and moments follow from the order of the vertices'
+/// coordinates, so neighbours agree on them without seeing each other, on any rank.
 template <int dim>
-class FE_SimplexRaviartThomas : public dealii::FiniteElement<dim> {
+class FE_SimplexRaviartThomas : public internal::SimplexElement<dim> {
 public:
-  FE_SimplexRaviartThomas();
+  FE_SimplexRaviartThomas() : FE_SimplexRaviartThomas(0) {}
+  explicit FE_SimplexRaviartThomas(const unsigned int degree)
+      : internal::SimplexElement<dim>(internal::SimplexFamily::raviart_thomas, degree) {}
 
-  std::string get_name() const override;
-  std::unique_ptr<dealii::FiniteElement<dim>> clone() const override;
-  bool has_support_on_face(unsigned int shape_function, unsigned int face) const override;
+  std::unique_ptr<dealii::FiniteElement<dim>> clone() const override {
+    return std::make_unique<FE_SimplexRaviartThomas>(*this);
+  }
+};
 
-protected:
-  using CellIterator = typename dealii::Triangulation<dim>::cell_iterator;
-  using Data = typename dealii::FiniteElement<dim>::InternalDataBase;
-  using MappingData = typename dealii::Mapping<dim>::InternalDataBase;
-  using Geometry = dealii::internal::FEValuesImplementation::MappingRelatedData<dim, dim>;
-  using Output = dealii::internal::FEValuesImplementation::FiniteElementRelatedData<dim, dim>;
+/// That element with a discontinuous pressure of its degree as component `dim`. The pressure's
+/// first unknown is its mean. In deal.II 9.4, an FESystem of the two overruns the heap in 3D.
+template <int dim>
+class FE_SimplexMixed : public internal::SimplexElement<dim> {
+public:
+  explicit FE_SimplexMixed(const unsigned int degree = 0)
+      : internal::SimplexElement<dim>(internal::SimplexFamily::mixed, degree) {}
 
-  dealii::UpdateFlags requires_update_flags(dealii::UpdateFlags flags) const override;
-  std::unique_ptr<Data> get_data(dealii::UpdateFlags flags, const dealii::Mapping<dim> &,
-                                 const dealii::Quadrature<dim> &, Output &) const override;
-
-  void fill_fe_values(const CellIterator &cell, dealii::CellSimilarity::Similarity,
-                      const dealii::Quadrature<dim> &, const dealii::Mapping<dim> &,
-                      const MappingData &, const Geometry &geometry, const Data &data,
-                      Output &output) const override;
-
-  using dealii::FiniteElement<dim>::fill_fe_face_values;
-  void fill_fe_face_values(const CellIterator &cell, unsigned int,
-                           const dealii::hp::QCollection<dim - 1> &, const dealii::Mapping<dim> &,
-                           const MappingData &, const Geometry &geometry, const Data &data,
-                           Output &output) const override;
-
-  void fill_fe_subface_values(const CellIterator &cell, unsigned int, unsigned int,
-                              const dealii::Quadrature<dim - 1> &, const dealii::Mapping<dim> &,
-                              const MappingData &, const Geometry &geometry, const Data &data,
-                              Output &output) const override;
-
-private:
-  void fill(const CellIterator &cell, const Geometry &geometry, const Data &data,
-            Output &output) const;
+  std::unique_ptr<dealii::FiniteElement<dim>> clone() const override {
+    return std::make_unique<FE_SimplexMixed>(*this);
+  }
 };
 } // namespace robindd

@@ -1,24 +1,18 @@
 #pragma once
 
-#include "fe/point_table.h"
+#include <robindd/input.h>
+#include <robindd/internal/point_table.h>
 
 #include <deal.II/base/quadrature.h>
-#include <deal.II/fe/fe_values.h>
 
-namespace robindd::internal {
+namespace robindd {
 /// A Gauss rule that is exact to degree 2n - 1.
 template <int dim>
-dealii::Quadrature<dim> gauss_rule(bool simplex, unsigned int n);
+ROBINDD_EXPORT dealii::Quadrature<dim> gauss_rule(bool simplex, unsigned int n);
 
 template <int dim>
 bool is_simplex(const dealii::FiniteElement<dim> &fe) {
   return fe.reference_cell().is_simplex();
-}
-
-/// Whether only the normal component is continuous.
-template <int dim>
-bool is_hdiv(const dealii::FiniteElement<dim> &fe) {
-  return fe.conforming_space == dealii::FiniteElementData<dim>::Hdiv;
 }
 
 template <int dim>
@@ -26,52 +20,71 @@ const dealii::Mapping<dim> &linear_mapping(const dealii::FiniteElement<dim> &fe)
   return fe.reference_cell().template get_default_linear_mapping<dim>();
 }
 
-/// The values and divergences of an H(div) element's shape functions. Raviart-Thomas elements on
-/// simplices, and on hypercubes that are oriented like their neighbours, are mapped directly:
-/// FEValues would cost more than the solver.
+/// In place of FEValues, which would cost more than the solver, for an H(div) or H(curl) element
+/// with or without a pressure. The field's shape functions come first, and then the pressure's.
+///
+/// The lowest Raviart-Thomas space on a distorted hexahedron lacks the constants. There the shape
+/// functions are the mean velocity that their fluxes stand for, plus a part of mean zero.
 template <int dim>
-class FluxValues {
+class ROBINDD_EXPORT FluxValues {
 public:
   using Cell = typename dealii::Triangulation<dim>::cell_iterator;
 
   FluxValues(const dealii::FiniteElement<dim> &fe, const dealii::Quadrature<dim> &quadrature);
+  FluxValues(const FluxValues &) = delete;
+  FluxValues &operator=(const FluxValues &) = delete;
+  ~FluxValues();
 
-  const unsigned int n_dofs, n_points;
+  const unsigned int n_dofs, n_pressures, n_points;
+  /// The components of the divergence or curl.
+  const unsigned int n_derivatives;
   std::vector<dealii::Point<dim>> points;
-  /// One row: JxW.
-  PointTable weights;
-  /// For each shape function, a row for each component and one for the divergence.
-  PointTable shapes;
 
-  void reinit(const Cell &cell);
+  void reinit(const Cell &new_cell);
+
   dealii::Tensor<1, dim> value(const unsigned int i, const unsigned int q) const {
     dealii::Tensor<1, dim> components;
     for (unsigned int d = 0; d < dim; ++d)
-      components[d] = shapes(i * (dim + 1) + d, q);
+      components[d] = shapes(i * n_rows + d, q);
     return components;
   }
   double divergence(const unsigned int i, const unsigned int q) const {
-    return shapes(i * (dim + 1) + dim, q);
+    return derivative(i, q, 0);
   }
-  double weight(const unsigned int q) const { return weights(0, q); }
+  double derivative(const unsigned int i, const unsigned int q,
+                    const unsigned int component) const {
+    return shapes(i * n_rows + dim + component, q);
+  }
+  double pressure(const unsigned int k, const unsigned int q) const { return pressures(k, q); }
+  double JxW(const unsigned int q) const { return weights(0, q); }
 
-  /// Each shape function's flux out of `cell`. Call `reinit()` again after this.
-  void outflows(const Cell &cell, double *out);
+  /// So that a Field takes these values as it takes FEValues.
+  operator Sites<dim>() const { return Sites<dim>(cell, points, true); }
+
+  /// Adds (alpha D u, D v) + (beta u, v) and (f, v), where D is the divergence or the curl.
+  void integrate(const Field<dim> &alpha, const Field<dim> &beta, const Field<dim> &f,
+                 dealii::FullMatrix<double> &matrix, dealii::Vector<double> &load);
+
+  /// Adds (inverse(k) u, v) and (f, v).
+  void integrate_resistance(const Field<dim> &k, const Field<dim> &f,
+                            dealii::FullMatrix<double> &matrix, dealii::Vector<double> &load);
+
+  /// The field at a point, and then its derivatives.
+  void evaluate(const double *coefficients, std::vector<std::array<double, 2 * dim>> &values);
+
+  /// Each shape function's flux out of a cell. Call `reinit()` again after this.
+  void outflows(const Cell &of_cell, double *out);
 
 private:
-  dealii::FEValues<dim> general;
-  const bool on_simplex, is_raviart_thomas;
-  PointTable reference_points, reference_weights, reference_shapes;
-  /// For each vertex of the multilinear map: its gradient, then its value.
-  PointTable map_shapes;
-  PointTable coordinates;
-  std::vector<double> reference_outflows;
+  class __attribute__((visibility("hidden"))) Mapper;
+  const unsigned int n_rows;
+  Cell cell;
+  /// JxW; for each shape function, its components and derivatives; and the pressure's functions.
+  internal::PointTable weights, shapes, pressures;
+  internal::PointTable alpha_table, beta_table, force_table, weighted;
+  const std::unique_ptr<Mapper> mapper;
 
-  bool maps_directly(const Cell &cell) const;
-  void map_simplex(const Cell &cell);
-  void map_hypercube(const Cell &cell);
-  void map_with_fe_values(const Cell &cell);
-  void integrate_divergences(const PointTable &functions, const PointTable &rule,
-                             double *out) const;
+  void add_products(bool with_alpha, unsigned int n_beta, const Field<dim> &f,
+                    dealii::FullMatrix<double> &matrix, dealii::Vector<double> &load);
 };
-} // namespace robindd::internal
+} // namespace robindd

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <robindd/exceptions.h>
+
 #include <deal.II/base/array_view.h>
+#include <deal.II/base/patterns.h>
 #include <deal.II/base/tensor.h>
 #include <deal.II/fe/fe_values.h>
 
@@ -15,6 +18,8 @@ struct Key {
   std::string name;
   std::string default_value;
   std::string documentation;
+  /// What ParameterHandler accepts for it; by default anything.
+  std::shared_ptr<const dealii::Patterns::PatternBase> pattern = {};
 };
 
 /// Points in one cell, or on one of its boundary faces.
@@ -24,14 +29,19 @@ struct Sites {
   dealii::ArrayView<const dealii::Point<dim>> points;
   dealii::types::boundary_id boundary = dealii::numbers::internal_face_boundary_id;
 
+  /// Whether the points are a quadrature rule's on the cell, or on its face `face`.
+  bool are_a_rule = false;
+  unsigned int face = dealii::numbers::invalid_unsigned_int;
+
   Sites(const typename dealii::Triangulation<dim>::cell_iterator &cell,
-        const std::vector<dealii::Point<dim>> &points)
-      : cell(cell), points(points) {}
+        const std::vector<dealii::Point<dim>> &points, const bool are_a_rule = false)
+      : cell(cell), points(points), are_a_rule(are_a_rule) {}
   Sites(const dealii::FEValues<dim> &values)
-      : Sites(values.get_cell(), values.get_quadrature_points()) {}
+      : Sites(values.get_cell(), values.get_quadrature_points(), true) {}
   Sites(const dealii::FEFaceValues<dim> &values)
-      : Sites(values.get_cell(), values.get_quadrature_points()) {
-    boundary = cell->face(values.get_face_number())->boundary_id();
+      : Sites(values.get_cell(), values.get_quadrature_points(), true) {
+    face = values.get_face_number();
+    boundary = cell->face(face)->boundary_id();
   }
 };
 
@@ -42,35 +52,81 @@ enum class FieldKind {
   /// dim components, or a lone 0.
   vector,
   /// Symmetric positive definite, with 1, dim (diagonal) or dim^2 entries.
-  positive_tensor
+  positive_tensor,
+  nonnegative_scalar
 };
 
+using BoundarySet = std::set<dealii::types::boundary_id>;
+
+template <int dim>
+class Field;
+
 namespace internal {
+/// Marks the faces that the mesh holds apart, and that the program joins by constraints.
+constexpr dealii::types::boundary_id glued_id = dealii::numbers::internal_face_boundary_id - 1;
+
 template <int dim>
-class FieldEvaluator;
+class ProblemInput;
+
+/// What stands behind a Field. The program provides it.
 template <int dim>
-struct InputSource;
+class FieldSource {
+public:
+  virtual ~FieldSource() = default;
+  virtual void sample(const Sites<dim> &sites, double *values, std::size_t stride) const = 0;
+  virtual std::shared_ptr<const FieldSource> as_load() const = 0;
+
+  unsigned int n_components = 0;
+  bool is_zero = false, varies_in_time = false;
+};
+
+/// What stands behind an Input, likewise.
+template <int dim>
+class InputSource {
+public:
+  virtual ~InputSource() = default;
+  virtual Field<dim> field(const std::string &key, FieldKind kind, const std::string &advice) = 0;
+  virtual double number(const std::string &key) const = 0;
+  virtual std::string text(const std::string &key) const = 0;
+  virtual BoundarySet boundaries(const std::string &key) const = 0;
+  virtual BoundarySet other_boundaries(const std::string &key) const = 0;
+  virtual bool is_simplex() const = 0;
+  virtual unsigned int degree(unsigned int lowest, unsigned int highest) const = 0;
+  virtual dealii::Tensor<1, dim> extent() const = 0;
+  /// The key with the place where it was set.
+  virtual std::string label(const std::string &key) const = 0;
+  virtual void warn(const std::string &message) const = 0;
+};
 } // namespace internal
 
 /// The expressions of one key. Any thread may evaluate them; a bad value throws InputError.
 template <int dim>
-class Field {
+class ROBINDD_EXPORT Field {
 public:
-  explicit Field(std::shared_ptr<const internal::FieldEvaluator<dim>> evaluator);
+  explicit Field(std::shared_ptr<const internal::FieldSource<dim>> source)
+      : source(std::move(source)) {}
 
   std::vector<double> scalars(const Sites<dim> &sites) const;
   std::vector<dealii::Tensor<1, dim>> vectors(const Sites<dim> &sites) const;
   std::vector<dealii::Tensor<2, dim>> tensors(const Sites<dim> &sites) const;
 
+  /// Writes component c at point q to `values[c * stride + q]`.
+  void sample(const Sites<dim> &sites, double *values, const std::size_t stride) const {
+    source->sample(sites, values, stride);
+  }
+  unsigned int n_components() const { return source->n_components; }
+
   /// Whether it is the constant 0.
-  bool is_zero() const;
+  bool is_zero() const { return source->is_zero; }
+  bool varies_in_time() const { return source->varies_in_time; }
+
+  /// The same field for integrals. Where a condition on the coordinates cuts a cell or face, a
+  /// rule's points get the values of a polynomial with the field's moments.
+  Field as_load() const { return Field(source->as_load()); }
 
 private:
-  friend internal::FieldEvaluator<dim>;
-  std::shared_ptr<const internal::FieldEvaluator<dim>> evaluator;
+  std::shared_ptr<const internal::FieldSource<dim>> source;
 };
-
-using BoundarySet = std::set<dealii::types::boundary_id>;
 
 /// A PDE's view of the parameter file and the mesh. Keys are those of its own section.
 template <int dim>
@@ -78,26 +134,37 @@ class Input {
 public:
   explicit Input(internal::InputSource<dim> &source) : source(source) {}
 
-  /// Positive fields are written to the VTU file as coefficients.
-  Field<dim> field(const std::string &key, FieldKind kind) const;
-  double number(const std::string &key) const;
-  std::string text(const std::string &key) const;
+  /// Positive fields are written to the VTU file as coefficients. `advice` ends a value's refusal.
+  Field<dim> field(const std::string &key, FieldKind kind, const std::string &advice = "") const {
+    return source.field(key, kind, advice);
+  }
+  double number(const std::string &key) const { return source.number(key); }
+  std::string text(const std::string &key) const { return source.text(key); }
   /// The ids of the faces on the boundaries that the key lists by number or name.
-  BoundarySet boundaries(const std::string &key) const;
+  BoundarySet boundaries(const std::string &key) const { return source.boundaries(key); }
   /// The ids of all other boundary faces.
-  BoundarySet other_boundaries(const std::string &key) const;
+  BoundarySet other_boundaries(const std::string &key) const {
+    return source.other_boundaries(key);
+  }
 
-  bool is_simplex() const;
+  bool is_simplex() const { return source.is_simplex(); }
   /// The value of `Degree`, which is `lowest` by default. One outside the range is refused.
-  unsigned int degree(unsigned int lowest, unsigned int highest) const;
+  unsigned int degree(unsigned int lowest, unsigned int highest) const {
+    return source.degree(lowest, highest);
+  }
   /// The sides of the mesh's bounding box.
-  dealii::Tensor<1, dim> extent() const;
+  dealii::Tensor<1, dim> extent() const { return source.extent(); }
 
   /// Throws InputError. `key` may also be one outside the section, such as "Degree".
-  [[noreturn]] void refuse(const std::string &key, const std::string &cause) const;
-  void warn(const std::string &key, const std::string &cause) const;
+  [[noreturn]] void refuse(const std::string &key, const std::string &cause) const {
+    throw InputError(source.label(key) + ": " + cause);
+  }
+  void warn(const std::string &key, const std::string &cause) const {
+    source.warn(source.label(key) + ": " + cause);
+  }
 
 private:
+  friend internal::ProblemInput<dim>;
   internal::InputSource<dim> &source;
 };
 } // namespace robindd

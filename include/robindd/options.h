@@ -1,8 +1,14 @@
 #pragma once
 
+#include <robindd/export.h>
+
 #include <cstdint>
 #include <functional>
 #include <string>
+
+namespace dealii {
+class ParameterHandler;
+}
 
 namespace robindd {
 /// The iteration on the Robin data, or one sparse factorization of the assembled matrix.
@@ -17,7 +23,7 @@ enum class ConstraintForm { basis, multipliers };
 enum class LocalSolver { automatic, dense, amesos };
 
 /// The choices within the solver. The defaults need no tuning.
-struct Options {
+struct ROBINDD_EXPORT Options {
   Method method = Method::gmres;
   RobinOperator robin_operator = RobinOperator::schur;
   Constraints constraints = Constraints::adaptive;
@@ -35,6 +41,21 @@ struct Options {
 
   /// Told the name of each phase of the set-up as it starts.
   std::function<void(const std::string &)> progress;
+  /// Told, on all ranks, if rounding limits a solution's accuracy. If empty, that goes to standard
+  /// error, and an error that may exceed 1% is a failure to converge.
+  std::function<void(const std::string &)> warn = {};
+
+  /// If not 0, these are set in the solver's SolverControl.
+  double tolerance = 0;
+  unsigned int max_steps = 0;
+
+  /// Where a constant is free, the share of the load that may fail to balance. It is taken for an
+  /// error of quadrature, and spread evenly.
+  double imbalance_tolerance = 1e-3;
+
+  /// The keys of the program's `Solver` section, in the handler's current section.
+  static void declare_parameters(dealii::ParameterHandler &handler);
+  void parse_parameters(const dealii::ParameterHandler &handler);
 };
 
 /// The sizes of a solver that is set up, over all ranks.
@@ -52,5 +73,19 @@ struct Statistics {
   /// The most neighbours of any rank, and the most bytes that one sends in a swap of Robin data.
   unsigned int neighbor_ranks = 0;
   std::uint64_t exchange_bytes = 0;
+
+  /// The unknowns of the last level's problem, which is solved directly.
+  std::uint64_t largest_direct = 0;
+};
+
+/// What a solve has attained, over all ranks.
+struct Report {
+  /// The relative error that rounding in the matrix may cause, whatever the tolerance.
+  double rounding = 0;
+  /// The largest share of a floating piece's load that did not balance.
+  double removed = 0;
+  /// For a mixed problem: the largest imbalance of a cell over the total inflow, and u^T A u.
+  double imbalance = 0;
+  double flow_energy = 0;
 };
 } // namespace robindd

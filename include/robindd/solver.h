@@ -1,6 +1,7 @@
 #pragma once
 
 #include <robindd/exceptions.h>
+#include <robindd/internal/vector_access.h>
 #include <robindd/options.h>
 
 #include <deal.II/base/array_view.h>
@@ -12,6 +13,7 @@
 
 #include <complex>
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace robindd {
@@ -24,18 +26,20 @@ namespace robindd {
 ///     solver.setup();
 ///     solver.solve(solution);
 ///
-/// The element is H(div) or H1 conforming and the matrix positive definite; or the element is such
-/// a vector with a discontinuous pressure (FE_DGP, or a constant) as its last component, and the
-/// matrix has a zero pressure block. If no flux can leave, the pressure is zero in one cell.
+/// The element is H1, H(div) or H(curl) conforming and the matrix positive definite; or it is an
+/// H1 or H(div) vector with a discontinuous pressure as its last component. Then the rows of the
+/// pressure may have either sign. A constant that the matrix leaves free is zero at one unknown of
+/// its piece of the mesh.
 ///
 /// The control's tolerance is relative: with the default options, to the solution's energy norm.
-/// Vectors are deal.II's serial, distributed or Trilinos ones. With several ranks all calls but
-/// `add_cell()` are collective.
+/// Vectors are deal.II's serial, distributed or Trilinos ones, or block vectors of those. With
+/// several ranks all calls but `add_cell()` and the queries are collective. Threads that solve at
+/// the same time take turns.
 ///
-/// Misuse throws InputError, an indefinite matrix Breakdown, and a solve that does not converge
-/// SolverControl::NoConvergence, after writing its last iterate.
+/// Misuse throws InputError, a load without a solution NoSolution, an indefinite matrix Breakdown,
+/// and a solve that does not converge SolverControl::NoConvergence, after writing its last iterate.
 template <int dim>
-class Solver {
+class ROBINDD_EXPORT Solver {
 public:
   using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
 
@@ -61,14 +65,14 @@ public:
   void add_cell(const Cell &cell, const dealii::FullMatrix<double> &matrix,
                 const dealii::Vector<double> &load);
 
-  /// Partitions and factorizes.
+  /// Partitions and factorizes. For new numbers on the same mesh and constraint pattern, add every
+  /// cell again and call it again; that reads the boundary values anew, and costs less.
   void setup();
 
   /// Solves for the loads given with the cells. The solution meets the constraints.
   template <typename VectorType>
   void solve(VectorType &solution) const {
-    run(Task::cell_loads, writable(solution), {});
-    refresh(solution, 0);
+    internal::write_owned(solution, [&](const auto x) { run(Task::cell_loads, x, {}); });
   }
 
   /// Solves for `load`, the plain sum of cell loads, with or without
@@ -76,48 +80,43 @@ public:
   /// for non-zero boundary values, so the load must not.
   template <typename VectorType>
   void solve(VectorType &solution, const VectorType &load) const {
-    run(Task::given_load, writable(solution), owned_part(load));
-    refresh(solution, 0);
+    apply(Task::given_load, solution, load);
   }
 
   /// Applies the inverse of the matrix that `constraints.distribute_local_to_global()` would
   /// assemble, as a preconditioner. With a loose tolerance, use a flexible Krylov method.
   template <typename VectorType>
   void vmult(VectorType &dst, const VectorType &src) const {
-    run(Task::inverse, writable(dst), owned_part(src));
-    refresh(dst, 0);
+    apply(Task::inverse, dst, src);
   }
 
   const Statistics &statistics() const;
+
+  /// Of the last solve.
+  Report report() const;
   /// The subdomain of a locally owned cell, after `setup()`.
   unsigned int subdomain(const Cell &cell) const;
+  /// The connected pieces of the mesh in which nothing holds a component's constant, and the one
+  /// that a locally owned cell is in, if any.
+  unsigned int n_floating_pieces(unsigned int component) const;
+  std::optional<unsigned int> floating_piece(const Cell &cell, unsigned int component) const;
+
   /// The eigenvalues of the iteration operator without relaxation, on rank 0. Small problems only.
   std::vector<std::complex<double>> spectrum() const;
 
 private:
   enum class Task { cell_loads, given_load, inverse };
-  struct Implementation;
+  struct __attribute__((visibility("hidden"))) Implementation;
   std::unique_ptr<Implementation> implementation;
 
   void run(Task task, dealii::ArrayView<double> solution,
            dealii::ArrayView<const double> load) const;
 
   template <typename VectorType>
-  static dealii::ArrayView<const double> owned_part(const VectorType &v) {
-    return {v.begin(), static_cast<std::size_t>(v.end() - v.begin())};
+  void apply(const Task task, VectorType &solution, const VectorType &load) const {
+    std::vector<double> copy;
+    const dealii::ArrayView<const double> given = internal::read_owned(load, copy);
+    internal::write_owned(solution, [&](const auto x) { run(task, x, given); });
   }
-  template <typename VectorType>
-  static dealii::ArrayView<double> writable(VectorType &v) {
-    return {v.begin(), static_cast<std::size_t>(v.end() - v.begin())};
-  }
-
-  /// Ghost values that a vector holds must not go stale.
-  template <typename VectorType>
-  static auto refresh(const VectorType &v, int) -> decltype(v.zero_out_ghost_values()) {
-    if (dealii::Utilities::MPI::max(int(v.has_ghost_elements()), v.get_mpi_communicator()) != 0)
-      v.update_ghost_values();
-  }
-  template <typename VectorType>
-  static void refresh(const VectorType &, long) {}
 };
 } // namespace robindd

@@ -1,245 +1,240 @@
 #include <robindd/solver.h>
 
-#include "decomposition/migration.h"
-#include "fe/cell_labels.h"
-#include "fe/check_options.h"
-#include "fe/interface_faces.h"
-#include "input/text.h"
-#include "solver/robin_solver.h"
+#include "cells/cell_labels.h"
+#include "cells/cell_matrix.h"
+#include "progress.h"
+#include "systems/free_constants.h"
+
+#include <robindd/internal/text.h>
+
+#include <iomanip>
+#include <iostream>
+#include <mutex>
 
 namespace robindd {
 using namespace internal;
 
 namespace {
-/// A serial program need not know that the solver uses MPI.
-void start_mpi_if_needed() {
-  int started = 0, provided = 0;
-  MPI_Initialized(&started);
-  if (started != 0)
-    return;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
-  std::atexit([] { MPI_Finalize(); });
+/// Rounding errors above the first get a warning. If nobody listens, the second is a failure.
+constexpr double notable_rounding = 1e-4, ruinous_rounding = 1e-2;
+
+template <int dim>
+const dealii::DoFHandler<dim> &usable(const dealii::DoFHandler<dim> &dof_handler) {
+  // A serial program need not know that the solver uses MPI.
+  if (int started = 0, provided = 0; MPI_Initialized(&started), started == 0) {
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+    std::atexit([] { MPI_Finalize(); });
+  }
+  if (!dof_handler.has_active_dofs() || dof_handler.get_fe_collection().size() != 1)
+    throw InputError("robindd::Solver: call distribute_dofs() first, with one finite element");
+  return dof_handler;
 }
 
-double evaluate(const std::function<double(double, double)> &function, const InterfaceSizes &sizes,
-                const char *key) {
-  const double value = function(sizes.h, sizes.H);
-  if (!(value > 0 && std::isfinite(value)))
-    throw InputError(concat(key, " is ", value, " for h = ", sizes.h, " and H = ", sizes.H,
-                            "; it must be positive and finite"));
-  return value;
-}
+/// One round of `add_cell()`, and what the set-up makes of it.
+struct Round {
+  explicit Round(const DofNumbering &numbering) : loads(numbering) {}
+
+  CellLoads loads;
+  /// Of the unknowns of all elements, to tell a change of the constraints.
+  std::uint64_t fingerprint = 0;
+  /// The owned unknowns whose rows were turned over.
+  std::vector<unsigned int> turned_rows;
+  std::optional<Ties> ties;
+  /// Set last, so it tells that the set-up is complete.
+  std::optional<FreeConstants> free_constants;
+};
 } // namespace
 
 template <int dim>
 struct Solver<dim>::Implementation {
-  const dealii::AffineConstraints<double> &constraints;
   dealii::SolverControl &control;
   const AdditionalData data;
+  const ElementKind kind;
+  const DofNumbering numbering;
+  CellRegister<dim> cells;
+  const Setting<dim> setting;
+  const std::unique_ptr<CellSystem<dim>> system;
 
-  // Until the set-up:
-  std::unique_ptr<CellCollector<dim>> cells;
+  CellMatrix<dim> cell_matrix{kind};
+  CellTerms terms;
+  /// Each element's subdomain.
   std::vector<unsigned int> labels;
+  std::unique_ptr<Round> round = std::make_unique<Round>(numbering);
+  /// Of the first round, once it is set up.
+  std::optional<std::uint64_t> first_fingerprint;
+  bool is_broken = false;
 
-  // After it:
-  std::unique_ptr<LinearSolver> solver;
-  std::unique_ptr<ConstrainedSpace> space;
-  std::vector<unsigned int> subdomain_of_cell;
-  BigVector<double> cell_loads, lift, diagonal;
-  double lift_energy = 0;
-  bool has_cell_loads = false;
-  BigVector<double> load, ghosted_solution;
+  /// Solves share the work space, and so take turns.
+  std::mutex mutex;
+  BigVector<double> load;
+  Report report;
 
-  Implementation(const dealii::AffineConstraints<double> &constraints,
-                 dealii::SolverControl &control, AdditionalData data)
-      : constraints(constraints), control(control), data(std::move(data)) {}
-
-  void add(const Cell &cell, const dealii::FullMatrix<double> &matrix,
-           const dealii::Vector<double> *cell_load) {
-    if (!cells)
-      throw InputError("robindd::Solver::add_cell: the set-up has run; make a new solver");
-    cells->add(cell, matrix, cell_load);
-    has_cell_loads |= cell_load != nullptr;
-    if (data.subdomain_of_cell && data.method != Method::direct)
-      labels.push_back(std::min(data.subdomain_of_cell(cell), invalid - 1));
+  Implementation(const dealii::DoFHandler<dim> &dof_handler,
+                 const dealii::AffineConstraints<double> &constraints,
+                 dealii::SolverControl &control, const AdditionalData &given)
+      : control(control), data(given), kind(dof_handler.get_fe()),
+        numbering(dof_handler, constraints),
+        cells(dof_handler), setting{dof_handler, constraints, data, kind, numbering, cells},
+        system(kind.is_mixed() ? make_mixed_system(setting) : make_conforming_system(setting)) {
+    kind.check(data);
   }
 
+  void add(const Cell &cell, const dealii::FullMatrix<double> &matrix,
+           const dealii::Vector<double> *cell_load);
+  void setup();
+  void run(Task task, dealii::ArrayView<double> solution, dealii::ArrayView<const double> given);
+  void judge_rounding(const Progress &progress) const;
+
   void require_setup(const char *call) const {
-    if (!solver)
+    if (!round->free_constants)
       throw InputError(concat("robindd::Solver::", call, ": call setup() first"));
   }
 
-  RobinParameters decompose(CellCollector<dim> &collected) {
-    if (!data.subdomain_of_cell)
-      labels = partition_cells(collected, data.n_subdomains, data.use_metis);
-    const bool scalar = data.robin_operator == RobinOperator::scalar;
-    const bool relaxed = data.method == Method::relaxation;
-    RobinParameters parameters;
-    if (scalar || relaxed || !collected.kind.is_hdiv) {
-      const InterfaceSizes sizes = integrate_interface_faces(collected, labels);
-      parameters = {scalar ? evaluate(data.gamma, sizes, "Solver/Gamma") : 1,
-                    relaxed ? evaluate(data.theta, sizes, "Solver/Theta") : 1};
-    }
-    return parameters;
-  }
-
-  void setup() {
-    if (!cells)
-      throw InputError("robindd::Solver::setup: it has run before; make a new solver");
-    cells->finish();
-    const std::unique_ptr<CellCollector<dim>> collected = std::move(cells);
-    ElementSystem &system = collected->system;
-    const dealii::IndexSet &owned = collected->dof_handler.locally_owned_dofs();
-    const MPI_Comm comm = collected->dof_handler.get_communicator();
-    const bool direct = data.method == Method::direct;
-
-    if (data.progress)
-      data.progress(direct ? "factorization" : "decomposition");
-    if (direct)
-      labels.assign(system.n_elements(), 0);
-    const RobinParameters parameters = direct ? RobinParameters() : decompose(*collected);
-    subdomain_of_cell = std::move(collected->element_of_cell);
-    for_entries(subdomain_of_cell.size(), [&](const std::size_t cell) {
-      if (unsigned int &entry = subdomain_of_cell[cell]; entry != invalid)
-        entry = labels[entry];
-    });
-    if (!direct)
-      gather_subdomains(system, labels, comm);
-
-    std::vector<unsigned int> ghosts;
-    collected->diagonal.list_ghosts(ghosts);
-    ConstrainedSpace::list_ghosts(constraints, owned, ghosts);
-    system.localize(owned, std::move(ghosts), comm);
-    space = std::make_unique<ConstrainedSpace>(constraints, system, labels);
-    cell_loads = collected->loads.finish(*system.partitioner);
-    lift = collected->lift.finish(*system.partitioner);
-    const BigVector<double> all_diagonal = collected->diagonal.finish(*system.partitioner);
-    for (const ConstrainedSpace::Line &line : space->lines)
-      diagonal.push_back(all_diagonal[line.dof]);
-    lift_energy = mpi::sum(collected->lift_energy, comm);
-    has_cell_loads = mpi::max(int(has_cell_loads), comm) != 0;
-    load.resize(system.n_local_dofs());
-    ghosted_solution.resize(system.partitioner->n_ghost_indices() > 0 ? load.size() : 0);
-
-    if (direct) {
-      solver = make_sparse_direct(system);
-      solver->statistics.subdomains = 1;
-    } else {
-      if (system.is_saddle_point)
-        split_into_connected_pieces(system, labels);
-      solver =
-          std::make_unique<RobinSolver>(std::move(system), labels, data, parameters, owned.size());
-    }
-    labels = std::vector<unsigned int>();
-  }
-
-  /// The boundary values, extended by zero, may have far more energy than the solution. Then the
-  /// tolerance was too loose for it, by the factor returned.
-  double lift_correction(const Outcome &outcome, const double *x) const {
-    if (lift_energy == 0 || outcome.energy == 0 || !outcome.converged)
-      return 1;
-    const MPI_Comm comm = space->partitioner->get_mpi_communicator();
-    // The load adds up over the ranks that use an unknown, and x is the same on them.
-    BigVector<double> difference(load.size(), 0.);
-    std::copy(lift.begin(), lift.end(), difference.begin());
-    space->spread(difference);
-    double energy = 0;
-    for (std::size_t i = 0; i < load.size(); ++i)
-      if (const double weight = load[i] - 2 * difference[i]; weight != 0)
-        energy += weight * x[i];
-    return std::max(1e-5,
-                    std::sqrt(std::abs(mpi::sum(energy, comm) + lift_energy) / outcome.energy));
-  }
-
-  Outcome iterate(const Task task, double *x) {
-    Goal goal;
-    goal.tolerance = control.tolerance();
-    if (const auto *relative = dynamic_cast<const dealii::ReductionControl *>(&control))
-      goal.tolerance = std::max(goal.tolerance, relative->reduction());
-    goal.max_steps = control.max_steps();
-    goal.from_element_loads = task == Task::cell_loads;
-    goal.monitor = [&](const unsigned int step, const double residual) {
-      control.check(step, residual);
-    };
-    Outcome outcome = solver->solve(load.data(), x, goal);
-    if (data.method == Method::direct)
-      control.check(0, outcome.converged ? 0 : outcome.residual);
-
-    if (const double factor = task == Task::inverse ? 1 : lift_correction(outcome, x);
-        factor < 0.1) {
-      const double asked = std::exchange(goal.tolerance, std::max(goal.tolerance * factor, 1e-13));
-      goal.resume = true;
-      goal.max_steps -= outcome.steps;
-      goal.monitor = [&](const unsigned int step, const double residual) {
-        if (step > 0)
-          control.check(outcome.steps + step, residual);
-      };
-      const Outcome more = solver->solve(load.data(), x, goal);
-      // Rounding may stop it short of the tighter goal; running out of steps may not.
-      outcome = {more.converged || (more.residual <= asked && more.steps < goal.max_steps),
-                 outcome.steps + more.steps, more.residual, more.energy};
-    }
-    return outcome;
-  }
-
-  void run(const Task task, const dealii::ArrayView<double> &solution,
-           const dealii::ArrayView<const double> &given) {
-    require_setup(task == Task::inverse ? "vmult" : "solve");
-    const std::size_t n = space->partitioner->locally_owned_size();
-    on_all_ranks(space->partitioner->get_mpi_communicator(), [&] {
-      if (task == Task::cell_loads && !has_cell_loads)
-        throw InputError("robindd::Solver::solve: no load was given, here or to add_cell()");
-      if (solution.size() != n || (task != Task::cell_loads && given.size() != n))
-        throw InputError(concat("robindd::Solver: vectors must hold this rank's ", n,
-                                " locally owned unknowns, and Trilinos vectors no ghosts"));
-    });
-
-    const double *source = task != Task::cell_loads ? given.data() : cell_loads.data();
-    const bool has_source = task != Task::cell_loads || !cell_loads.empty();
-    const bool lifted = task != Task::inverse && !lift.empty();
-    for_entries(n, [&](const std::size_t i) {
-      load[i] = (has_source ? source[i] : 0) + (lifted ? lift[i] : 0);
-    });
-    std::vector<double> constrained_rows;
-    for (std::size_t l = 0; task == Task::inverse && l < diagonal.size(); ++l)
-      constrained_rows.push_back(load[space->lines[l].dof] / diagonal[l]);
-    if (task == Task::given_load)
-      space->condense(load);
-    space->spread(load);
-
-    double *x = ghosted_solution.empty() ? solution.data() : ghosted_solution.data();
-    const Outcome outcome = iterate(task, x);
-    space->collect(x);
-    if (task != Task::inverse)
-      space->distribute(x);
-    for (std::size_t l = 0; l < constrained_rows.size(); ++l)
-      x[space->lines[l].dof] = constrained_rows[l];
-    if (x != solution.data())
-      std::copy_n(x, n, solution.data());
-
-    const bool counts_steps =
-        dynamic_cast<const dealii::IterationNumberControl *>(&control) != nullptr;
-    if (!outcome.converged && !(counts_steps && std::isfinite(outcome.residual)))
-      throw dealii::SolverControl::NoConvergence(outcome.steps, outcome.residual);
+  unsigned int element_of(const Cell &cell, const char *call) const {
+    require_setup(call);
+    const unsigned int e = cells.element_of_cell.at(cell->active_cell_index());
+    if (e == invalid)
+      throw InputError(concat("robindd::Solver::", call, ": the cell is not locally owned"));
+    return e;
   }
 };
 
 template <int dim>
+void Solver<dim>::Implementation::add(const Cell &cell, const dealii::FullMatrix<double> &matrix,
+                                      const dealii::Vector<double> *cell_load) {
+  if (is_broken)
+    throw InputError("robindd::Solver::add_cell: the first set-up has failed; make a new solver");
+  cells.check(cell);
+  if (round->ties) {
+    round = std::make_unique<Round>(numbering);
+    cell_matrix.is_turned.reset();
+  }
+  cell_matrix.take(cell, matrix, cell_load);
+  terms.resolve(cell, setting.constraints, numbering);
+
+  const unsigned int e = cells.enter(cell);
+  if (!first_fingerprint && data.subdomain_of_cell && data.method != Method::direct)
+    labels.push_back(std::min(data.subdomain_of_cell(cell), invalid - 1));
+  std::uint64_t hash = e;
+  for (const unsigned int dof : terms.dofs)
+    hash = (hash ^ dof) * 0x9e3779b97f4a7c15U + 1;
+  round->fingerprint += hash;
+  for (std::size_t k = 0; cell_matrix.is_turned == true && k < kind.pressures.size(); ++k)
+    round->turned_rows.push_back(terms.cell_dofs[kind.pressures[k]] - numbering.first);
+
+  round->loads.add(terms, *cell_matrix.matrix, cell_matrix.load);
+  system->add(cell, e, terms, *cell_matrix.matrix, round->loads);
+}
+
+template <int dim>
+void Solver<dim>::Implementation::setup() {
+  on_all_ranks(numbering.comm, [&] { cells.check_round(); });
+  on_all_ranks(numbering.comm, [&] {
+    if (round->ties) // only a rank without cells has not begun the round
+      round = std::make_unique<Round>(numbering);
+    is_broken = !first_fingerprint;
+    cells.end_round();
+    round->loads.finish();
+    round->ties.emplace(numbering.ties(setting.constraints), numbering.offsets, numbering.comm);
+    if (round->fingerprint != first_fingerprint.value_or(round->fingerprint))
+      throw InputError("robindd::Solver::setup: other unknowns are constrained than in the first "
+                       "set-up; make a new solver");
+
+    const bool direct = data.method == Method::direct;
+    if (data.progress)
+      data.progress(direct ? "factorization" : "decomposition");
+    if (!first_fingerprint && direct)
+      labels.assign(cells.n_elements, ranks::mine(numbering.comm));
+    else if (!first_fingerprint && !data.subdomain_of_cell)
+      labels = partition_cells(cells, data.n_subdomains, kind.cells_per_subdomain, data.use_metis);
+    system->setup(labels, *round->ties);
+    load.resize(numbering.n_owned);
+    FreeConstants free_constants(setting, *system);
+    ranks::meet(numbering.comm);
+    round->free_constants.emplace(std::move(free_constants));
+    first_fingerprint = round->fingerprint;
+    is_broken = false;
+  });
+}
+
+template <int dim>
+void Solver<dim>::Implementation::run(const Task task, const dealii::ArrayView<double> solution,
+                                      const dealii::ArrayView<const double> given) {
+  const std::lock_guard lock(mutex);
+  const std::size_t n = numbering.n_owned;
+  const bool inverts = task == Task::inverse;
+  std::vector<double> constrained_rows;
+  on_all_ranks(numbering.comm, [&] {
+    require_setup(inverts ? "vmult" : "solve");
+    if (task == Task::cell_loads && !round->loads.has_loads)
+      throw InputError("robindd::Solver::solve: no load was given, here or to add_cell()");
+    if (solution.size() != n || (task != Task::cell_loads && given.size() != n))
+      throw InputError(concat("robindd::Solver: vectors must hold this rank's ", n,
+                              " locally owned unknowns, and Trilinos vectors no ghosts"));
+    constrained_rows.resize(inverts ? round->ties->all.size() : 0);
+  });
+  const Ties &ties = *round->ties;
+  const CellLoads *boundary_values = inverts ? nullptr : &round->loads;
+
+  for_entries(n, [&](const std::size_t i) {
+    load[i] = task == Task::cell_loads ? round->loads.loads[i] : given[i];
+  });
+  for (std::size_t t = 0; t < constrained_rows.size(); ++t) {
+    const unsigned int row = ties.all[t].dof - numbering.first;
+    constrained_rows[t] = std::exchange(load[row], 0.) / round->loads.diagonal[row];
+  }
+  for (std::size_t k = 0; task != Task::cell_loads && k < round->turned_rows.size(); ++k)
+    load[round->turned_rows[k]] *= -1;
+  if (task == Task::given_load)
+    ties.condense(load.data());
+  report = {};
+  // A Krylov method's residuals end as rounding, which need not balance.
+  round->free_constants->balance(load.data(), boundary_values,
+                                 inverts ? HUGE_VAL : data.imbalance_tolerance, report);
+
+  Progress progress(control);
+  const bool succeeded = progress.run(
+      [&](Goal goal) {
+        goal.from_element_loads = task == Task::cell_loads;
+        return system->solve(load.data(), boundary_values, solution.data(), goal, report);
+      },
+      data.method == Method::gmres);
+  for (std::size_t t = 0; t < constrained_rows.size(); ++t)
+    solution[ties.all[t].dof - numbering.first] = constrained_rows[t];
+  if (!succeeded)
+    throw dealii::SolverControl::NoConvergence(progress.steps, progress.residual);
+  if (!inverts)
+    judge_rounding(progress);
+}
+
+template <int dim>
+void Solver<dim>::Implementation::judge_rounding(const Progress &progress) const {
+  if (!(report.rounding > std::max(notable_rounding, control.tolerance())))
+    return;
+  const std::string warning =
+      concat("rounding in the matrix may cause a relative error of ", std::setprecision(1),
+             std::scientific, std::min(report.rounding, 1.),
+             " in the solution, whatever the tolerance; the coefficients lie too far apart for "
+             "double precision");
+  if (data.warn)
+    return data.warn(warning);
+  if (ranks::mine(numbering.comm) == 0)
+    std::cerr << "robindd: warning: " << warning << std::endl;
+  if (report.rounding > ruinous_rounding)
+    throw dealii::SolverControl::NoConvergence(progress.steps, report.rounding);
+}
+
+template <int dim>
 Solver<dim>::Solver(const dealii::DoFHandler<dim> &dof_handler,
                     const dealii::AffineConstraints<double> &constraints,
-                    dealii::SolverControl &control, const AdditionalData &data)
-    : implementation(std::make_unique<Implementation>(constraints, control, data)) {
-  start_mpi_if_needed();
-  if (!dof_handler.has_active_dofs() || dof_handler.get_fe_collection().size() != 1)
-    throw InputError("robindd::Solver: call distribute_dofs() first, with one finite element");
-  on_all_ranks(dof_handler.get_communicator(), [&] {
-    if (!dof_handler.locally_owned_dofs().is_contiguous())
-      throw InputError("robindd::Solver: each rank's unknowns must be numbered in one range");
+                    dealii::SolverControl &control, const AdditionalData &data) {
+  on_all_ranks(usable(dof_handler).get_triangulation().get_communicator(), [&] {
+    implementation = std::make_unique<Implementation>(dof_handler, constraints, control, data);
   });
-  check_options(data, ElementKind(dof_handler.get_fe()));
-  implementation->cells = std::make_unique<CellCollector<dim>>(
-      dof_handler, constraints,
-      data.robin_operator == RobinOperator::scalar && data.method != Method::direct);
+  if (data.tolerance > 0)
+    control.set_tolerance(data.tolerance);
+  if (data.max_steps > 0)
+    control.set_max_steps(data.max_steps);
 }
 
 template <int dim>
@@ -270,22 +265,45 @@ void Solver<dim>::run(const Task task, const dealii::ArrayView<double> solution,
 template <int dim>
 const Statistics &Solver<dim>::statistics() const {
   implementation->require_setup("statistics");
-  return implementation->solver->statistics;
+  return implementation->system->solver().statistics();
+}
+
+template <int dim>
+Report Solver<dim>::report() const {
+  const std::lock_guard lock(implementation->mutex);
+  return implementation->report;
 }
 
 template <int dim>
 unsigned int Solver<dim>::subdomain(const Cell &cell) const {
-  implementation->require_setup("subdomain");
-  return implementation->subdomain_of_cell.at(cell->active_cell_index());
+  const unsigned int e = implementation->element_of(cell, "subdomain");
+  return implementation->data.method == Method::direct ? 0 : implementation->labels[e];
+}
+
+template <int dim>
+std::optional<unsigned int> Solver<dim>::floating_piece(const Cell &cell,
+                                                        const unsigned int component) const {
+  const unsigned int e = implementation->element_of(cell, "floating_piece");
+  const CellSystem<dim> &system = *implementation->system;
+  const auto floating = system.floating.find(component);
+  const unsigned int piece = floating == system.floating.end()
+                                 ? invalid
+                                 : floating->second.of_piece[system.pieces->of_element[e]];
+  return piece == invalid ? std::nullopt : std::optional(piece);
+}
+
+template <int dim>
+unsigned int Solver<dim>::n_floating_pieces(const unsigned int component) const {
+  implementation->require_setup("n_floating_pieces");
+  const auto floating = implementation->system->floating.find(component);
+  return floating == implementation->system->floating.end() ? 0 : floating->second.count;
 }
 
 template <int dim>
 std::vector<std::complex<double>> Solver<dim>::spectrum() const {
+  const std::lock_guard lock(implementation->mutex);
   implementation->require_setup("spectrum");
-  auto *iterative = dynamic_cast<RobinSolver *>(implementation->solver.get());
-  if (iterative == nullptr)
-    throw InputError("the direct method has no iteration operator");
-  return iterative->spectrum();
+  return implementation->system->solver().spectrum();
 }
 
 template class Solver<2>;

@@ -1,12 +1,14 @@
 #pragma once
 
+#include <robindd/export.h>
+
 #include <memory>
 #include <string>
 #include <vector>
 
 namespace robindd::internal {
 /// Formulas with `;` between them, checked on construction. One object serves one thread at a time.
-class Expression {
+class ROBINDD_EXPORT Expression {
 public:
   /// `label` starts every message.
   Expression(const std::string &label, const std::string &text,
@@ -22,11 +24,14 @@ public:
   double *variables() { return values.data(); }
   double evaluate(unsigned int component) const;
 
+  /// A formula for each comparison by size, which changes its sign where the value may jump.
+  std::vector<std::string> switches;
+
   /// Whether `name` is fit for a variable: well formed, and not a function's or a constant's.
   static bool is_free_name(const std::string &name);
 
 private:
-  class Parser;
+  class __attribute__((visibility("hidden"))) Parser;
   std::vector<double> values;
   std::vector<bool> used;
   std::vector<std::unique_ptr<Parser>> components;

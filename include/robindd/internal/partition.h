@@ -1,5 +1,7 @@
 #pragma once
 
+#include <robindd/export.h>
+
 #include <array>
 #include <cstddef>
 #include <vector>
@@ -16,8 +18,8 @@ struct NumberedPoint {
 NumberedPoint *bisect(NumberedPoint *begin, NumberedPoint *end, double fraction);
 
 /// A part for each of n points, by recursive bisection into `n_parts` or fewer.
-std::vector<unsigned int> bisection_partition(const std::array<double, 3> *points, std::size_t n,
-                                              std::size_t n_parts);
+ROBINDD_EXPORT std::vector<unsigned int> bisection_partition(const std::array<double, 3> *points,
+                                                             std::size_t n, std::size_t n_parts);
 
 /// Cells as lists of nodes. Two are neighbours if they share `n_common` nodes.
 struct CellGraph {
@@ -27,5 +29,5 @@ struct CellGraph {
 };
 
 /// A part for each cell, by METIS.
-std::vector<unsigned int> metis_partition(CellGraph graph, std::size_t n_parts);
+ROBINDD_EXPORT std::vector<unsigned int> metis_partition(CellGraph graph, std::size_t n_parts);
 } // namespace robindd::internal

@@ -1,7 +1,8 @@
 #pragma once
 
-#include "base/big_vector.h"
-#include "base/simd.h"
+#include <robindd/internal/simd.h>
+
+#include <vector>
 
 namespace robindd::internal {
 /// Rows of numbers, one for each quadrature point, padded with zeros to whole vectors.
@@ -11,6 +12,8 @@ public:
       : n_vectors((n_points + n_lanes - 1) / n_lanes), data(n_rows * n_vectors, Lanes{}) {}
 
   const std::size_t n_vectors;
+
+  std::size_t stride() const { return n_vectors * n_lanes; }
 
   Lanes *operator[](const std::size_t row) { return data.data() + row * n_vectors; }
   const Lanes *operator[](const std::size_t row) const { return data.data() + row * n_vectors; }
@@ -22,6 +25,6 @@ public:
   }
 
 private:
-  BigVector<Lanes> data;
+  std::vector<Lanes> data;
 };
 } // namespace robindd::internal

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <robindd/export.h>
+
 #include <cstddef>
-#include <filesystem>
+
 #include <functional>
 #include <optional>
 #include <sstream>
@@ -30,27 +32,20 @@ inline bool is_letter(const char c) {
   return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
 }
 
-std::string_view trim(std::string_view text);
+ROBINDD_EXPORT std::string_view trim(std::string_view text);
 /// Removes the first word from `text` and returns it; empty at the end.
-std::string_view take_word(std::string_view &text);
+ROBINDD_EXPORT std::string_view take_word(std::string_view &text);
 /// Removes the first line from `text` and returns it without its line break.
-std::string_view take_line(std::string_view &text);
+ROBINDD_EXPORT std::string_view take_line(std::string_view &text);
 /// The trimmed pieces between separators; none for a blank text.
-std::vector<std::string> split(std::string_view text, char separator);
-std::string join(const std::vector<std::string> &pieces, const std::string &separator);
+ROBINDD_EXPORT std::vector<std::string> split(std::string_view text, char separator);
+ROBINDD_EXPORT std::string join(const std::vector<std::string> &pieces,
+                                const std::string &separator);
 /// Lower case with single spaces: the form in which names are compared.
-std::string fold(std::string_view text);
+ROBINDD_EXPORT std::string fold(std::string_view text);
 /// A user's text as part of a message: quoted, short and printable.
-std::string quote(std::string_view text);
-/// The candidate at the least edit distance from `word`.
-std::string nearest(const std::string &word, const std::vector<std::string> &candidates);
-
+ROBINDD_EXPORT std::string quote(std::string_view text);
 /// The whole of `text` as a finite number. Fortran's exponent letter D is accepted.
-std::optional<double> to_number(std::string_view text);
+ROBINDD_EXPORT std::optional<double> to_number(std::string_view text);
 
-/// The bytes of a regular file of at most `limit` bytes.
-std::string read_file(const std::filesystem::path &file, std::size_t limit);
-/// Text as editors save it, brought to UTF-8 with LF line ends, plain spaces and no byte order
-/// mark.
-std::string normalize_text(std::string bytes);
 } // namespace robindd::internal

@@ -1,13 +1,13 @@
-#include "fe/cell_labels.h"
+#include "cells/cell_labels.h"
 
-#include "decomposition/partition.h"
+#include <robindd/internal/partition.h>
 
 namespace robindd::internal {
 namespace {
 /// The nodes of the graph are the finest faces, so that cells meet across hanging nodes too.
 template <int dim>
-CellGraph cell_graph(const CellCollector<dim> &cells) {
-  std::vector<typename CellCollector<dim>::Cell> by_element(cells.system.n_elements());
+CellGraph cell_graph(const CellRegister<dim> &cells) {
+  std::vector<typename CellRegister<dim>::Cell> by_element(cells.n_elements);
   for (const auto &cell : cells.dof_handler.active_cell_iterators())
     if (cell->is_locally_owned())
       by_element[cells.element_of_cell[cell->active_cell_index()]] = cell;
@@ -26,29 +26,29 @@ CellGraph cell_graph(const CellCollector<dim> &cells) {
 } // namespace
 
 template <int dim>
-std::vector<unsigned int> partition_cells(const CellCollector<dim> &cells,
-                                          std::uint64_t n_subdomains, const bool use_metis) {
-  const MPI_Comm comm = cells.dof_handler.get_communicator();
-  const std::size_t n = cells.system.n_elements(), rank = mpi::this_mpi_process(comm);
+std::vector<unsigned int>
+partition_cells(const CellRegister<dim> &cells, std::uint64_t n_subdomains,
+                const unsigned int cells_per_subdomain, const bool use_metis) {
+  const MPI_Comm comm = cells.dof_handler.get_triangulation().get_communicator();
+  const std::size_t n = cells.n_elements, rank = ranks::mine(comm);
   const std::vector<std::uint64_t> offsets = rank_offsets(comm, n);
   if (n_subdomains == 0)
-    n_subdomains =
-        std::lround(static_cast<double>(offsets.back()) / cells.kind.cells_per_subdomain);
+    n_subdomains = std::lround(static_cast<double>(offsets.back()) / cells_per_subdomain);
   n_subdomains = std::clamp<std::uint64_t>(n_subdomains, 1, offsets.back());
 
   // A rank whose share is less than one adds its cells to a subdomain of a later rank.
   const std::uint64_t first = n_subdomains * offsets[rank] / offsets.back();
   const std::uint64_t share = n_subdomains * offsets[rank + 1] / offsets.back() - first;
-  std::vector<unsigned int> labels;
-  on_all_ranks(comm, [&] {
-    labels = use_metis ? metis_partition(cell_graph(cells), share)
-                       : bisection_partition(cells.system.centers.data(), n, share);
-  });
+  std::vector<unsigned int> labels = use_metis
+                                         ? metis_partition(cell_graph(cells), share)
+                                         : bisection_partition(cells.centers.data(), n, share);
   for (unsigned int &label : labels)
     label += first;
   return labels;
 }
 
-template std::vector<unsigned int> partition_cells(const CellCollector<2> &, std::uint64_t, bool);
-template std::vector<unsigned int> partition_cells(const CellCollector<3> &, std::uint64_t, bool);
+template std::vector<unsigned int> partition_cells(const CellRegister<2> &, std::uint64_t,
+                                                   unsigned int, bool);
+template std::vector<unsigned int> partition_cells(const CellRegister<3> &, std::uint64_t,
+                                                   unsigned int, bool);
 } // namespace robindd::internal

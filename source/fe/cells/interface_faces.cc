@@ -1,5 +1,10 @@
-#include "fe/interface_faces.h"
+#include "cells/interface_faces.h"
 
+#include <robindd/exceptions.h>
+#include <robindd/flux_values.h>
+#include <robindd/internal/text.h>
+
+#include <deal.II/distributed/shared_tria.h>
 #include <deal.II/grid/grid_tools.h>
 
 namespace robindd::internal {
@@ -8,13 +13,19 @@ using namespace dealii;
 namespace {
 /// By active cell index, for owned and ghost cells.
 template <int dim>
-std::vector<unsigned int> label_cells(const CellCollector<dim> &cells,
+std::vector<unsigned int> label_cells(const CellRegister<dim> &cells,
                                       const std::vector<unsigned int> &labels) {
   std::vector<unsigned int> of_cell = cells.element_of_cell;
   for (unsigned int &entry : of_cell)
     entry = entry == invalid ? invalid : labels[entry];
-  using Cell = typename CellCollector<dim>::Cell;
-  if (mpi::n_mpi_processes(cells.dof_handler.get_communicator()) > 1)
+  using Cell = typename CellRegister<dim>::Cell;
+  const Triangulation<dim> &triangulation = cells.dof_handler.get_triangulation();
+  const MPI_Comm comm = triangulation.get_communicator();
+  ranks::meet(comm);
+  // Every rank has all cells of a shared mesh, and deal.II's exchange does not reach them all.
+  if (dynamic_cast<const parallel::shared::Triangulation<dim> *>(&triangulation) != nullptr)
+    MPI_Allreduce(MPI_IN_PLACE, of_cell.data(), of_cell.size(), MPI_UNSIGNED, MPI_MIN, comm);
+  else if (ranks::count(comm) > 1)
     GridTools::exchange_cell_data_to_ghosts<unsigned int, DoFHandler<dim>>(
         cells.dof_handler, [&](const Cell &cell) { return of_cell[cell->active_cell_index()]; },
         [&](const Cell &cell, const unsigned int &label) {
@@ -28,18 +39,19 @@ template <int dim>
 std::vector<double> face_weights(const FEFaceValues<dim> &face, const ElementKind &kind,
                                  const Columns &columns, const double measure) {
   const unsigned int n = face.dofs_per_cell;
+  const bool is_hdiv = kind.space != Space::h1;
   std::vector<double> integrals(n), squares(n), component_sums(kind.n_components),
       weights(n * columns.size());
   const auto component = [&](const unsigned int i) {
-    return kind.is_hdiv ? 0 : face.get_fe().system_to_component_index(i).first;
+    return is_hdiv && kind.components[i] < dim ? 0 : kind.components[i];
   };
   for (unsigned int i = 0; i < n; ++i) {
     if (component(i) >= kind.n_components)
       continue;
     for (const unsigned int q : face.quadrature_point_indices()) {
       const double trace =
-          kind.is_hdiv ? face[FEValuesExtractors::Vector(0)].value(i, q) * face.normal_vector(q)
-                       : face.shape_value(i, q);
+          is_hdiv ? face[FEValuesExtractors::Vector(0)].value(i, q) * face.normal_vector(q)
+                  : face.shape_value(i, q);
       integrals[i] += trace * face.JxW(q);
       squares[i] += trace * trace * face.JxW(q);
     }
@@ -49,13 +61,13 @@ std::vector<double> face_weights(const FEFaceValues<dim> &face, const ElementKin
     if (squares[i] <= 1e-16 * component_sums[0])
       continue;
     double *row = &weights[i * columns.size()];
-    if (!kind.is_hdiv)
+    if (!is_hdiv)
       row[columns.has_flux + component(i)] = integrals[i];
     if (!columns.has_robin)
       continue;
     // A nodal mass matrix is lumped by scaling its diagonal, which keeps it positive.
-    row[columns.mass()] = squares[i] * (kind.is_hdiv ? 1 : measure / component_sums[component(i)]);
-    row[columns.trace()] = row[columns.mass()] * (kind.is_hdiv ? squares[i] / measure : 1);
+    row[columns.mass()] = squares[i] * (is_hdiv ? 1 : measure / component_sums[component(i)]);
+    row[columns.trace()] = row[columns.mass()] * (is_hdiv ? squares[i] / measure : 1);
   }
   return weights;
 }
@@ -66,7 +78,7 @@ using Measures = std::map<std::pair<unsigned int, unsigned int>, double>;
 double mean_interface_side(const Measures &parts, const double exponent, const MPI_Comm comm) {
   Mail mail;
   for (const auto &[pair, measure] : parts) {
-    std::vector<double> &message = mail[pair.first % mpi::n_mpi_processes(comm)];
+    std::vector<double> &message = mail[pair.first % ranks::count(comm)];
     message.insert(message.end(), {double(pair.first), double(pair.second), measure});
   }
   Measures wholes;
@@ -76,19 +88,20 @@ double mean_interface_side(const Measures &parts, const double exponent, const M
   double total = 0;
   for (const auto &whole : wholes)
     total += std::pow(whole.second, exponent);
-  return mpi::sum(total, comm) / mpi::sum(wholes.size(), comm);
+  return ranks::sum(total, comm) / ranks::sum(wholes.size(), comm);
 }
 } // namespace
 
 template <int dim>
-InterfaceSizes integrate_interface_faces(CellCollector<dim> &cells,
-                                         const std::vector<unsigned int> &labels) {
+InterfaceSizes integrate_interface_faces(const CellRegister<dim> &cells, const ElementKind &kind,
+                                         const Columns &columns,
+                                         const std::vector<unsigned int> &labels,
+                                         const typename FaceTaker<dim>::Function &take) {
   const std::vector<unsigned int> label_of_cell = label_cells(cells, labels);
   const FiniteElement<dim> &fe = cells.dof_handler.get_fe();
   FEFaceValues<dim> face(linear_mapping(fe), fe, gauss_rule<dim - 1>(is_simplex(fe), fe.degree + 1),
                          update_values | update_normal_vectors | update_JxW_values);
-  ElementSystem &system = cells.system;
-  const unsigned int n_columns = system.columns.size();
+
   const double exponent = 1. / (dim - 1);
   Measures measures;
   double side_sum = 0, n_faces = 0;
@@ -112,24 +125,38 @@ InterfaceSizes integrate_interface_faces(CellCollector<dim> &cells,
       measures[{own, other}] += measure;
       side_sum += std::pow(measure, exponent);
       ++n_faces;
-      const std::vector<double> weights = face_weights(face, cells.kind, system.columns, measure);
-      const std::size_t start = system.starts[cells.element_of_cell[cell->active_cell_index()]];
-      for (const auto &[i, slot, weight] : cells.terms_of(cell).terms)
-        for (unsigned int c = 0; c < n_columns; ++c)
-          system.weights[(start + slot) * n_columns + c] +=
-              (c < system.columns.n_constraints() ? weight : weight * weight) *
-              weights[i * n_columns + c];
+      take(cell, cells.element_of_cell[cell->active_cell_index()],
+           face_weights(face, kind, columns, measure));
     }
 
-  const MPI_Comm comm = cells.dof_handler.get_communicator();
-  n_faces = mpi::sum(n_faces, comm);
+  const MPI_Comm comm = cells.dof_handler.get_triangulation().get_communicator();
+  n_faces = ranks::sum(n_faces, comm);
   if (n_faces == 0)
     return {};
-  return {mpi::sum(side_sum, comm) / n_faces, mean_interface_side(measures, exponent, comm)};
+  return {ranks::sum(side_sum, comm) / n_faces, mean_interface_side(measures, exponent, comm)};
 }
 
-template InterfaceSizes integrate_interface_faces(CellCollector<2> &,
-                                                  const std::vector<unsigned int> &);
-template InterfaceSizes integrate_interface_faces(CellCollector<3> &,
-                                                  const std::vector<unsigned int> &);
+RobinParameters robin_parameters(const Options &options, const InterfaceSizes &sizes) {
+  const auto evaluate = [&](const std::function<double(double, double)> &function,
+                            const char *key) {
+    const double value = function(sizes.h, sizes.H);
+    if (!(value > 0 && std::isfinite(value)))
+      throw InputError(concat(key, " is ", value, " for h = ", sizes.h, " and H = ", sizes.H,
+                              "; it must be positive and finite"));
+    return value;
+  };
+  const bool scalar =
+      options.robin_operator == RobinOperator::scalar && options.method != Method::direct;
+  return {scalar ? evaluate(options.gamma, "Solver/Gamma") : 1,
+          options.method == Method::relaxation ? evaluate(options.theta, "Solver/Theta") : 1};
+}
+
+template InterfaceSizes integrate_interface_faces(const CellRegister<2> &, const ElementKind &,
+                                                  const Columns &,
+                                                  const std::vector<unsigned int> &,
+                                                  const FaceTaker<2>::Function &);
+template InterfaceSizes integrate_interface_faces(const CellRegister<3> &, const ElementKind &,
+                                                  const Columns &,
+                                                  const std::vector<unsigned int> &,
+                                                  const FaceTaker<3>::Function &);
 } // namespace robindd::internal

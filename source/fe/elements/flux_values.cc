@@ -1,174 +1,137 @@
-#include "fe/flux_values.h"
+#include "elements/flux_mapper.h"
+#include "elements/simplex_basis.h"
 
-#include "fe/simplex_geometry.h"
-
-#include <robindd/fe_simplex_raviart_thomas.h>
+#include <robindd/internal/element_kind.h>
 
 #include <deal.II/base/quadrature_lib.h>
-#include <deal.II/fe/fe_raviart_thomas.h>
+#include <deal.II/lac/full_matrix.h>
+#include <deal.II/lac/vector.h>
 
-namespace robindd::internal {
+namespace robindd {
 using namespace dealii;
+using namespace internal;
 
 template <int dim>
 Quadrature<dim> gauss_rule(const bool simplex, const unsigned int n) {
-  if (simplex && dim > 1)
+  if (!simplex || dim == 1)
+    return QGauss<dim>(n);
+  if (n <= 5)
     return QWitherdenVincentSimplex<dim>(n);
-  return QGauss<dim>(n);
+  const Quadrature<3> folded = folded_rule(dim, n + 1);
+  std::vector<Point<dim>> points(folded.size());
+  for (unsigned int q = 0; q < folded.size(); ++q)
+    for (unsigned int d = 0; d < dim; ++d)
+      points[q][d] = folded.point(q)[d];
+  return {points, folded.get_weights()};
 }
 
 template <int dim>
 FluxValues<dim>::FluxValues(const FiniteElement<dim> &fe, const Quadrature<dim> &quadrature)
-    : n_dofs(fe.n_dofs_per_cell()), n_points(quadrature.size()), points(n_points),
-      weights(1, n_points), shapes(n_dofs * (dim + 1), n_points),
-      general(linear_mapping(fe), fe, quadrature,
-              update_values | update_gradients | update_quadrature_points | update_JxW_values),
-      on_simplex(dynamic_cast<const FE_SimplexRaviartThomas<dim> *>(&fe) != nullptr),
-      is_raviart_thomas(dynamic_cast<const FE_RaviartThomas<dim> *>(&fe) != nullptr),
-      reference_points(dim, n_points), reference_weights(weights), reference_shapes(shapes),
-      map_shapes((dim + 1) << dim, n_points), coordinates(dim, n_points),
-      reference_outflows(n_dofs) {
-  // The padding repeats the last point, with no weight.
-  for (unsigned int q = 0; q < weights.n_vectors * n_lanes; ++q) {
-    const Point<dim> &point = quadrature.point(std::min(q, n_points - 1));
-    reference_weights(0, q) = q < n_points ? quadrature.weight(q) : 0;
-    for (unsigned int d = 0; d < dim; ++d) {
-      reference_points(d, q) = point[d];
-      for (unsigned int i = 0; is_raviart_thomas && i < n_dofs; ++i) {
-        reference_shapes(i * (dim + 1) + d, q) = fe.shape_value_component(i, point, d);
-        reference_shapes(i * (dim + 1) + dim, q) += fe.shape_grad_component(i, point, d)[d];
-      }
-      for (const unsigned int v : GeometryInfo<dim>::vertex_indices()) {
-        map_shapes(v * (dim + 1) + d, q) =
-            GeometryInfo<dim>::d_linear_shape_function_gradient(point, v)[d];
-        map_shapes(v * (dim + 1) + dim, q) = GeometryInfo<dim>::d_linear_shape_function(point, v);
-      }
-    }
-  }
-  integrate_divergences(reference_shapes, reference_weights, reference_outflows.data());
+    : n_dofs(ElementKind(fe).fields.size()), n_pressures(fe.n_dofs_per_cell() - n_dofs),
+      n_points(quadrature.size()),
+      n_derivatives(dim == 3 && ElementKind(fe).space == Space::hcurl ? 3 : 1), points(n_points),
+      n_rows(dim + n_derivatives), weights(1, n_points), shapes(n_dofs * n_rows, n_points),
+      pressures(n_pressures, n_points), alpha_table(1, n_points), beta_table(dim * dim, n_points),
+      force_table(dim, n_points), weighted(n_rows, n_points),
+      mapper(std::make_unique<Mapper>(*this, fe, quadrature)) {}
+
+template <int dim>
+FluxValues<dim>::~FluxValues() = default;
+
+template <int dim>
+void FluxValues<dim>::reinit(const Cell &new_cell) {
+  mapper->map(cell = new_cell);
 }
 
 template <int dim>
-bool FluxValues<dim>::maps_directly(const Cell &cell) const {
-  if (!is_raviart_thomas)
-    return false;
-  for (const unsigned int f : GeometryInfo<dim>::face_indices())
-    if (dim == 2 ? !cell->at_boundary(f) && cell->neighbor_face_no(f) != (f ^ 1)
-                 : !cell->face_orientation(f) || cell->face_flip(f) || cell->face_rotation(f))
-      return false;
-  return true;
+void FluxValues<dim>::outflows(const Cell &of_cell, double *out) {
+  mapper->outflows(of_cell, out);
 }
 
 template <int dim>
-void FluxValues<dim>::reinit(const Cell &cell) {
-  if (on_simplex)
-    map_simplex(cell);
-  else if (maps_directly(cell))
-    map_hypercube(cell);
-  else
-    return map_with_fe_values(cell);
+void FluxValues<dim>::evaluate(const double *coefficients,
+                               std::vector<std::array<double, 2 * dim>> &values) {
+  const std::size_t n = n_rows * weighted.n_vectors;
+  std::fill_n(weighted[0], n, Lanes{});
+  for (unsigned int i = 0; i < n_dofs; ++i)
+    add_multiple(weighted[0], Lanes{} + coefficients[i], shapes[i * n_rows], n);
+  values.resize(n_points);
   for (unsigned int q = 0; q < n_points; ++q)
-    for (unsigned int d = 0; d < dim; ++d)
-      points[q][d] = coordinates(d, q);
+    for (unsigned int row = 0; row < n_rows; ++row)
+      values[q][row] = weighted(row, q);
 }
 
 template <int dim>
-void FluxValues<dim>::map_with_fe_values(const Cell &cell) {
-  general.reinit(cell);
-  points = general.get_quadrature_points();
-  const auto &flux = general[FEValuesExtractors::Vector(0)];
+void FluxValues<dim>::integrate(const Field<dim> &alpha, const Field<dim> &beta,
+                                const Field<dim> &f, FullMatrix<double> &matrix,
+                                Vector<double> &load) {
+  const Sites<dim> sites = *this;
+  alpha.sample(sites, &alpha_table(0, 0), alpha_table.stride());
+  beta.sample(sites, &beta_table(0, 0), beta_table.stride());
+  add_products(true, beta.n_components(), f, matrix, load);
+}
+
+template <int dim>
+void FluxValues<dim>::integrate_resistance(const Field<dim> &k, const Field<dim> &f,
+                                           FullMatrix<double> &matrix, Vector<double> &load) {
+  const unsigned int n = k.n_components();
+  k.sample(*this, &beta_table(0, 0), beta_table.stride());
   for (unsigned int q = 0; q < n_points; ++q) {
-    weights(0, q) = general.JxW(q);
-    for (unsigned int i = 0; i < n_dofs; ++i) {
-      const Tensor<1, dim> components = flux.value(i, q);
-      for (unsigned int d = 0; d < dim; ++d)
-        shapes(i * (dim + 1) + d, q) = components[d];
-      shapes(i * (dim + 1) + dim, q) = flux.divergence(i, q);
-    }
+    Tensor<2, dim> tensor;
+    for (unsigned int c = 0; c < n; ++c)
+      (n > dim ? tensor[c / dim][c % dim] : beta_table(c, q)) =
+          n > dim ? beta_table(c, q) : 1 / beta_table(c, q);
+    if (n <= dim)
+      continue;
+    tensor = invert(tensor);
+    for (unsigned int c = 0; c < n; ++c)
+      beta_table(c, q) = tensor[c / dim][c % dim];
   }
+  add_products(false, n, f, matrix, load);
 }
 
+/// beta has 1, dim (diagonal) or dim^2 components.
 template <int dim>
-void FluxValues<dim>::map_simplex(const Cell &cell) {
-  const SimplexGeometry<dim> simplex(cell);
-  std::array<double, dim + 1> slopes;
-  std::array<Tensor<1, dim>, dim + 1> edges;
-  for (unsigned int f = 0; f <= dim; ++f) {
-    slopes[f] = simplex.slope(f);
-    edges[f] = simplex.vertices[f] - simplex.vertices[0];
-  }
-  for (std::size_t k = 0; k < weights.n_vectors; ++k) {
-    weights[0][k] = reference_weights[0][k] * simplex.jacobian;
-    for (unsigned int d = 0; d < dim; ++d) {
-      Lanes offset = {};
-      for (unsigned int e = 0; e < dim; ++e)
-        offset += reference_points[e][k] * edges[e + 1][d];
-      coordinates[d][k] = simplex.vertices[0][d] + offset;
-      for (unsigned int f = 0; f <= dim; ++f)
-        shapes[f * (dim + 1) + d][k] = slopes[f] * (offset - edges[simplex.opposite(f)][d]);
-    }
-    for (unsigned int f = 0; f <= dim; ++f)
-      shapes[f * (dim + 1) + dim][k] = Lanes{} + dim * slopes[f];
-  }
-}
-
-template <int dim>
-void FluxValues<dim>::map_hypercube(const Cell &cell) {
-  constexpr unsigned int n_vertices = GeometryInfo<dim>::vertices_per_cell;
-  const Point<dim> origin = cell->vertex(0);
-  std::array<Tensor<1, dim>, n_vertices> corners;
-  for (unsigned int v = 1; v < n_vertices; ++v)
-    corners[v] = cell->vertex(v) - origin;
-  for (std::size_t k = 0; k < weights.n_vectors; ++k) {
-    Lanes j[dim][dim + 1] = {}; // the Jacobian, and then the offset from the origin
-    for (unsigned int v = 1; v < n_vertices; ++v)
-      for (unsigned int d = 0; d < dim; ++d)
-        for (unsigned int e = 0; e <= dim; ++e)
-          j[d][e] += corners[v][d] * map_shapes[v * (dim + 1) + e][k];
-    Lanes volume = j[0][0] * j[1][1] - j[0][1] * j[1][0];
-    if constexpr (dim == 3)
-      volume = volume * j[2][2] + (j[0][1] * j[1][2] - j[0][2] * j[1][1]) * j[2][0] +
-               (j[0][2] * j[1][0] - j[0][0] * j[1][2]) * j[2][1];
-    const Lanes inverse = 1 / volume;
-    weights[0][k] = reference_weights[0][k] * volume;
-    for (unsigned int d = 0; d < dim; ++d)
-      coordinates[d][k] = origin[d] + j[d][dim];
-    for (unsigned int row = 0; row < n_dofs * (dim + 1); row += dim + 1) {
-      for (unsigned int d = 0; d < dim; ++d) {
-        Lanes value = {};
-        for (unsigned int e = 0; e < dim; ++e)
-          value += j[d][e] * reference_shapes[row + e][k];
-        shapes[row + d][k] = inverse * value;
-      }
-      shapes[row + dim][k] = inverse * reference_shapes[row + dim][k];
-    }
-  }
-}
-
-template <int dim>
-void FluxValues<dim>::outflows(const Cell &cell, double *out) {
-  if (on_simplex)
-    std::copy_n(SimplexGeometry<dim>(cell).outflow.begin(), n_dofs, out);
-  else if (maps_directly(cell))
-    std::copy_n(reference_outflows.begin(), n_dofs, out);
-  else {
-    reinit(cell);
-    integrate_divergences(shapes, weights, out);
-  }
-}
-
-template <int dim>
-void FluxValues<dim>::integrate_divergences(const PointTable &functions, const PointTable &rule,
-                                            double *out) const {
+void FluxValues<dim>::add_products(const bool with_alpha, const unsigned int n_beta,
+                                   const Field<dim> &f, FullMatrix<double> &matrix,
+                                   Vector<double> &load) {
+  const bool with_force = !f.is_zero();
+  if (with_force)
+    f.sample(*this, &force_table(0, 0), force_table.stride());
+  const std::size_t n = weighted.n_vectors;
   for (unsigned int i = 0; i < n_dofs; ++i) {
-    out[i] = sum(dot(functions[i * (dim + 1) + dim], rule[0], rule.n_vectors));
-    out[i] = std::abs(out[i]) < 1e-10 ? 0 : out[i];
+    const Lanes *shape = shapes[i * n_rows];
+    Lanes work = {};
+    for (std::size_t k = 0; k < n; ++k) {
+      const Lanes weight = weights[0][k];
+      for (unsigned int d = 0; d < dim; ++d) {
+        Lanes value =
+            beta_table[n_beta == 1 ? 0 : (n_beta == dim ? d : d * (dim + 1))][k] * shape[d * n + k];
+        for (unsigned int e = 0; n_beta > dim && e < dim; ++e)
+          if (e != d)
+            value += beta_table[d * dim + e][k] * shape[e * n + k];
+        weighted[d][k] = weight * value;
+        work += weight * force_table[d][k] * shape[d * n + k];
+      }
+      for (unsigned int d = dim; with_alpha && d < n_rows; ++d)
+        weighted[d][k] = weight * alpha_table[0][k] * shape[d * n + k];
+    }
+    load(i) += with_force ? sum(work) : 0;
+    // Summed apart, so that a large alpha rounds the mass term only once.
+    for (unsigned int j = 0; j <= i; ++j) {
+      const Lanes *other = shapes[j * n_rows];
+      double entry = sum(dot(weighted[0], other, dim * n));
+      if (with_alpha)
+        entry += sum(dot(weighted[dim], other + dim * n, n_derivatives * n));
+      matrix(i, j) += entry;
+      matrix(j, i) += j < i ? entry : 0;
+    }
   }
 }
 
-template Quadrature<1> gauss_rule(bool, unsigned int);
-template Quadrature<2> gauss_rule(bool, unsigned int);
-template Quadrature<3> gauss_rule(bool, unsigned int);
+template ROBINDD_EXPORT Quadrature<1> gauss_rule(bool, unsigned int);
+template ROBINDD_EXPORT Quadrature<2> gauss_rule(bool, unsigned int);
+template ROBINDD_EXPORT Quadrature<3> gauss_rule(bool, unsigned int);
 template class FluxValues<2>;
 template class FluxValues<3>;
-} // namespace robindd::internal
+} // namespace robindd

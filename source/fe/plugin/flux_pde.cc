@@ -1,12 +1,10 @@
-#include "pde/flux_pde.h"
-
-#include "base/ranks.h"
+#include <robindd/flux_pde.h>
 
 #include <robindd/fe_simplex_raviart_thomas.h>
 
 #include <deal.II/fe/fe_raviart_thomas.h>
 
-namespace robindd::internal {
+namespace robindd {
 using namespace dealii;
 
 namespace {
@@ -35,40 +33,71 @@ Vector<double> project_on_face(const FEFaceValues<dim> &face, const std::vector<
 } // namespace
 
 template <int dim>
-FluxPde<dim>::FluxPde(const Input<dim> &input, const std::string &natural_key,
-                      const std::string &field_key, const double sign)
-    : degree(input.degree(0, input.is_simplex() ? 0 : (dim == 2 ? 8 : 5))),
-      simplex(input.is_simplex()), natural_boundaries(input.boundaries(natural_key)),
-      normal_flux(input.field("Normal flux", FieldKind::scalar)),
-      natural_values(input.field(field_key, FieldKind::scalar)), sign(sign) {}
+VectorPde<dim>::VectorPde(const Input<dim> &input, const unsigned int highest_on_hypercubes)
+    : degree(input.degree(0, input.is_simplex() ? 3 : highest_on_hypercubes)),
+      simplex(input.is_simplex()) {}
+
+template <int dim>
+typename Pde<dim>::Assembler VectorPde<dim>::assembler(const FiniteElement<dim> &fe) {
+  const auto values = std::make_shared<FluxValues<dim>>(fe, quadrature());
+  return [this, values](const typename Pde<dim>::Cell &cell, FullMatrix<double> &matrix,
+                        Vector<double> &load) {
+    values->reinit(cell);
+    assemble(*values, matrix, load);
+  };
+}
+
+template <int dim>
+FluxPde<dim>::FluxPde(const Input<dim> &input)
+    : FluxPde(input, input.boundaries("Natural boundaries"),
+              input.field("Normal flux", FieldKind::scalar).as_load(),
+              input.field("Divergence", FieldKind::scalar).as_load(), 1) {}
+
+template <int dim>
+FluxPde<dim>::FluxPde(const Input<dim> &input, BoundarySet natural_boundaries,
+                      Field<dim> normal_flux, Field<dim> natural_values, const double sign)
+    : VectorPde<dim>(input, dim == 2 ? 8 : 5), natural_boundaries(std::move(natural_boundaries)),
+      normal_flux(std::move(normal_flux)), natural_values(std::move(natural_values)), sign(sign) {}
+
+template <int dim>
+std::vector<Key> FluxPde<dim>::boundary_keys(std::vector<Key> own) {
+  own.push_back({"Normal flux", "0", "u.n, with n outward, on all but the natural boundaries."});
+  own.push_back(
+      {"Natural boundaries", "", "The boundaries, by number or name, where Divergence holds."});
+  own.push_back({"Divergence", "0", "alpha div u on the natural boundaries."});
+  return own;
+}
 
 template <int dim>
 std::unique_ptr<FiniteElement<dim>> FluxPde<dim>::element() const {
-  if (simplex)
-    return std::make_unique<FE_SimplexRaviartThomas<dim>>();
-  return std::make_unique<FE_RaviartThomas<dim>>(degree);
+  if (this->simplex)
+    return std::make_unique<FE_SimplexRaviartThomas<dim>>(this->degree);
+  return std::make_unique<FE_RaviartThomas<dim>>(this->degree);
 }
 
 template <int dim>
 void FluxPde<dim>::constrain(const DoFHandler<dim> &dof_handler,
                              AffineConstraints<double> &constraints) {
   const FiniteElement<dim> &fe = dof_handler.get_fe();
-  FEFaceValues<dim> face(linear_mapping(fe), fe, gauss_rule<dim - 1>(simplex, degree + 3),
-                         update_values | update_quadrature_points | update_normal_vectors |
-                             update_JxW_values);
+  FEFaceValues<dim> face(
+      linear_mapping(fe), fe, gauss_rule<dim - 1>(this->simplex, this->degree + 3),
+      update_values | update_quadrature_points | update_normal_vectors | update_JxW_values);
   std::vector<types::global_dof_index> dofs(fe.n_dofs_per_cell());
   Vector<double> values(fe.n_dofs_per_face());
-  on_all_ranks(dof_handler.get_communicator(), [&] {
+  on_all_ranks(dof_handler.get_triangulation().get_communicator(), [&] {
     for (const auto &cell : dof_handler.active_cell_iterators())
       for (const unsigned int f : cell->face_indices()) {
         if (!cell->at_boundary(f) || !cell->is_locally_owned() ||
             natural_boundaries.count(cell->face(f)->boundary_id()) > 0)
           continue;
+        cell->get_dof_indices(dofs);
+        if (constraints.is_constrained(dofs[f * values.size()]) ||
+            cell->face(f)->boundary_id() == internal::glued_id)
+          continue;
         if (!normal_flux.is_zero()) {
           face.reinit(cell, f);
           values = project_on_face(face, normal_flux.scalars(face));
         }
-        cell->get_dof_indices(dofs);
         for (unsigned int i = 0; i < values.size(); ++i) {
           constraints.add_line(dofs[f * values.size() + i]);
           constraints.set_inhomogeneity(dofs[f * values.size() + i], values(i));
@@ -78,31 +107,35 @@ void FluxPde<dim>::constrain(const DoFHandler<dim> &dof_handler,
 }
 
 template <int dim>
-typename Pde<dim>::Assembler FluxPde<dim>::assembler(const FiniteElement<dim> &fe) {
-  const auto values = std::make_shared<FluxIntegrator<dim>>(fe, quadrature());
-  return [this, values](const typename Pde<dim>::Cell &cell, FullMatrix<double> &matrix,
-                        Vector<double> &load) {
-    values->reinit(cell);
-    assemble(cell, *values, matrix, load);
-  };
-}
-
-template <int dim>
 BoundarySet FluxPde<dim>::loaded_boundaries() const {
   return natural_values.is_zero() ? BoundarySet() : natural_boundaries;
 }
 
 template <int dim>
 void FluxPde<dim>::assemble_boundary(const FEFaceValues<dim> &face, Vector<double> &load) {
-  const std::vector<double> g = natural_values.scalars(face);
+  std::vector<double> g = natural_values.scalars(face);
+  for (double &value : g)
+    value *= sign;
+  add_normal_load(face, std::move(g), load);
+}
+
+template <int dim>
+void FluxPde<dim>::add_normal_load(const FEFaceValues<dim> &face, std::vector<double> g,
+                                   Vector<double> &load) {
+  // The lowest order stands for a flux that is even over the face, which a mapped one is not.
+  if (const std::vector<double> &weights = face.get_JxW_values();
+      dim == 3 && face.get_fe().degree == 1)
+    g.assign(g.size(), std::inner_product(g.begin(), g.end(), weights.begin(), 0.) /
+                           std::accumulate(weights.begin(), weights.end(), 0.));
   const unsigned int n = face.get_fe().n_dofs_per_face(), first = face.get_face_number() * n;
   for (const unsigned int q : face.quadrature_point_indices())
     for (unsigned int i = first; i < first + n; ++i)
-      load(i) += sign * g[q] *
-                 (face[FEValuesExtractors::Vector(0)].value(i, q) * face.normal_vector(q)) *
+      load(i) += g[q] * (face[FEValuesExtractors::Vector(0)].value(i, q) * face.normal_vector(q)) *
                  face.JxW(q);
 }
 
+template class VectorPde<2>;
+template class VectorPde<3>;
 template class FluxPde<2>;
 template class FluxPde<3>;
-} // namespace robindd::internal
+} // namespace robindd

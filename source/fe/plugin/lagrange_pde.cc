@@ -1,5 +1,5 @@
-#include "base/ranks.h"
-#include "fe/flux_values.h"
+
+#include <robindd/flux_values.h>
 
 #include <robindd/pde.h>
 
@@ -21,13 +21,13 @@ bool is_on_face(const ReferenceCell &cell, const unsigned int face, const Point<
 
 template <int dim>
 LagrangePde<dim>::LagrangePde(const Input<dim> &input, const unsigned int n_components,
-                              const unsigned int lowest_degree)
+                              const unsigned int lowest_degree, const bool has_reaction)
     : n_components(n_components), degree(input.degree(lowest_degree, input.is_simplex() ? 2 : 16)),
       simplex(input.is_simplex()),
       boundary_values(input.field("Boundary values",
                                   n_components == 1 ? FieldKind::scalar : FieldKind::vector)),
       essential_boundaries(input.other_boundaries("Natural boundaries")) {
-  if (essential_boundaries.empty())
+  if (essential_boundaries.empty() && !has_reaction)
     input.refuse("Natural boundaries", "covers the whole boundary, so the solution is not unique");
 }
 
@@ -85,7 +85,7 @@ void LagrangePde<dim>::constrain(const DoFHandler<dim> &dof_handler,
         chosen = value;
     }
   };
-  internal::on_all_ranks(dof_handler.get_communicator(), [&] {
+  on_all_ranks(dof_handler.get_triangulation().get_communicator(), [&] {
     for (const auto &cell : dof_handler.active_cell_iterators())
       for (const unsigned int face : cell->face_indices())
         if (!cell->is_artificial() && cell->at_boundary(face) &&
@@ -101,8 +101,8 @@ void LagrangePde<dim>::constrain(const DoFHandler<dim> &dof_handler,
 template <int dim>
 typename Pde<dim>::Assembler LagrangePde<dim>::assembler(const FiniteElement<dim> &fe) {
   const auto values = std::make_shared<FEValues<dim>>(
-      internal::linear_mapping(fe), fe,
-      internal::gauss_rule<dim>(simplex, simplex ? 3 : degree + 1),
+      linear_mapping(fe), fe,
+      gauss_rule<dim>(simplex, simplex ? std::max(3U, fe.degree + 1) : degree + 1),
       update_values | update_gradients | update_quadrature_points | update_JxW_values);
   return [this, values](const typename Pde<dim>::Cell &cell, FullMatrix<double> &matrix,
                         Vector<double> &load) {

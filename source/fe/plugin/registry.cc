@@ -1,8 +1,4 @@
-#include "pde/registry.h"
-
-#include "input/text.h"
-
-#include <dlfcn.h>
+#include <robindd/pde.h>
 
 namespace robindd::internal {
 namespace {
@@ -26,14 +22,4 @@ const std::vector<RegisteredPde> &registered_pdes() {
   return registry();
 }
 
-void load_plugin(const std::filesystem::path &file, const std::string &label) {
-  // An absolute path keeps the loader from searching elsewhere.
-  if (dlopen(std::filesystem::absolute(file).c_str(), RTLD_NOW) == nullptr)
-    throw InputError(label + ": " + dlerror());
-  std::set<std::string> names;
-  for (const RegisteredPde &pde : registry())
-    if (!names.insert(fold(pde.name)).second)
-      throw InputError(label + ": " + file.string() + " registers the name " + quote(pde.name) +
-                       ", which is taken");
-}
 } // namespace robindd::internal

@@ -1,6 +1,6 @@
-#include "input/expression.h"
+#include <robindd/internal/expression.h>
 
-#include "input/text.h"
+#include <robindd/internal/text.h>
 
 #include <robindd/exceptions.h>
 
@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 namespace robindd::internal {
@@ -55,8 +56,9 @@ std::string find_trap(const std::string &formula) {
       inner.compares = false;
     } else if (c == ')' && open.size() > 1) {
       // Any other function gives a decimal comma away by its number of arguments.
-      if ((inner.function == "min" || inner.function == "max") && inner.commas > 1 &&
-          inner.comma_in_digits)
+      if ((inner.function == "min" || inner.function == "max" || inner.function == "sum" ||
+           inner.function == "avg") &&
+          inner.commas > 1 && inner.comma_in_digits)
         return "what may be a decimal comma; write '.', or put a space after the comma";
       open.pop_back();
     }
@@ -73,6 +75,59 @@ std::string close_up_calls(const std::string &formula) {
     closed += is_space(c) ? ' ' : c;
   }
   return closed;
+}
+
+/// deal.II's spellings in ours. Its random numbers become a function of the place, so that every
+/// thread and rank sees one field.
+std::string translate(const std::string &formula) {
+  std::string out;
+  for (std::size_t i = 0; i < formula.size(); ++i) {
+    const char c = formula[i];
+    const bool starts_name = i == 0 || !in_name(formula[i - 1]);
+    if (c == '&' || c == '|') {
+      out.append(2, c);
+      i += formula[i + 1] == c;
+    } else if (starts_name && formula.compare(i, 6, "rand()") == 0) {
+      out += "_noise(x, y, z, 0)";
+      i += 5;
+    } else if (starts_name && formula.compare(i, 10, "rand_seed(") == 0) {
+      out += "_noise(x, y, z, ";
+      i += 9;
+    } else
+      out += c;
+  }
+  return out;
+}
+
+double noise(const double x, const double y, const double z, const double seed) {
+  const double key[] = {x, y, z, seed};
+  return (std::hash<std::string_view>()({reinterpret_cast<const char *>(key), sizeof key}) >> 11) *
+         0x1p-53;
+}
+
+double total(const double *arguments, const int n) {
+  return std::accumulate(arguments, arguments + n, 0.);
+}
+
+/// For each comparison in a formula, its left side less its right.
+std::vector<std::string> find_differences(const std::string &formula) {
+  const auto reach = [&](std::size_t i, const int direction) {
+    for (int depth = 0; i < formula.size(); i += direction) {
+      depth += formula[i] == '(' ? direction : (formula[i] == ')' ? -direction : 0);
+      if (depth < 0 ||
+          (depth == 0 && std::string_view(",&|?:").find(formula[i]) != std::string_view::npos))
+        break;
+    }
+    return i;
+  };
+  std::vector<std::string> differences;
+  for (std::size_t i = formula.find_first_of("<>"); i != formula.npos;
+       i = formula.find_first_of("<>", i + 1)) {
+    const std::size_t begin = reach(i - 1, -1) + 1, right = i + 1 + (formula[i + 1] == '=');
+    differences.push_back(concat("(", formula.substr(begin, i - begin), ")-(",
+                                 formula.substr(right, reach(right, 1) - right), ")"));
+  }
+  return differences;
 }
 
 /// The least or greatest argument. Unlike muParser's, it passes a NaN on.
@@ -93,7 +148,7 @@ public:
     // sqrt((3 - x)/10) is NaN on the boundary x = 3.
     EnableOptimizer(false);
     ClearConst();
-    ClearFun(); // muParser's sum and avg would hide a decimal comma, and its asinh loses digits
+    ClearFun(); // muParser's asinh loses digits
     DefineConst("pi", M_PI);
     DefineConst("Pi", M_PI);
     DefineFun("min", extreme<-1>);
@@ -120,6 +175,28 @@ public:
     for (const auto &[name, function] : from_libm)
       DefineFun(name, function);
   }
+
+  /// The rest of what deal.II's FunctionParser has. A variable may take one of these names.
+  void define_more(const std::vector<std::string> &variables) {
+    const auto define = [&](const char *name, const auto function) {
+      if (std::count(variables.begin(), variables.end(), name) == 0)
+        DefineFun(name, function);
+    };
+    define(
+        "int", +[](double x) { return std::round(x); });
+    define(
+        "cot", +[](double x) { return 1 / std::tan(x); });
+    define(
+        "sec", +[](double x) { return 1 / std::cos(x); });
+    define(
+        "csc", +[](double x) { return 1 / std::sin(x); });
+    define("sum", total);
+    define(
+        "avg", +[](const double *arguments, int n) { return total(arguments, n) / n; });
+    DefineFun("_noise", noise);
+    DefineConst("_pi", M_PI);
+    DefineConst("_e", M_E);
+  }
 };
 
 Expression::Expression(const std::string &label, const std::string &text,
@@ -141,7 +218,8 @@ Expression::Expression(const std::string &label, const std::string &text,
       Parser &parser = *components.emplace_back(std::make_unique<Parser>());
       for (std::size_t i = 0; i < values.size(); ++i)
         parser.DefineVar(variable_names[i], &values[i]);
-      parser.SetExpr(closed);
+      parser.define_more(variable_names);
+      parser.SetExpr(translate(closed));
       for (const auto &variable : parser.GetUsedVar()) {
         const auto found = std::find(variable_names.begin(), variable_names.end(), variable.first);
         if (found == variable_names.end())
@@ -150,6 +228,8 @@ Expression::Expression(const std::string &label, const std::string &text,
         used[found - variable_names.begin()] = true;
       }
       parser.Eval(); // some errors show only now
+      for (std::string &difference : find_differences(closed))
+        switches.push_back(std::move(difference));
     } catch (const mu::ParserError &error) {
       throw InputError(start + " is not a valid expression: " + error.GetMsg().substr(0, 200));
     }
