@@ -1,18 +1,216 @@
-#include "app/domain.h"
+#include "driver/domain.h"
 
-#include "decomposition/partition.h"
-#include "fe/element_kind.h"
-#include "fe/triangulation.h"
+#include "input/text_file.h"
 #include "mesh/gmsh.h"
+#include "mesh/ranks.h"
 #include "mesh/simplex_refinement.h"
+#include "mesh/surgery.h"
+#include "mesh/triangulation.h"
+
+#include <robindd/internal/partition.h>
 
 namespace robindd::internal {
 namespace {
+namespace Patterns = dealii::Patterns;
+
 constexpr std::size_t largest_mesh_file = std::size_t(8) << 30;
 
-/// One rank's part of a simplex mesh from a file.
-MeshData part_of(MeshData mesh, const unsigned int refinements, const unsigned int rank,
-                 const unsigned int n_ranks) {
+enum class Source { box, file, grdecl };
+const Choices<Source> sources = {
+    {"box", Source::box}, {"file", Source::file}, {"grdecl", Source::grdecl}};
+const Choices<bool> is_simplex_type = {{"simplex", true}, {"hypercube", false}};
+
+CellGraph graph_of(const MeshData &mesh) {
+  CellGraph graph;
+  graph.nodes.assign(mesh.cell_vertices.begin(), mesh.cell_vertices.end());
+  for (std::size_t c = 1; c <= mesh.n_cells(); ++c)
+    graph.starts.push_back(c * mesh.vertices_per_cell());
+  graph.n_common = mesh.dim;
+  return graph;
+}
+} // namespace
+
+const Choices<Domain::Partition> Domain::partitions = {
+    {"auto", Partition::automatic}, {"box", Partition::box}, {"metis", Partition::metis}};
+
+void Domain::declare_parameters(dealii::ParameterHandler &handler) {
+  {
+    const Subsection mesh(handler, {"Mesh"});
+    sources.declare(handler, "Source", "A box, a Gmsh file, or an Eclipse deck.");
+    handler.declare_entry(
+        "File name", "", Patterns::Anything(),
+        "A Gmsh file of version 2.2 or 4.1, text or binary; or a .grdecl or .DATA file.");
+    handler.declare_entry(
+        "Block", "", Patterns::List(Patterns::Integer(1)),
+        "i1, i2, j1, j2, k1, k2, from 1 and inclusive: the part of a deck to take.");
+    is_simplex_type.declare(handler, "Cell type",
+                            "A box's cells. For simplices, each square or cube is cut along its "
+                            "diagonal into 2 triangles or 6 tetrahedra.");
+    handler.declare_entry("Cells", "32", Patterns::List(Patterns::Double(1), 1),
+                          "A box's squares or cubes, per axis or for all axes.");
+    handler.declare_entry("Extent", "1", Patterns::List(Patterns::Double(), 1),
+                          "A box's sides, per axis or for all axes. It starts at the origin.");
+    handler.declare_entry("Refinements", "0", Patterns::Integer(0, 30),
+                          "How often to halve every edge.");
+    handler.declare_entry("Active", "1", Patterns::Anything(),
+                          "Cells at whose centres this is 0 are left out. The faces that this lays "
+                          "bare are the boundary 'inactive'.");
+  }
+  const Subsection decomposition(handler, {"Decomposition"});
+  partitions.declare(handler, "Method",
+                     "How to cut the mesh into subdomains. auto takes boxes of cells for a box or "
+                     "a deck, and coordinate bisection for a Gmsh file.");
+  handler.declare_entry("Subdomains", "auto", AutoOr(Patterns::List(Patterns::Integer(0), 1)),
+                        "Per axis for box, and a count for metis; auto takes either. By default "
+                        "they suit the element.");
+}
+
+Domain::Domain(const Parameters &parameters, const unsigned int dim, MeshWishes given,
+               const Warn &warn)
+    : wishes(std::move(given)), refinements(parameters.count("Mesh/Refinements")),
+      parameters(parameters) {
+  box.dim = dim;
+  const Source source = sources[parameters.text("Mesh/Source")];
+  size_key = refinements > 0 ? "Mesh/Refinements"
+                             : (source == Source::box ? "Mesh/Cells" : "Mesh/File name");
+  if (source != Source::grdecl && !parameters.text("Mesh/Block").empty())
+    parameters.refuse("Mesh/Block", "needs Mesh/Source = grdecl; on other meshes, use Mesh/Active");
+  if (source == Source::box)
+    read_box();
+  else {
+    source == Source::file ? read_gmsh(warn) : read_deck(warn);
+    simplex = file_mesh->simplex;
+    bounds = file_mesh->bounds();
+    n_cells = file_mesh->n_cells();
+    has_glued_faces =
+        std::any_of(file_mesh->boundary_faces.begin(), file_mesh->boundary_faces.end(),
+                    [](const BoundaryFace &face) { return face.patch == glued_patch; });
+  }
+  if (!bare_patch && parameters.text("Mesh/Active") != "1")
+    bare_patch = boundaries.add("inactive");
+  if (wishes.is_adaptive && simplex)
+    parameters.refuse(
+        "Adaptivity/Unknowns",
+        "needs quadrilaterals or hexahedra, and this is a simplex mesh; see Mesh/Cell type");
+  if (wishes.is_adaptive && (has_glued_faces || wishes.is_periodic || (deck && deck->is_pinched)))
+    parameters.refuse(
+        "Adaptivity/Unknowns",
+        "cannot refine across pinch-outs, periodic sides or pressures inside the mesh");
+
+  n_cells *= std::pow(2., dim * refinements);
+  for (unsigned int d = 0; d < dim; ++d) {
+    box.extent[d] = bounds[1][d] - bounds[0][d];
+    // A box that is too large for the shift is refused before it is built.
+    box.cells[d] <<= n_cells < 1e18 ? refinements : 0;
+  }
+}
+
+void Domain::read_box() {
+  simplex = box.simplex = is_simplex_type[parameters.text("Mesh/Cell type")];
+  boundaries = Box::boundaries(box.dim);
+  for (const double n : parameters.lengths("Mesh/Cells", box.dim)) {
+    if (n != std::floor(n) || n > 1e15)
+      parameters.refuse("Mesh/Cells", concat(n, " is not a whole number from 1 to 1e15"));
+    grid.push_back(n);
+  }
+  std::copy(grid.begin(), grid.end(), box.cells.begin());
+  std::copy_n(parameters.lengths("Mesh/Extent", box.dim).begin(), box.dim, bounds[1].begin());
+  n_cells = box.n_cells();
+}
+
+void Domain::read_gmsh(const Warn &warn) {
+  const std::filesystem::path file =
+      parameters.path("Mesh/File name", parameters.text("Mesh/File name"));
+  FileMesh read = parse_gmsh(read_file(file, largest_mesh_file), file.string(), box.dim, warn);
+  std::set<unsigned int> opened;
+  for (const std::string &word : wishes.opened)
+    opened.merge(read.boundaries.find_inner(word));
+  if (!opened.empty())
+    open_faces(read.mesh, read.boundaries, read.inner_faces, opened);
+  boundaries = wishes.by_sides ? name_by_sides(read.mesh) : std::move(read.boundaries);
+  file_mesh = std::move(read.mesh);
+}
+
+void Domain::read_deck(const Warn &warn) {
+  if (box.dim != 3)
+    parameters.refuse("Dimension", "must be 3 for a deck");
+  const std::filesystem::path file =
+      parameters.path("Mesh/File name", parameters.text("Mesh/File name"));
+  const Deck contents = parse_deck(read_file(file, largest_data_file), file, {}, warn);
+  const Deck::Size size = contents.size.value_or(Deck::Size{1, 1, 1});
+  DeckMesh::Block block = {1, size[0], 1, size[1], 1, size[2]};
+  if (const std::size_t n = parameters.list("Mesh/Block").size(); n > 0 && contents.size) {
+    const std::vector<std::uint64_t> given = parameters.counts("Mesh/Block", n);
+    for (std::size_t d = 0; d < 3; ++d)
+      if (n != 6 || given[2 * d] > given[2 * d + 1] || given[2 * d + 1] > size[d])
+        parameters.refuse("Mesh/Block",
+                          concat("needs i1, i2, j1, j2, k1, k2 within the deck's ", size[0], " by ",
+                                 size[1], " by ", size[2], " cells"));
+    std::copy(given.begin(), given.end(), block.begin());
+  }
+  deck.emplace(contents, block, warn);
+  file_mesh = std::move(deck->mesh);
+  boundaries = deck->boundaries;
+  bare_patch = boundaries.patches.size() - 1;
+}
+
+double Domain::plan_subdomains(const ElementKind &kind) {
+  const std::string key = "Decomposition/Subdomains";
+  const bool given = !parameters.is_automatic(key) && parameters.text(key) != "0";
+  const bool per_axis = given && parameters.list(key).size() > 1;
+  partition = partitions[parameters.text("Decomposition/Method")];
+  // Refined cells would crowd a few of the boxes.
+  const bool keeps_its_cells = !wishes.is_adaptive;
+  deck_side =
+      partition == Partition::automatic && deck && !given && refinements == 0 && keeps_its_cells
+          ? kind.cells_per_side
+          : 0;
+  if (partition == Partition::automatic && (per_axis || (!given && !file_mesh && keeps_its_cells)))
+    partition = Partition::box;
+
+  // A file's boxes are cubes that hold as many cells as wanted, on average.
+  const double volume = box.extent[0] * box.extent[1] * box.extent[2];
+  const double side = std::pow(volume * kind.cells_per_subdomain / n_cells, 1. / box.dim);
+  for (unsigned int d = 0; d < box.dim; ++d)
+    box.blocks[d] = std::max(
+        1., std::round(file_mesh ? box.extent[d] / side : 1. * box.cells[d] / kind.cells_per_side));
+
+  if (given) {
+    const std::vector<std::uint64_t> counts =
+        parameters.counts(key, per_axis || partition == Partition::box ? box.dim : 1);
+    double product = 1;
+    for (unsigned int d = 0; d < counts.size(); ++d) {
+      product *= counts[d];
+      if (partition == Partition::box)
+        box.blocks[d] = file_mesh ? counts[d] : std::min(counts[d], box.cells[d]);
+    }
+    if (product == 0)
+      parameters.refuse(key, "needs at least 1 along each axis");
+    if (file_mesh && partition == Partition::box && product > 4e9)
+      parameters.refuse(key, "gives more boxes than 32-bit indices can number");
+    n_subdomains = std::min({product, n_cells, 4e9});
+  }
+  if (partition == Partition::box)
+    return std::min(n_cells, 1. * box.blocks[0] * box.blocks[1] * box.blocks[2]);
+  return given ? n_subdomains : std::max(1., std::round(n_cells / kind.cells_per_subdomain));
+}
+
+void Domain::deactivate(MeshData &mesh, const Activity &is_active, const MPI_Comm comm) const {
+  if (!is_active)
+    return;
+  std::vector<bool> kept(mesh.n_cells());
+  on_all_ranks(comm, [&] {
+    for (std::size_t c = 0; c < kept.size(); ++c)
+      kept[c] = is_active(mesh.center(c), mesh.materials[c]);
+  });
+  remove_cells(mesh, kept, *bare_patch);
+  if (mpi::max(mesh.n_cells(), comm) == 0)
+    parameters.refuse("Mesh/Active", "is 0 in every cell");
+}
+
+MeshData Domain::part_of_file(const MPI_Comm comm) const {
+  const unsigned int rank = mpi::this_mpi_process(comm), n_ranks = mpi::n_mpi_processes(comm);
+  MeshData mesh = *file_mesh;
   if (n_ranks > 1) {
     std::vector<Coordinates> middles(mesh.n_cells());
     for (std::size_t c = 0; c < middles.size(); ++c) {
@@ -29,119 +227,38 @@ MeshData part_of(MeshData mesh, const unsigned int refinements, const unsigned i
   return mesh;
 }
 
-CellGraph graph_of(const MeshData &mesh) {
-  CellGraph graph;
-  graph.nodes.assign(mesh.cell_vertices.begin(), mesh.cell_vertices.end());
-  for (std::size_t c = 1; c <= mesh.n_cells(); ++c)
-    graph.starts.push_back(c * mesh.vertices_per_cell());
-  graph.n_common = mesh.dim;
-  return graph;
-}
-} // namespace
-
-void Domain::declare_parameters(Parameters &parameters) {
-  parameters.declare_choice("Mesh/Source", {"box", "file"}, "Where the mesh comes from.");
-  parameters.declare("Mesh/File name", "", "A Gmsh file of version 2.2 or 4.1, text or binary.");
-  parameters.declare_choice("Mesh/Cell type", {"simplex", "hypercube"},
-                            "A box's cells. For simplices, each square or cube is cut along its "
-                            "diagonal into 2 triangles or 6 tetrahedra.");
-  parameters.declare("Mesh/Cells", "32", "A box's squares or cubes, per axis or for all axes.");
-  parameters.declare("Mesh/Extent", "1",
-                     "A box's sides, per axis or for all axes. It starts at the origin.");
-  parameters.declare("Mesh/Refinements", "0", "How often to halve every edge.");
-  parameters.declare_choice("Decomposition/Method", {"auto", "box", "metis"},
-                            "How to cut the mesh into subdomains. auto takes boxes of cells for a "
-                            "box, and coordinate bisection for a file.");
-  parameters.declare("Decomposition/Subdomains", "auto",
-                     "Per axis for box, and a count for metis; auto takes either. By default they "
-                     "suit the element.");
-}
-
-Domain::Domain(const Parameters &parameters, const unsigned int dim, const Warn &warn)
-    : parameters(parameters), refinements(parameters.count("Mesh/Refinements", 0, 30)) {
-  box.dim = dim;
-  if (parameters.choice<bool>("Mesh/Source")) {
-    size_key = "Mesh/File name";
-    const std::filesystem::path file = parameters.path(size_key, parameters.text(size_key));
-    FileMesh read = parse_gmsh(read_file(file, largest_mesh_file), file.string(), dim, warn);
-    boundaries = std::move(read.boundaries);
-    file_mesh = std::move(read.mesh);
-    simplex = file_mesh->simplex;
-    bounds = file_mesh->bounds();
-    n_cells = file_mesh->n_cells();
-  } else {
-    size_key = "Mesh/Cells";
-    simplex = box.simplex = !parameters.choice<bool>("Mesh/Cell type");
-    boundaries = Box::boundaries(dim);
-    grid = parameters.counts(size_key, dim, 1);
-    std::copy(grid.begin(), grid.end(), box.cells.begin());
-    std::copy_n(parameters.lengths("Mesh/Extent", dim).begin(), dim, bounds[1].begin());
-    n_cells = box.n_cells();
-  }
-  n_cells *= std::pow(2., dim * refinements);
-  if (refinements > 0)
-    size_key = "Mesh/Refinements";
-  for (unsigned int d = 0; d < dim; ++d) {
-    box.extent[d] = bounds[1][d] - bounds[0][d];
-    // A box that is too large for the shift is refused before it is built.
-    box.cells[d] <<= n_cells < 1e18 ? refinements : 0;
-  }
-}
-
-double Domain::plan_subdomains(const ElementKind &kind) {
-  const std::string key = "Decomposition/Subdomains";
-  const bool given = !parameters.is_automatic(key) && parameters.text(key) != "0";
-  const bool per_axis = given && parameters.list(key).size() > 1;
-  partition = parameters.choice<Partition>("Decomposition/Method");
-  if (partition == Partition::automatic && (per_axis || (!given && !file_mesh)))
-    partition = Partition::box;
-
-  // A file's boxes are cubes that hold as many cells as wanted, on average.
-  const double volume = box.extent[0] * box.extent[1] * box.extent[2];
-  const double side = std::pow(volume * kind.cells_per_subdomain / n_cells, 1. / box.dim);
-  for (unsigned int d = 0; d < box.dim; ++d)
-    box.blocks[d] = std::max(
-        1., std::round(file_mesh ? box.extent[d] / side : 1. * box.cells[d] / kind.cells_per_side));
-
-  if (given) {
-    const std::vector<std::uint64_t> counts =
-        parameters.counts(key, per_axis || partition == Partition::box ? box.dim : 1, 1);
-    double product = 1;
-    for (unsigned int d = 0; d < counts.size(); ++d) {
-      product *= counts[d];
-      if (partition == Partition::box)
-        box.blocks[d] = file_mesh ? counts[d] : std::min(counts[d], box.cells[d]);
-    }
-    if (file_mesh && partition == Partition::box && product > 4e9)
-      parameters.refuse(key, "gives more boxes than 32-bit indices can number");
-    n_subdomains = std::min({product, n_cells, 4e9});
-  }
-  if (partition == Partition::box)
-    return std::min(n_cells, 1. * box.blocks[0] * box.blocks[1] * box.blocks[2]);
-  return given ? n_subdomains : std::max(1., std::round(n_cells / kind.cells_per_subdomain));
-}
-
 template <int dim>
-std::unique_ptr<dealii::Triangulation<dim>> Domain::triangulate(const MPI_Comm comm) const {
+std::unique_ptr<dealii::Triangulation<dim>> Domain::triangulate(const Activity &is_active,
+                                                                const MPI_Comm comm) {
   const unsigned int rank = mpi::this_mpi_process(comm), n_ranks = mpi::n_mpi_processes(comm);
-  if (file_mesh && simplex)
-    return make_distributed_triangulation<dim>(part_of(*file_mesh, refinements, rank, n_ranks),
-                                               comm);
-  if (file_mesh)
-    return make_refined_triangulation<dim>(*file_mesh, refinements, true, comm);
+  if (file_mesh) {
+    deactivate(*file_mesh, is_active, comm);
+    const bool in_parts = simplex || (deck && refinements == 0 && !wishes.is_adaptive);
+    auto triangulation = in_parts ? make_distributed_triangulation<dim>(part_of_file(comm), comm)
+                                  : make_refined_triangulation<dim>(*file_mesh, refinements, !deck,
+                                                                    comm, wishes.is_adaptive);
+    if (partition != Partition::metis)
+      *file_mesh = {};
+    return triangulation;
+  }
 
   // Every rank holds p4est's coarse mesh, so it must be far coarser than the box.
   Box coarse = box;
   unsigned int halvings = 0;
-  for (; !simplex && std::all_of(coarse.cells.begin(), coarse.cells.begin() + dim,
-                                 [](const auto n) { return n % 2 == 0; });
+  const auto is_even = [](const std::uint64_t n) { return n % 2 == 0; };
+  for (; !simplex && !is_active &&
+         std::all_of(coarse.cells.begin(), coarse.cells.begin() + dim, is_even);
        ++halvings)
     for (unsigned int d = 0; d < dim; ++d)
       coarse.cells[d] /= 2;
   coarse.blocks = {1, 1, 1};
-  if (halvings >= (n_ranks == 1 ? 1 : 2))
-    return make_refined_triangulation<dim>(coarse.part(0, 1), halvings, false, comm);
-  return make_distributed_triangulation<dim>(box.part(rank, n_ranks), comm);
+  const bool is_whole = wishes.is_adaptive || halvings >= (n_ranks == 1 ? 1 : 2);
+  MeshData mesh = is_whole ? coarse.part(0, 1) : box.part(rank, n_ranks);
+  deactivate(mesh, is_active, comm);
+  if (is_active && !is_whole && n_ranks > 1)
+    mesh.keep_part(rank);
+  return is_whole ? make_refined_triangulation<dim>(mesh, halvings, false, comm, wishes.is_adaptive)
+                  : make_distributed_triangulation<dim>(mesh, comm);
 }
 
 template <int dim>
@@ -149,7 +266,11 @@ void Domain::describe_subdomains(typename Solver<dim>::AdditionalData &data) con
   using Cell = typename Solver<dim>::Cell;
   data.n_subdomains = n_subdomains;
   data.use_metis = partition == Partition::metis;
-  if (partition == Partition::box) {
+  if (deck_side > 0)
+    data.subdomain_of_cell = [size = deck->size, side = deck_side](const Cell &cell) {
+      return block_of_cell(size, side, cell->material_id());
+    };
+  else if (partition == Partition::box) {
     Box boxes = box;
     if (file_mesh)
       boxes.cells = boxes.blocks;
@@ -163,17 +284,18 @@ void Domain::describe_subdomains(typename Solver<dim>::AdditionalData &data) con
       }
       return boxes.block_of(center);
     };
-  } else if (file_mesh && refinements == 0 && data.use_metis && n_subdomains > 0)
+  } else if (file_mesh && refinements == 0 && data.use_metis && n_subdomains > 0 &&
+             !wishes.is_adaptive)
     // From the whole file, so that the subdomains do not depend on the number of ranks.
     data.subdomain_of_cell = [parts = metis_partition(graph_of(*file_mesh), n_subdomains),
-                              in_parts = simplex](const Cell &cell) {
+                              in_parts = simplex || deck](const Cell &cell) {
       // p4est keeps the whole mesh in the file's order, but permutes the ids.
       return parts[in_parts ? cell->id().get_coarse_cell_id() : cell->index()];
     };
 }
 
-template std::unique_ptr<dealii::Triangulation<2>> Domain::triangulate(MPI_Comm) const;
-template std::unique_ptr<dealii::Triangulation<3>> Domain::triangulate(MPI_Comm) const;
+template std::unique_ptr<dealii::Triangulation<2>> Domain::triangulate(const Activity &, MPI_Comm);
+template std::unique_ptr<dealii::Triangulation<3>> Domain::triangulate(const Activity &, MPI_Comm);
 template void Domain::describe_subdomains<2>(Solver<2>::AdditionalData &) const;
 template void Domain::describe_subdomains<3>(Solver<3>::AdditionalData &) const;
 } // namespace robindd::internal

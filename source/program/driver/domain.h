@@ -2,21 +2,32 @@
 
 #include "input/parameters.h"
 #include "mesh/box.h"
+#include "mesh/deck_mesh.h"
 
+#include <robindd/internal/element_kind.h>
 #include <robindd/solver.h>
 
 namespace robindd::internal {
-struct ElementKind;
+/// What a problem asks of its mesh, beyond the Mesh section.
+struct MeshWishes {
+  /// Boundaries that may lie inside the mesh, as the user names them.
+  std::vector<std::string> opened;
+  /// The first patches are the sides of the bounding box, and opposite ones may be joined.
+  bool by_sides = false, is_periodic = false;
+  bool is_adaptive = false;
+};
 
-/// The mesh and its subdomains as the parameters describe them. Nothing of the fine mesh's size
-/// is allocated before `triangulate()`.
+/// The mesh and its subdomains as the parameters describe them. For a box, nothing of the fine
+/// mesh's size is allocated before `triangulate()`.
 class Domain {
 public:
-  static void declare_parameters(Parameters &parameters);
+  static void declare_parameters(dealii::ParameterHandler &handler);
 
   /// Reads a mesh file, if there is one.
-  Domain(const Parameters &parameters, unsigned int dim, const Warn &warn);
+  Domain(const Parameters &parameters, unsigned int dim, MeshWishes wishes, const Warn &warn);
 
+  const MeshWishes wishes;
+  const unsigned int refinements;
   bool simplex = true;
   Boundaries boundaries;
   std::array<Coordinates, 2> bounds = {};
@@ -27,24 +38,42 @@ public:
   /// The key that decides the size.
   std::string size_key;
 
+  /// Without its mesh.
+  std::optional<DeckMesh> deck;
+  bool has_glued_faces = false;
+  bool may_lack_cells() const { return bare_patch.has_value(); }
+
   /// Reads the Decomposition keys. Returns the number of subdomains, or about that.
   double plan_subdomains(const ElementKind &kind);
 
+  /// Of a cell, by its centre and material. Empty if all are active.
+  using Activity = std::function<bool(const Coordinates &, unsigned int)>;
+
   template <int dim>
-  std::unique_ptr<dealii::Triangulation<dim>> triangulate(MPI_Comm comm) const;
+  std::unique_ptr<dealii::Triangulation<dim>> triangulate(const Activity &is_active, MPI_Comm comm);
+
   /// Tells the solver the subdomains, or how to find them.
   template <int dim>
   void describe_subdomains(typename Solver<dim>::AdditionalData &data) const;
 
 private:
-  enum class Partition { automatic, box, metis };
-
   const Parameters &parameters;
-  unsigned int refinements;
   /// For a file, only its blocks count: they divide the bounding box.
   Box box;
   std::optional<MeshData> file_mesh;
+  std::optional<unsigned int> bare_patch;
+
+  enum class Partition { automatic, box, metis };
+  static const Choices<Partition> partitions;
   Partition partition = Partition::automatic;
   std::uint64_t n_subdomains = 0;
+  /// If not 0, a deck's subdomains are cubes of this many cells along i, j and k.
+  unsigned int deck_side = 0;
+
+  void read_box();
+  void read_gmsh(const Warn &warn);
+  void read_deck(const Warn &warn);
+  void deactivate(MeshData &mesh, const Activity &is_active, MPI_Comm comm) const;
+  MeshData part_of_file(MPI_Comm comm) const;
 };
 } // namespace robindd::internal

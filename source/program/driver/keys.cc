@@ -1,68 +1,76 @@
-#include "app/keys.h"
+#include "driver/keys.h"
 
-#include "app/domain.h"
-#include "app/solver_settings.h"
-#include "app/study.h"
-#include "input/cell_data.h"
-#include "pde/registry.h"
+#include "driver/adaptivity.h"
+#include "driver/domain.h"
+#include "driver/plugins.h"
+#include "driver/simulation.h"
+#include "driver/solver_settings.h"
+#include "driver/study.h"
+#include "driver/time_loop.h"
+#include "pde/cell_data.h"
 
 namespace robindd::internal {
 namespace {
-void declare_general(Parameters &parameters) {
-  parameters.declare("Dimension", "2", "2 or 3.");
-  parameters.declare("Degree", "auto",
-                     "The element's degree. The default is its lowest: 0 for Raviart-Thomas, 1 for "
-                     "Poisson, 2 for the Stokes velocity.");
-  parameters.declare("Threads", "0",
-                     "The threads of each rank; 0 takes the rank's share of the cores.");
-  parameters.declare("Plugins", "",
-                     "Shared libraries with more PDEs. They are code, and run when loaded.");
+namespace Patterns = dealii::Patterns;
+
+void declare_general(dealii::ParameterHandler &handler) {
+  handler.declare_entry("Dimension", "2", Patterns::Integer(2, 3),
+                        "2 or 3. With a deck, the default is 3.");
+  handler.declare_entry("Degree", "auto", AutoOr(Patterns::Integer(0, 1000)),
+                        "The element's degree. The default is its lowest: 0 for Raviart-Thomas and "
+                        "Nedelec, 1 for Poisson, 2 for the Stokes velocity.");
+  handler.declare_entry("Threads", "0", AutoOr(Patterns::Integer(0, 1024)),
+                        "The threads of each rank; 0 takes the rank's share of the cores.");
+  handler.declare_entry("Plugins", "", Patterns::Anything(),
+                        "Shared libraries with more PDEs. They are code, and run when loaded.");
 }
 
-void declare_problems(Parameters &parameters) {
-  std::vector<std::string> names;
-  for (const RegisteredPde &pde : registered_pdes())
-    names.push_back(pde.name);
-  parameters.declare_choice("Problem/Name", names, "The PDE.");
-  for (const RegisteredPde &pde : registered_pdes()) {
-    const std::string section = "Problem/" + pde.name + "/";
-    for (const Key &key : pde.keys)
-      parameters.declare(section + key.name, key.default_value, key.documentation);
-    parameters.declare(section + "Exact solution", "",
-                       "u. If it is given, the errors are reported.");
-  }
+void declare_all(dealii::ParameterHandler &handler) {
+  declare_general(handler);
+  Domain::declare_parameters(handler);
+  CellData::declare_parameters(handler);
+  declare_problems(handler);
+  declare_time_parameters(handler);
+  declare_adaptivity_parameters(handler);
+  SolverSettings::declare_parameters(handler);
+  declare_output_parameters(handler);
+  declare_study_parameters(handler);
 }
 
-void declare_output(Parameters &parameters) {
-  parameters.declare("Output/Directory", "output",
-                     "Where results go, relative to the working directory.");
-  parameters.declare_choice("Output/Format", {"vtu", "none"}, "The format of the solution.");
-  parameters.declare("Output/Spectrum", "false",
-                     "Whether to write the eigenvalues of the iteration operator without "
-                     "relaxation. Its size may be up to 6000.");
+/// They are set, so that used.prm repeats them.
+void set_defaults_of_a_deck(Parameters &parameters) {
+  const std::string permeability = "permx*ntg; permy*ntg; permz";
+  for (const auto &[key, value] : {std::pair<std::string, std::string>("Dimension", "3"),
+                                   {"Problem/darcy/Permeability", permeability},
+                                   {"Problem/upscaling/Permeability", permeability}})
+    if (!parameters.is_set(key))
+      parameters.set({key, value, "the default for a deck, which needs its PERMX", {}});
 }
 } // namespace
 
-Parameters make_parameters(const std::vector<Assignment> &from_file,
-                           const std::vector<Assignment> &overrides, const Warn &warn) {
-  Parameters parameters;
-  declare_general(parameters);
-  for (const std::vector<Assignment> *assignments : {&from_file, &overrides})
-    for (const Assignment &assignment : *assignments)
-      if (parameters.find(assignment.key) == "Plugins")
-        parameters.set(assignment);
-  for (const std::string &name : parameters.list("Plugins"))
-    load_plugin(parameters.path("Plugins", name), parameters.label("Plugins"));
+Parameters make_parameters(const std::string &file_name, const std::vector<Assignment> &overrides,
+                           const Warn &warn) {
+  const ParameterFile file = file_name.empty() ? ParameterFile() : read_parameter_file(file_name);
+  Parameters general(declare_general);
+  general.read(file, {});
+  general.read({"", overrides, ""}, {});
+  load_plugins(general);
 
-  Domain::declare_parameters(parameters);
-  CellData::declare_parameters(parameters);
-  declare_problems(parameters);
-  SolverSettings::declare_parameters(parameters);
-  declare_output(parameters);
-  declare_study_parameters(parameters);
-  parameters.set_all(from_file, warn);
+  Parameters parameters(declare_all);
+  parameters.read(file, warn);
+  const std::vector<std::string> keys = parameters.keys();
+  const bool sets_nothing = std::none_of(
+      keys.begin(), keys.end(), [&](const std::string &key) { return parameters.is_set(key); });
+  const auto sets_problem = [](const Assignment &assignment) {
+    return fold(assignment.key).rfind("problem", 0) == 0;
+  };
+  if (!file_name.empty() && sets_nothing &&
+      std::none_of(overrides.begin(), overrides.end(), sets_problem))
+    warn(file_name + ": sets nothing, so the default problem is solved");
   for (const Assignment &assignment : overrides)
     parameters.set(assignment);
+  if (parameters.assignment("Mesh/Source").value == "grdecl")
+    set_defaults_of_a_deck(parameters);
   return parameters;
 }
 
@@ -74,7 +82,7 @@ std::string print_used(Parameters parameters) {
     for (std::string &name : names)
       if (!name.empty())
         name = std::filesystem::absolute(parameters.path(key, name)).lexically_normal();
-    parameters.set({key, join(names, ", "), "", {}});
+    parameters.set({key, join(names, ", "), parameters.assignment(key).origin, {}});
   }
   return parameters.print(false);
 }

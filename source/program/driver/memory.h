@@ -1,13 +1,33 @@
 #pragma once
 
-#include "app/domain.h"
+#include "driver/domain.h"
 
 namespace robindd::internal {
-/// Refuses a problem that would not fit in memory, or in 32-bit indices, saying what it needs.
+/// An element's unknowns on a vertex, an edge, a face in 3D or a cell in 2D, and a cell in 3D; and
+/// all those of a cell.
+struct UnknownCounts {
+  unsigned int dim;
+  std::array<double, 4> by_object;
+  double of_cell;
+};
+
 template <int dim>
-void check_size(const Parameters &parameters, const Domain &domain,
-                const dealii::FiniteElement<dim> &fe, double n_subdomains, bool direct,
-                MPI_Comm comm);
+UnknownCounts unknowns_of(const dealii::FiniteElement<dim> &fe) {
+  return {dim,
+          {1. * fe.n_dofs_per_vertex(), 1. * fe.n_dofs_per_line(), 1. * fe.n_dofs_per_quad(),
+           1. * fe.n_dofs_per_hex()},
+          1. * fe.n_dofs_per_cell()};
+}
+
+/// Those of the smallest element of a degree, before any is built.
+UnknownCounts least_unknowns(unsigned int dim, bool simplex, unsigned int degree, bool is_vector);
+
+/// Refuses a problem that would not fit in memory, or in 32-bit indices, saying what it needs.
+void check_size(const Parameters &parameters, const Domain &domain, const UnknownCounts &counts,
+                double n_subdomains, bool direct, MPI_Comm comm);
+
+/// The same for the goal of an adaptive run.
+void check_goal(const Parameters &parameters, MPI_Comm comm);
 
 /// While it lives, malloc takes the next `bytes` from huge pages and keeps what is freed. Building
 /// a triangulation otherwise spends a quarter of its time in page faults.

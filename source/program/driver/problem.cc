@@ -1,64 +1,139 @@
-#include "app/problem.h"
+#include "driver/problem.h"
 
-#include "app/memory.h"
-#include "fe/cell_loop.h"
-#include "fe/check_options.h"
-#include "fe/flux_values.h"
-#include "pde/registry.h"
+#include "driver/memory.h"
+#include "pde/cell_loop.h"
+
+#include <robindd/flux_values.h>
 
 #include <deal.II/dofs/dof_tools.h>
 
 namespace robindd::internal {
 using namespace dealii;
 
+namespace {
+MeshWishes wishes_of(const Parameters &parameters) {
+  const std::string name = parameters.text("Problem/Name");
+  MeshWishes wishes;
+  if (name == "darcy")
+    wishes.opened = parameters.list("Problem/darcy/Pressure boundaries");
+  wishes.by_sides = name == "upscaling";
+  wishes.is_periodic =
+      wishes.by_sides && parameters.text("Problem/upscaling/Conditions") == "periodic";
+  wishes.is_adaptive = parameters.count("Adaptivity/Unknowns") > 0;
+  return wishes;
+}
+} // namespace
+
 template <int dim>
 Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const Warn &warn)
-    : comm(comm), settings(parameters), domain(parameters, dim, warn),
-      cell_data(parameters, dim, domain.grid, domain.bounds),
-      input{parameters, "", cell_data, domain.boundaries, domain.simplex, domain.bounds, warn} {
-  const RegisteredPde &chosen = registered_pdes()[parameters.choice<std::size_t>("Problem/Name")];
-  input.section = "Problem/" + chosen.name + "/";
-  pde = std::get<PdeFactory<dim>>(chosen.factories)(Input<dim>(input));
-  fe = pde->element();
-  const ElementKind kind(*fe);
-  check_options(settings.options, kind);
-
-  if (const std::string key = "Exact solution"; !parameters.text(input.path(key)).empty()) {
-    exact_solution = std::make_unique<FieldEvaluator<dim>>(input, key, std::nullopt);
-    // A pressure may follow a velocity. It has no part in the errors.
-    const unsigned int n = exact_solution->n_components;
-    if (n != kind.n_components && !(n == dim + 1 && fe->n_components() == n) &&
-        !exact_solution->is_zero)
-      parameters.refuse(
-          input.path(key),
-          concat("has ", n, " components separated by ';', and needs ", kind.n_components));
-  }
-
+    : comm(comm), settings(parameters), domain(parameters, dim, wishes_of(parameters), warn),
+      cell_data(parameters, dim, domain.bounds,
+                domain.deck ? std::move(domain.deck->fields) : NamedFields()),
+      input(parameters, cell_data, domain.boundaries, domain.simplex, domain.bounds, warn),
+      parameters(parameters) {
   const bool direct = settings.options.method == Method::direct;
+  // An element of a high degree takes long to build.
+  input.check_degree = [&](const unsigned int degree, const bool is_vector) {
+    check_size(parameters, domain, least_unknowns(dim, domain.simplex, degree, is_vector),
+               direct ? 1 : std::max(1., domain.n_cells / (1 << dim)), direct, comm);
+  };
+  for (const RegisteredPde &registered : registered_pdes())
+    if (registered.name == parameters.text("Problem/Name"))
+      pde = std::get<PdeFactory<dim>>(registered.factories)(Input<dim>(input));
+  if (time_step(parameters) > 0 && dynamic_cast<Transient<dim> *>(pde.get()) == nullptr)
+    parameters.refuse("Time/End", "only darcy goes on in time");
+  if (time_step(parameters) > 0 && domain.wishes.is_adaptive)
+    parameters.refuse("Adaptivity/Unknowns", "cannot be combined with Time/End");
   if (direct && parameters.flag("Output/Spectrum"))
     parameters.refuse("Output/Spectrum", "Solver/Method = direct has no iteration operator");
-  check_size(parameters, domain, *fe, direct ? 1 : domain.plan_subdomains(kind), direct, comm);
-  cell_data.load(warn);
+
+  fe = pde->element();
+  const ElementKind kind(*fe);
+  kind.check(settings.options);
+  Seams<dim>::check(parameters, domain, *fe);
+  if (domain.wishes.is_adaptive && fe->get_name().rfind("FE_NedelecSZ", 0) == 0)
+    parameters.refuse(
+        "Adaptivity/Unknowns",
+        "on a Gmsh file's hexahedra, edge elements with hanging nodes need Degree = 0");
+  read_exact_solution(kind);
+  if (parameters.text("Mesh/Active") != "1")
+    active = std::make_shared<FieldEvaluator<dim>>(
+        input, parameters.label("Mesh/Active"), parameters.text("Mesh/Active"), FieldKind::scalar);
+  check_size(parameters, domain, unknowns_of(*fe), direct ? 1 : domain.plan_subdomains(kind),
+             direct, comm);
+  check_goal(parameters, comm);
+  cell_data.load(domain.grid, std::pow(2., domain.refinements), domain.n_cells, warn);
+}
+
+template <int dim>
+void Problem<dim>::read_exact_solution(const ElementKind &kind) {
+  const auto read = [&](const std::string &key, const std::optional<FieldKind> field_kind) {
+    return !parameters.find(input.section + key) || input.text(key).empty()
+               ? nullptr
+               : std::make_shared<FieldEvaluator<dim>>(input, input.label(key), input.text(key),
+                                                       field_kind);
+  };
+  exact_solution = read("Exact solution", std::nullopt);
+  exact_pressure = kind.pressures.empty() ? nullptr : read("Exact pressure", FieldKind::scalar);
+  // A pressure may follow a velocity. It has no part in the errors.
+  if (const unsigned int n = exact_solution ? exact_solution->n_components : kind.n_components;
+      n != kind.n_components && !(n == dim + 1 && fe->n_components() == n) &&
+      !exact_solution->is_zero)
+    parameters.refuse(
+        input.path("Exact solution"),
+        concat("has ", n, " components separated by ';', and needs ", kind.n_components));
 }
 
 template <int dim>
 void Problem<dim>::discretize() {
   const HugeHeap heap(1000 * domain.n_cells / mpi::n_mpi_processes(comm));
-  triangulation = domain.triangulate<dim>(comm);
+  Domain::Activity is_active;
+  if (active)
+    is_active = [&](const Coordinates &center, const unsigned int material) {
+      return active->at_center(center, material) != 0;
+    };
+  triangulation = domain.triangulate<dim>(is_active, comm);
   dof_handler.reinit(*triangulation);
-  dof_handler.distribute_dofs(*fe);
-  if (mpi::n_mpi_processes(comm) == 1)
-    relevant_dofs = dof_handler.locally_owned_dofs();
-  else {
-    DoFTools::extract_locally_relevant_dofs(dof_handler, relevant_dofs);
-    constraints.reinit(relevant_dofs);
-  }
-  pde->constrain(dof_handler, constraints);
-  constraints.close();
+  number_unknowns();
 }
 
 template <int dim>
-void Problem<dim>::assemble(const std::function<void(const Cell &, const CellSystem &)> &take) {
+void Problem<dim>::number_unknowns() {
+  dof_handler.distribute_dofs(*fe);
+  seams.emplace(parameters, domain, dof_handler);
+  if (mpi::n_mpi_processes(comm) == 1)
+    relevant_dofs = dof_handler.locally_owned_dofs();
+  else {
+    relevant_dofs = DoFTools::extract_locally_relevant_dofs(dof_handler);
+    const std::vector<types::global_dof_index> far = seams->far_dofs();
+    relevant_dofs.add_indices(far.begin(), far.end());
+    relevant_dofs.compress();
+  }
+  pde->prepare(dof_handler);
+  constrain(constraints);
+}
+
+template <int dim>
+void Problem<dim>::constrain(AffineConstraints<double> &target) {
+  const auto empty = [&](AffineConstraints<double> &lines) {
+    lines.clear();
+    if (mpi::n_mpi_processes(comm) > 1)
+      lines.reinit(relevant_dofs);
+  };
+  empty(target);
+  seams->constrain(target);
+  pde->constrain(dof_handler, target);
+  if (domain.wishes.is_adaptive) {
+    AffineConstraints<double> hanging;
+    empty(hanging);
+    DoFTools::make_hanging_node_constraints(dof_handler, hanging);
+    target.merge(hanging, AffineConstraints<double>::right_object_wins, true);
+  }
+  target.close();
+}
+
+template <int dim>
+void Problem<dim>::assemble(const typename Driver<dim>::Take &take) {
   const BoundarySet loaded = pde->loaded_boundaries();
   const auto make_worker = [&] {
     std::shared_ptr<FEFaceValues<dim>> face;
@@ -66,7 +141,7 @@ void Problem<dim>::assemble(const std::function<void(const Cell &, const CellSys
       face = std::make_shared<FEFaceValues<dim>>(
           linear_mapping(*fe), *fe, gauss_rule<dim - 1>(domain.simplex, fe->degree + 2),
           update_values | update_quadrature_points | update_normal_vectors | update_JxW_values);
-    return [&, face, assembler = pde->assembler(*fe)](const Cell &cell, CellSystem &system) {
+    return [&, face, assembler = pde->assembler(*fe)](const Cell &cell, LocalSystem &system) {
       const unsigned int n = fe->n_dofs_per_cell();
       if (system.load.size() != n)
         system = {FullMatrix<double>(n, n), Vector<double>(n), Vector<double>(n)};
@@ -75,21 +150,34 @@ void Problem<dim>::assemble(const std::function<void(const Cell &, const CellSys
       assembler(cell, system.matrix, system.load);
       std::copy_n(system.load.begin(), n, system.body_load.begin());
       for (unsigned int f = 0; face && f < cell->n_faces(); ++f)
-        if (cell->at_boundary(f) && loaded.count(cell->face(f)->boundary_id()) > 0) {
+        if (cell->at_boundary(f) && loaded.count(cell->face(f)->boundary_id()) > 0 &&
+            !seams->is_closed(cell, f)) {
           face->reinit(cell, f);
           pde->assemble_boundary(*face, system.load);
+          pde->assemble_boundary_matrix(*face, system.matrix);
         }
     };
   };
-  for_owned_cells<CellSystem>(dof_handler, make_worker, take);
+  for_owned_cells<LocalSystem>(dof_handler, make_worker, take);
 }
 
 template <int dim>
 typename Solver<dim>::AdditionalData Problem<dim>::solver_data() const {
   typename Solver<dim>::AdditionalData data;
   static_cast<Options &>(data) = settings.options;
+  data.warn = [this](const std::string &warning) {
+    input.warn("Problem/" + parameters.text("Problem/Name") + ": " + warning);
+  };
+  pde->configure(data);
   domain.describe_subdomains<dim>(data);
   return data;
+}
+
+template <int dim>
+std::uint64_t Problem<dim>::n_unknowns() const {
+  const ElementKind kind(*fe);
+  return dof_handler.n_dofs() -
+         (kind.is_mixed() ? kind.pressures.size() * triangulation->n_global_active_cells() : 0);
 }
 
 template class Problem<2>;

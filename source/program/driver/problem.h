@@ -1,10 +1,9 @@
 #pragma once
 
-#include "app/domain.h"
-#include "app/solver_settings.h"
+#include "driver/seams.h"
+#include "driver/solver_settings.h"
+#include "pde/driver.h"
 #include "pde/field_evaluator.h"
-
-#include <robindd/pde.h>
 
 namespace robindd::internal {
 /// A parameter file's problem, up to its cell matrices.
@@ -12,34 +11,44 @@ template <int dim>
 class Problem {
 public:
   using Cell = typename Solver<dim>::Cell;
-  struct CellSystem {
-    dealii::FullMatrix<double> matrix;
-    dealii::Vector<double> load;
-    /// Without the boundary's part.
-    dealii::Vector<double> body_load;
-  };
 
   /// Checks all that can be checked before any long work, and reads the input files.
   Problem(const Parameters &parameters, MPI_Comm comm, const Warn &warn);
 
   /// Makes the mesh, the unknowns and the constraints.
   void discretize();
+  /// The same without the mesh, after that has changed.
+  void number_unknowns();
+  /// The constraints as the PDE gives them now.
+  void constrain(dealii::AffineConstraints<double> &target);
+
   /// Passes each locally owned cell's system to `take`, from one thread at a time.
-  void assemble(const std::function<void(const Cell &, const CellSystem &)> &take);
+  void assemble(const typename Driver<dim>::Take &take);
+
   typename Solver<dim>::AdditionalData solver_data() const;
+
+  /// As the summary counts them: a mixed problem's pressures are eliminated in their cells.
+  std::uint64_t n_unknowns() const;
 
   const MPI_Comm comm;
   const SolverSettings settings;
   Domain domain;
   CellData cell_data;
-  InputSource<dim> input;
+  ProblemInput<dim> input;
   std::unique_ptr<Pde<dim>> pde;
   std::unique_ptr<dealii::FiniteElement<dim>> fe;
-  std::unique_ptr<FieldEvaluator<dim>> exact_solution;
+  std::shared_ptr<FieldEvaluator<dim>> exact_solution, exact_pressure;
 
   std::unique_ptr<dealii::Triangulation<dim>> triangulation;
   dealii::DoFHandler<dim> dof_handler;
   dealii::IndexSet relevant_dofs;
   dealii::AffineConstraints<double> constraints;
+
+private:
+  const Parameters &parameters;
+  std::shared_ptr<FieldEvaluator<dim>> active;
+  std::optional<Seams<dim>> seams;
+
+  void read_exact_solution(const ElementKind &kind);
 };
 } // namespace robindd::internal

@@ -1,9 +1,9 @@
-#include "app/program.h"
+#include "driver/program.h"
 
-#include "app/keys.h"
-#include "app/simulation.h"
-#include "app/study.h"
-#include "base/ranks.h"
+#include "driver/keys.h"
+#include "driver/simulation.h"
+#include "driver/study.h"
+#include "mesh/ranks.h"
 
 #include <robindd/exceptions.h>
 
@@ -20,7 +20,7 @@ enum Status { solved = 0, other_failure = 1, bad_input = 2, not_converged = 3 };
 
 constexpr const char *usage = R"(Usage: robindd [--set 'Section/Key=value']... FILE.prm
 
-Solves the problem in FILE.prm, a deal.II parameter file or its JSON form.
+Solves the problem in FILE.prm, a deal.II parameter file or its JSON or XML form.
 
   --set 'Section/Key=value'  override a key of the file
   --print-parameters         print every key, documented, and stop
@@ -58,29 +58,25 @@ struct Arguments {
 
 Status run(const std::vector<std::string> &words, const MPI_Comm comm) {
   const bool prints = mpi::this_mpi_process(comm) == 0;
-  Log log(prints);
-  std::set<std::string> warnings;
-  const Warn warn = [&](const std::string &warning) {
-    if (!prints || !warnings.insert(warning).second)
-      return;
-    std::cerr << "robindd: warning: " << warning << std::endl;
-    log.text += "warning: " + warning + '\n';
-  };
-
+  // Each run of a study has a log of its own, and they share their warnings.
+  std::set<std::string> announced;
+  Log log(prints, [&](const std::string &warning) {
+    if (prints && announced.insert(warning).second)
+      std::cerr << "robindd: warning: " << warning << std::endl;
+  });
   const Arguments arguments(words);
   const Parameters parameters = make_parameters(
-      arguments.file.empty() ? std::vector<Assignment>() : read_parameter_file(arguments.file),
-      arguments.overrides, warn);
+      arguments.file, arguments.overrides, [&](const std::string &warning) { log.warn(warning); });
   if (arguments.print_parameters) {
     std::cout << (prints ? parameters.print(true) : "");
     return solved;
   }
   if (const Sweeps sweeps(parameters); !sweeps.names.empty()) {
-    run_study(parameters, sweeps, comm, warn);
+    run_study(parameters, sweeps, comm, log);
     return solved;
   }
 
-  const Summary summary = simulate(parameters, comm, log, warn);
+  const Summary summary = simulate(parameters, comm, log);
   if (summary.converged())
     return solved;
   const bool relaxed = fold(parameters.text("Solver/Method")) == "relaxation";

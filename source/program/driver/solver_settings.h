@@ -7,7 +7,7 @@
 namespace robindd::internal {
 /// The Solver section.
 struct SolverSettings {
-  static void declare_parameters(Parameters &parameters);
+  static void declare_parameters(dealii::ParameterHandler &handler);
   explicit SolverSettings(const Parameters &parameters);
 
   Options options;

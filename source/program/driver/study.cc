@@ -1,7 +1,8 @@
-#include "app/study.h"
+#include "driver/study.h"
 
-#include "app/simulation.h"
-#include "base/ranks.h"
+#include "driver/simulation.h"
+#include "input/spelling.h"
+#include "mesh/ranks.h"
 #include "output/result_directory.h"
 #include "output/table.h"
 
@@ -57,15 +58,18 @@ std::vector<Row> make_table(const Sweeps &sweeps, const std::vector<Summary> &su
 }
 } // namespace
 
-void declare_study_parameters(Parameters &parameters) {
-  Sweeps::declare_parameters(parameters);
-  parameters.declare(
-      "Study/Columns", "unknowns, iterations, errors",
+void declare_study_parameters(dealii::ParameterHandler &handler) {
+  Sweeps::declare_parameters(handler);
+  const Subsection study(handler, {"Study"});
+  handler.declare_entry(
+      "Columns", "unknowns, iterations, errors", dealii::Patterns::Anything(),
       "The entries or groups of summary.json that the printed table shows. study.csv has all.");
 }
 
 void run_study(const Parameters &parameters, const Sweeps &sweeps, const MPI_Comm comm,
-               const Warn &warn) {
+               Log &study_log) {
+  const std::vector<std::string> first_warnings = study_log.warnings;
+  const Warn warn = [&](const std::string &warning) { study_log.warn(warning); };
   const bool prints = mpi::this_mpi_process(comm) == 0;
   for (std::size_t run = 0; run < sweeps.runs.size(); ++run)
     check_input(sweeps.parameters_of(run), comm, warn);
@@ -81,9 +85,11 @@ void run_study(const Parameters &parameters, const Sweeps &sweeps, const MPI_Com
                 << join(sweeps.runs[run], " | ") << std::endl;
     Parameters own = sweeps.parameters_of(run);
     own.set({"Output/Directory", path / concat("run-", run + 1), "", {}});
-    Log log(false);
+    Log log(false, warn);
+    for (const std::string &warning : first_warnings)
+      log.warn(warning);
     try {
-      summaries[run] = simulate(own, comm, log, warn);
+      summaries[run] = simulate(own, comm, log);
     } catch (const Breakdown &error) {
       warn(concat("run ", run + 1, ": ", error.what()));
       summaries[run].set("converged", false);
@@ -100,7 +106,7 @@ void run_study(const Parameters &parameters, const Sweeps &sweeps, const MPI_Com
         });
     if (shown.size() == before && wanted != "errors" && prints)
       warn(parameters.label("Study/Columns") + ": no run has " + quote(wanted) +
-           "; the nearest is '" + nearest(wanted, columns) + "'");
+           hint(wanted, columns));
   }
   if (std::count(shown.begin(), shown.end(), "iterations") == 0)
     shown.insert(shown.begin(), "iterations"); // it carries the mark

@@ -1,21 +1,10 @@
 #pragma once
 
-#include "input/text.h"
-
-#include <cstdint>
+#include "input/data_lines.h"
 
 namespace robindd::internal {
-/// The most values that a data file may hold, repeat counts expanded.
-constexpr std::uint64_t most_data_values = 2'000'000'000;
-
-/// The part of a data file that makes one field.
-struct DataSelection {
-  std::string keyword; ///< empty for a file of plain numbers
-  std::uint64_t skip = 0;
-  std::uint64_t count = 0;
-};
-
-/// Reads plain numbers, or one keyword of an Eclipse file. `name` is the file's, for messages.
-std::vector<double> parse_data_file(std::string bytes, const std::string &name,
-                                    const DataSelection &selection, const Warn &warn);
+/// Reads plain numbers, or a table as a spreadsheet saves it. If the table's first row names
+/// `column`, only that is read. `name` is the file's, for messages.
+Values parse_data_file(const std::string &bytes, const std::string &name,
+                       const std::string &column);
 } // namespace robindd::internal

@@ -1,12 +1,13 @@
 #include "input/parameter_file.h"
 
-#include "input/text.h"
+#include "input/text_file.h"
 
 #include <robindd/exceptions.h>
 
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
+#include <charconv>
 #include <set>
 #include <sstream>
 
@@ -20,26 +21,11 @@ constexpr std::size_t longest_name = 200;
 constexpr std::size_t most_files = 256;
 constexpr std::size_t most_assignments = 100000;
 
-/// deal.II's own JSON writes a space as _20, and likewise all but letters and digits.
-std::string unmangle(const std::string &name) {
-  std::string plain;
-  for (std::size_t i = 0; i < name.size(); ++i) {
-    const std::string code = name.substr(i, 3);
-    if (code == "_20" || code == "_2d") {
-      plain += code == "_20" ? ' ' : '-';
-      i += 2;
-    } else
-      plain += name[i];
-  }
-  return plain;
-}
-
 class Reader {
 public:
   std::vector<Assignment> assignments;
 
-  void parse(const std::string &bytes, const fs::path &file) {
-    const std::string text = normalize_text(bytes);
+  void parse(const std::string &text, const fs::path &file) {
     std::error_code ignored;
     open_files.push_back(fs::weakly_canonical(file, ignored));
     if (const std::string_view start = trim(text).substr(0, 1); start == "{" || start == "/")
@@ -86,7 +72,7 @@ private:
     } catch (const InputError &error) {
       throw InputError(place + ": " + error.what());
     }
-    parse(bytes, file);
+    parse(normalize_text(bytes), file);
   }
 
   void parse_lines(std::string_view text, const fs::path &file) {
@@ -156,7 +142,10 @@ private:
 
     bool key(string_t &name) override {
       origin = place();
-      reader.enter(unmangle(name), origin);
+      // deal.II 9.4 writes names mangled, and a plugin's own may have an underscore.
+      reader.enter(name.find("_2") != name.npos || name.find("_5f") != name.npos ? unmangle(name)
+                                                                                 : name,
+                   origin);
       return true;
     }
     bool start_object(std::size_t) override {
@@ -237,13 +226,29 @@ private:
 };
 } // namespace
 
-std::vector<Assignment> parse_parameter_file(const std::string &bytes, const fs::path &file) {
-  Reader reader;
-  reader.parse(bytes, file);
-  return std::move(reader.assignments);
+std::string unmangle(const std::string &name) {
+  std::string plain;
+  for (std::size_t i = 0; i < name.size(); ++i) {
+    unsigned char code = 0;
+    const char *const digits = name.data() + i + 1;
+    const bool is_code = name[i] == '_' && i + 2 < name.size() &&
+                         std::from_chars(digits, digits + 2, code, 16).ptr == digits + 2;
+    plain += is_code ? static_cast<char>(code) : name[i];
+    i += is_code ? 2 : 0;
+  }
+  return plain;
 }
 
-std::vector<Assignment> read_parameter_file(const fs::path &file) {
+ParameterFile parse_parameter_file(const std::string &bytes, const fs::path &file) {
+  const std::string text = normalize_text(bytes);
+  if (trim(text).substr(0, 1) == "<")
+    return {file, {}, text};
+  Reader reader;
+  reader.parse(text, file);
+  return {file, std::move(reader.assignments), ""};
+}
+
+ParameterFile read_parameter_file(const fs::path &file) {
   return parse_parameter_file(read_file(file, largest_file), file);
 }
 

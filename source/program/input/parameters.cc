@@ -1,133 +1,200 @@
 #include "input/parameters.h"
 
-#include <robindd/exceptions.h>
+#include "input/spelling.h"
 
-#include <algorithm>
-#include <cmath>
+#include <boost/algorithm/string/replace.hpp>
+#include <boost/property_tree/xml_parser.hpp>
+
+#include <iomanip>
+#include <regex>
 
 namespace robindd::internal {
 namespace {
+using Handler = dealii::ParameterHandler;
+
+/// deal.II's reader of XML recurses once for each open element.
+constexpr std::ptrdiff_t most_xml_tags = 20000;
+
 std::string fold_key(const std::string &key) {
   return fold(join(split(key, '/'), "/"));
 }
 
-void print_comment(std::string &out, const std::string &indent, std::string_view text) {
-  std::string line = indent + "#";
-  for (std::string_view word = take_word(text); !word.empty(); word = take_word(text)) {
-    if (line.size() + word.size() >= 100) {
-      out += line + "\n";
-      line = indent + "#";
-    }
-    line.append(" ").append(word);
-  }
-  out += line + "\n";
+/// The value as given, and then as the pattern may want it: 1e4 as 10000, a choice as declared.
+std::vector<std::string> spellings(const std::string &value, const std::string &pattern) {
+  std::vector<std::string> numbers = split(value, ',');
+  for (std::string &word : numbers)
+    if (const std::optional<double> number = to_number(word))
+      word = concat(std::setprecision(17), *number);
+  std::vector<std::string> all = {value, join(numbers, ", ")};
+
+  static const std::map<std::string, std::string> synonyms = {
+      {"", "auto"},  {"automatic", "auto"}, {"on", "true"},
+      {"1", "true"}, {"off", "false"},      {"0", "false"}};
+  all.push_back(synonyms.count(fold(value)) > 0 ? synonyms.at(fold(value)) : fold(value));
+  if (const std::string start = "[Selection "; pattern.rfind(start, 0) == 0)
+    for (const std::string &choice :
+         split(pattern.substr(start.size(), pattern.size() - start.size() - 1), '|'))
+      if (fold(choice) == fold(value))
+        all.push_back(choice);
+  return all;
+}
+
+std::string in_words(std::string pattern) {
+  const std::pair<const char *, const char *> phrases[] = {
+      {R"(\[Integer range (\S+)\.\.\.(\S+) \(inclusive\)\])", "a whole number from $1 to $2"},
+      {R"(\[Double (\S+)\.\.\.(\S+) \(inclusive\)\])", "a number from $1 to $2"},
+      {R"( from -MAX_DOUBLE| to MAX_DOUBLE)", ""},
+      {R"(\[List of <(.*)> of length.*\])", "a list with commas, of which each entry is $1"},
+      {R"(\[Selection (.*) \])", "one of $1"},
+      {R"(\|)", ", "},
+      {R"(\[Bool\])", "true or false"}};
+  for (const auto &[form, words] : phrases)
+    pattern = std::regex_replace(pattern, std::regex(form), words);
+  return pattern;
 }
 } // namespace
 
-void Parameters::declare(const std::string &key, const std::string &value,
-                         const std::string &documentation) {
-  if (!positions.emplace(fold_key(key), entries.size()).second)
-    throw InputError("the key " + key + " is declared twice");
-  entries.push_back({{key, value, "", {}}, documentation, {}});
+Parameters::Parameters(Declare declare_all) : declare(std::move(declare_all)) {
+  declare(*handler);
+  // The handler lists its keys only in print.
+  std::stringstream xml;
+  handler->print_parameters(xml, Handler::XML);
+  boost::property_tree::ptree tree;
+  boost::property_tree::read_xml(xml, tree);
+  std::vector<std::string> sections;
+  const std::function<void(const boost::property_tree::ptree &)> visit = [&](const auto &section) {
+    for (const auto &[name, node] : section)
+      if (const auto pattern = node.template get_optional<std::string>("pattern_description")) {
+        const Entry found = {sections, unmangle(name), *pattern,
+                             node.template get<std::string>("value")};
+        if (!entries.emplace(fold_key(found.key()), found).second)
+          throw InputError("the key " + found.key() + " is declared twice");
+      } else {
+        sections.push_back(unmangle(name));
+        visit(node);
+        sections.pop_back();
+      }
+  };
+  visit(tree.get_child("ParameterHandler"));
 }
 
-void Parameters::declare_choice(const std::string &key, const std::vector<std::string> &choices,
-                                const std::string &documentation) {
-  declare(key, choices.front(), documentation + " Choices: " + join(choices, ", ") + ".");
-  entries.back().choices = choices;
+Parameters::Parameters(const Parameters &other) : declare(other.declare), entries(other.entries) {
+  declare(*handler);
+  for (const auto &[folded, entry] : entries)
+    if (const std::string value = other.handler->get(entry.sections, entry.name);
+        value != entry.default_value)
+      offer(entry, value);
 }
 
 std::optional<std::string> Parameters::find(const std::string &key) const {
-  const auto found = positions.find(fold_key(key));
-  if (found == positions.end())
-    return std::nullopt;
-  return entries[found->second].current.key;
+  const auto found = entries.find(fold_key(key));
+  return found == entries.end() ? std::nullopt : std::optional(found->second.key());
 }
 
 std::vector<std::string> Parameters::keys() const {
   std::vector<std::string> all;
   all.reserve(entries.size());
-  for (const Entry &e : entries)
-    all.push_back(e.current.key);
+  for (const auto &[folded, entry] : entries)
+    all.push_back(entry.key());
   return all;
 }
 
-void Parameters::set(const Assignment &assignment) {
-  const auto found = positions.find(fold_key(assignment.key));
-  if (found == positions.end())
-    throw InputError(assignment.origin + ": there is no key " + quote(assignment.key) +
-                     "; the nearest is '" + nearest(assignment.key, keys()) + "'");
-  Assignment &current = entries[found->second].current;
-  current = {current.key, assignment.value, assignment.origin, assignment.directory};
+const Parameters::Entry &Parameters::entry(const std::string &key) const {
+  const auto found = entries.find(fold_key(key));
+  if (found == entries.end())
+    throw InputError("the key " + key + " is read but was never declared");
+  return found->second;
 }
 
-void Parameters::set_all(const std::vector<Assignment> &assignments, const Warn &warn) {
-  std::map<std::string, std::string> first_origin;
-  for (const Assignment &assignment : assignments) {
+/// False if the handler's pattern does not match the value.
+bool Parameters::offer(const Entry &entry, const std::string &value) const {
+  const Subsection subsection(*handler, entry.sections);
+  try {
+    // In a statement, these would start a comment, go on to the next line, or escape the pattern.
+    if (value.find_first_of("#\\{") != value.npos)
+      handler->set(entry.name, value);
+    else
+      handler->parse_input_from_string("set " + entry.name + " = " + value);
+  } catch (const dealii::ExceptionBase &) {
+    return false;
+  }
+  return true;
+}
+
+void Parameters::set(const Assignment &assignment) {
+  const auto found = entries.find(fold_key(assignment.key));
+  if (found == entries.end())
+    throw InputError(assignment.origin + ": there is no key " + quote(assignment.key) +
+                     hint(assignment.key, keys()));
+  Entry &entry = found->second;
+  entry.origin = assignment.origin;
+  entry.directory = assignment.directory;
+  entry.misfit = boost::replace_all_copy(assignment.value, "\n", " ");
+  for (const std::string &value : spellings(*entry.misfit, entry.pattern))
+    if (offer(entry, value))
+      return entry.misfit.reset();
+}
+
+void Parameters::read(const ParameterFile &file, const Warn &warn) {
+  if (!file.xml.empty())
+    read_xml(file, !warn);
+  std::map<std::pair<std::string, std::string>, std::string> first_origin; // by file and key
+  for (const Assignment &assignment : file.assignments) {
+    if (!warn && !find(assignment.key))
+      continue;
     set(assignment);
-    const auto [first, is_new] = first_origin.emplace(fold_key(assignment.key), assignment.origin);
-    if (!is_new)
+    const std::string &origin = assignment.origin;
+    const auto [first, is_new] = first_origin.try_emplace(
+        {origin.substr(0, origin.rfind(':')), fold_key(assignment.key)}, origin);
+    if (!is_new && warn)
       warn(label(assignment.key) + " is repeated (first set at " + first->second +
            "); the last value counts");
   }
 }
 
-const Parameters::Entry &Parameters::entry(const std::string &key) const {
-  const auto found = positions.find(fold_key(key));
-  if (found == positions.end())
-    throw InputError("the key " + key + " is read but was never declared");
-  return entries[found->second];
+void Parameters::read_xml(const ParameterFile &file, const bool skip_undeclared) {
+  const std::string name = file.path.string();
+  if (std::count(file.xml.begin(), file.xml.end(), '<') > most_xml_tags)
+    throw InputError(concat(name, ": has more than ", most_xml_tags, " tags"));
+
+  try {
+    std::istringstream in(file.xml);
+    handler->parse_input_from_xml(in, skip_undeclared);
+  } catch (const dealii::ExceptionBase &error) {
+    std::ostringstream cause;
+    error.print_info(cause);
+    throw InputError(name + ": " +
+                     std::regex_replace(std::string(trim(cause.str().substr(0, 400))),
+                                        std::regex(R"(\s+)"), " "));
+  } catch (const boost::property_tree::ptree_error &error) {
+    throw InputError(name + ": not valid XML: " + error.what());
+  }
+  for (auto &[folded, entry] : entries)
+    if (const std::string value = handler->get(entry.sections, entry.name);
+        value != entry.default_value)
+      set({folded, std::string(trim(value)), name, file.path.parent_path()});
 }
 
-bool Parameters::is_automatic(const std::string &key) const {
-  const std::string value = fold(text(key));
-  return value.empty() || value == "auto" || value == "automatic";
+Assignment Parameters::assignment(const std::string &key) const {
+  const Entry &e = entry(key);
+  return {e.key(), e.misfit.value_or(handler->get(e.sections, e.name)), e.origin, e.directory};
 }
 
-std::size_t Parameters::choice_index(const std::string &key) const {
-  const std::vector<std::string> &choices = entry(key).choices;
-  for (std::size_t i = 0; i < choices.size(); ++i)
-    if (fold(choices[i]) == fold(text(key)))
-      return i;
-  refuse(key, quote(text(key)) + " is not one of " + join(choices, ", "));
-}
-
-bool Parameters::flag(const std::string &key) const {
-  const std::string value = fold(text(key));
-  if (value == "true" || value == "yes" || value == "on" || value == "1")
-    return true;
-  if (value == "false" || value == "no" || value == "off" || value == "0")
-    return false;
-  refuse(key, quote(text(key)) + " is neither true nor false");
-}
-
-double Parameters::parse_number(const std::string &key, const std::string &word) const {
-  const std::optional<double> value = to_number(word);
-  if (!value)
-    refuse(key, quote(word) + " is not a finite number");
-  return *value;
-}
-
-std::uint64_t Parameters::parse_count(const std::string &key, const std::string &word,
-                                      const std::uint64_t least, const std::uint64_t most) const {
-  const double value = parse_number(key, word);
-  if (value != std::floor(value) || value < static_cast<double>(least) ||
-      value > static_cast<double>(most))
-    refuse(key, concat(quote(word), " is not a whole number from ", least, " to ", most));
-  return static_cast<std::uint64_t>(value);
+std::string Parameters::text(const std::string &key) const {
+  const Entry &e = entry(key);
+  if (e.misfit)
+    refuse(key, quote(*e.misfit) + " is not " + in_words(e.pattern));
+  return handler->get(e.sections, e.name);
 }
 
 double Parameters::number(const std::string &key) const {
-  return parse_number(key, text(key));
+  const std::optional<double> value = to_number(text(key));
+  if (!value)
+    refuse(key, quote(text(key)) + " is not a finite number");
+  return *value;
 }
 
-std::uint64_t Parameters::count(const std::string &key, const std::uint64_t least,
-                                const std::uint64_t most) const {
-  return parse_count(key, text(key), least, most);
-}
-
-std::vector<std::string> Parameters::entries_of(const std::string &key,
-                                                const unsigned int size) const {
+std::vector<std::string> Parameters::list(const std::string &key, const unsigned int size) const {
   std::vector<std::string> words = list(key);
   if (words.size() == 1)
     words.resize(size, std::string(words[0]));
@@ -139,32 +206,54 @@ std::vector<std::string> Parameters::entries_of(const std::string &key,
 
 std::vector<double> Parameters::lengths(const std::string &key, const unsigned int size) const {
   std::vector<double> values;
-  for (const std::string &word : entries_of(key, size)) {
-    values.push_back(parse_number(key, word));
-    if (values.back() <= 0)
+  for (const std::string &word : list(key, size))
+    if (!(values.emplace_back(to_number(word).value_or(0)) > 0))
       refuse(key, quote(word) + " is not positive");
+  return values;
+}
+
+std::vector<std::uint64_t> Parameters::counts(const std::string &key,
+                                              const unsigned int size) const {
+  std::vector<std::uint64_t> values;
+  for (const std::string &word : list(key, size)) {
+    if (!to_number(word))
+      refuse(key, quote(word) + " is not a whole number");
+    values.push_back(*to_number(word));
   }
   return values;
 }
 
-std::vector<std::uint64_t> Parameters::counts(const std::string &key, const unsigned int size,
-                                              const std::uint64_t least) const {
-  std::vector<std::uint64_t> values;
-  for (const std::string &word : entries_of(key, size))
-    values.push_back(parse_count(key, word, least, 1'000'000'000'000'000));
-  return values;
+std::vector<std::vector<double>> Parameters::points(const std::string &key,
+                                                    const unsigned int size) const {
+  std::vector<std::vector<double>> all;
+  for (const std::string &point : split(text(key), ';')) {
+    std::vector<double> &coordinates = all.emplace_back();
+    for (const std::string &word : split(point, ','))
+      coordinates.push_back(to_number(word).value_or(NAN));
+    if (coordinates.size() != size || std::any_of(coordinates.begin(), coordinates.end(),
+                                                  [](const double x) { return std::isnan(x); }))
+      refuse(key, concat(quote(point), " is not ", size,
+                         " numbers with commas between; put ';' between points"));
+  }
+  return all;
 }
 
 std::filesystem::path Parameters::path(const std::string &key, const std::string &name) const {
   if (name.empty())
     refuse(key, "names no file");
   const bool in_quotes = name.size() > 1 && name.front() == '"' && name.back() == '"';
-  return assignment(key).directory / (in_quotes ? name.substr(1, name.size() - 2) : name);
+  return entry(key).directory / (in_quotes ? name.substr(1, name.size() - 2) : name);
+}
+
+void Parameters::read_section(const std::string &name,
+                              const std::function<void(const Handler &)> &reader) const {
+  const Subsection subsection(*handler, {name});
+  reader(*handler);
 }
 
 std::string Parameters::label(const std::string &key) const {
-  const Assignment &current = assignment(key);
-  return current.origin.empty() ? current.key : current.origin + ": " + current.key;
+  const Entry &e = entry(key);
+  return e.origin.empty() ? e.key() : e.origin + ": " + e.key();
 }
 
 void Parameters::refuse(const std::string &key, const std::string &cause) const {
@@ -172,33 +261,14 @@ void Parameters::refuse(const std::string &key, const std::string &cause) const 
 }
 
 std::string Parameters::print(const bool with_documentation) const {
-  std::string out;
-  std::vector<std::string> open;
-  const auto indent = [&] { return std::string(2 * open.size(), ' '); };
-  const auto move_to = [&](const std::vector<std::string> &sections) {
-    while (open.size() > sections.size() ||
-           !std::equal(open.begin(), open.end(), sections.begin())) {
-      open.pop_back();
-      out += indent() + "end\n";
-    }
-    while (open.size() < sections.size()) {
-      out += "\n" + indent() + "subsection " + sections[open.size()] + "\n";
-      open.push_back(sections[open.size()]);
-    }
-  };
-  for (const Entry &e : entries) {
-    std::vector<std::string> sections = split(e.current.key, '/');
-    const std::string name = sections.back();
-    sections.pop_back();
-    move_to(sections);
-    if (with_documentation)
-      print_comment(out, indent(), e.documentation);
-    out += indent() + "set " + name + (e.current.value.empty() ? " =" : " = ");
-    for (const char c : e.current.value)
-      out += c == '#' ? "\\#" : std::string(1, c == '\n' ? ' ' : c);
-    out += '\n';
-  }
-  move_to({});
-  return out;
+  const Parameters escaped = *this;
+  for (const auto &[folded, entry] : entries)
+    if (const std::string value = handler->get(entry.sections, entry.name);
+        value.find('#') != value.npos)
+      escaped.offer(entry, boost::replace_all_copy(value, "#", "\\#"));
+  std::ostringstream out;
+  escaped.handler->print_parameters(out, (with_documentation ? Handler::PRM : Handler::ShortPRM) |
+                                             Handler::KeepDeclarationOrder);
+  return std::regex_replace(out.str(), std::regex(" +\n"), "\n");
 }
 } // namespace robindd::internal

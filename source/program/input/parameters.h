@@ -1,48 +1,58 @@
 #pragma once
 
 #include "input/parameter_file.h"
-#include "input/text.h"
 
-#include <cstdint>
+#include <robindd/internal/patterns.h>
+
 #include <map>
 
 namespace robindd::internal {
-/// The declared keys and their values. A value is checked when it is asked for, so a key that a
-/// run does not use is ignored. Every refusal names the key and the place where it was set.
+/// A ParameterHandler, and where each of its keys was set. A value that its pattern does not match
+/// is refused when it is asked for, so a key that a run does not use is ignored.
 class Parameters {
 public:
-  void declare(const std::string &key, const std::string &value, const std::string &documentation);
-  /// The first choice is the default.
-  void declare_choice(const std::string &key, const std::vector<std::string> &choices,
-                      const std::string &documentation);
+  using Declare = std::function<void(dealii::ParameterHandler &)>;
+
+  explicit Parameters(Declare declare);
+  Parameters(const Parameters &other);
+  Parameters(Parameters &&) = default;
+  Parameters &operator=(const Parameters &) = delete;
 
   /// The declared spelling of `key`, or nothing.
   std::optional<std::string> find(const std::string &key) const;
   std::vector<std::string> keys() const;
-  void set(const Assignment &assignment);
-  /// Sets all in order, with a warning for each repeated key.
-  void set_all(const std::vector<Assignment> &assignments, const Warn &warn);
 
-  const Assignment &assignment(const std::string &key) const { return entry(key).current; }
-  const std::string &text(const std::string &key) const { return assignment(key).value; }
-  /// Whether the value is empty or "auto".
-  bool is_automatic(const std::string &key) const;
-  /// The position of the value among the declared choices, as an enumerator.
-  template <typename Enum>
-  Enum choice(const std::string &key) const {
-    return static_cast<Enum>(choice_index(key));
+  void set(const Assignment &assignment);
+  /// Sets all that the file has, with a warning for a key that one file repeats. With `warn` empty,
+  /// keys that are not declared are passed over.
+  void read(const ParameterFile &file, const Warn &warn);
+
+  /// With the value as given, even if it does not match.
+  Assignment assignment(const std::string &key) const;
+  bool is_set(const std::string &key) const { return !entry(key).origin.empty(); }
+
+  bool has_default(const std::string &key) const {
+    return assignment(key).value == entry(key).default_value;
   }
-  bool flag(const std::string &key) const;
+
+  std::string text(const std::string &key) const;
+  bool is_automatic(const std::string &key) const { return text(key) == "auto"; }
+  bool flag(const std::string &key) const { return text(key) == "true" || text(key) == "yes"; }
   double number(const std::string &key) const;
-  std::uint64_t count(const std::string &key, std::uint64_t least, std::uint64_t most) const;
+  std::uint64_t count(const std::string &key) const { return number(key); }
   std::vector<std::string> list(const std::string &key) const { return split(text(key), ','); }
-  /// `size` positive numbers; a single one stands for all.
+  /// `size` entries; a single one stands for all.
+  std::vector<std::string> list(const std::string &key, unsigned int size) const;
   std::vector<double> lengths(const std::string &key, unsigned int size) const;
-  /// `size` whole numbers; a single one stands for all.
-  std::vector<std::uint64_t> counts(const std::string &key, unsigned int size,
-                                    std::uint64_t least) const;
+  std::vector<std::uint64_t> counts(const std::string &key, unsigned int size) const;
+  /// Points of `size` coordinates, as in "x, y; x, y".
+  std::vector<std::vector<double>> points(const std::string &key, unsigned int size) const;
   /// The file `name`, which is the value of `key` or an entry of it.
   std::filesystem::path path(const std::string &key, const std::string &name) const;
+
+  /// Lets a reader of ParameterHandler at one section.
+  void read_section(const std::string &name,
+                    const std::function<void(const dealii::ParameterHandler &)> &reader) const;
 
   /// The key with the place where it was set, to start a message.
   std::string label(const std::string &key) const;
@@ -53,18 +63,42 @@ public:
 
 private:
   struct Entry {
-    Assignment current;
-    std::string documentation;
-    std::vector<std::string> choices;
+    std::vector<std::string> sections;
+    std::string name, pattern, default_value;
+    std::string origin = {};
+    std::filesystem::path directory = {};
+    std::optional<std::string> misfit = {};
+
+    std::string key() const { return sections.empty() ? name : join(sections, "/") + "/" + name; }
   };
-  std::vector<Entry> entries;
-  std::map<std::string, std::size_t> positions;
+
+  Declare declare;
+  std::unique_ptr<dealii::ParameterHandler> handler = std::make_unique<dealii::ParameterHandler>();
+  /// By key in lower case.
+  std::map<std::string, Entry> entries;
 
   const Entry &entry(const std::string &key) const;
-  std::size_t choice_index(const std::string &key) const;
-  std::vector<std::string> entries_of(const std::string &key, unsigned int size) const;
-  double parse_number(const std::string &key, const std::string &word) const;
-  std::uint64_t parse_count(const std::string &key, const std::string &word, std::uint64_t least,
-                            std::uint64_t most) const;
+  bool offer(const Entry &entry, const std::string &value) const;
+  void read_xml(const ParameterFile &file, bool skip_undeclared);
+};
+
+/// Stays in a subsection of the handler while it lives.
+class Subsection {
+public:
+  Subsection(dealii::ParameterHandler &handler, const std::vector<std::string> &names)
+      : handler(handler), depth(names.size()) {
+    for (const std::string &name : names)
+      handler.enter_subsection(name);
+  }
+  Subsection(const Subsection &) = delete;
+  Subsection &operator=(const Subsection &) = delete;
+  ~Subsection() {
+    for (std::size_t level = 0; level < depth; ++level)
+      handler.leave_subsection();
+  }
+
+private:
+  dealii::ParameterHandler &handler;
+  const std::size_t depth;
 };
 } // namespace robindd::internal

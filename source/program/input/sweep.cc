@@ -1,6 +1,7 @@
 #include "input/sweep.h"
+#include "input/spelling.h"
 
-#include "input/expression.h"
+#include <robindd/internal/expression.h>
 
 #include <robindd/exceptions.h>
 
@@ -27,22 +28,24 @@ std::vector<std::string> split_at_lone(std::string text, const char mark) {
 }
 } // namespace
 
-void Sweeps::declare_parameters(Parameters &parameters) {
+void Sweeps::declare_parameters(dealii::ParameterHandler &handler) {
+  const Subsection study(handler, {"Study"});
   for (unsigned int number = 1; number <= n_sweeps; ++number)
-    parameters.declare(sweep_key(number), "",
-                       number > 1
-                           ? "A further sweep. Every combination is run."
-                           : "'NAME: a | b | c' runs once for each value. NAME is a key, or a "
-                             "variable for use in any value, as in {8*N}. 'A & B: a1 & b1 | a2 "
-                             "& b2' varies two together.");
-  parameters.declare("Study/Refinement cycles", "1",
-                     "With more than one, the run is repeated on refined meshes, and the table has "
-                     "the errors' rates.");
+    handler.declare_entry(concat("Sweep ", number), "", dealii::Patterns::Anything(),
+                          number > 1
+                              ? "A further sweep. Every combination is run."
+                              : "'NAME: a | b | c' runs once for each value. NAME is a key, or a "
+                                "variable for use in any value, as in {8*N}. 'A & B: a1 & b1 | a2 "
+                                "& b2' varies two together.");
+  handler.declare_entry(
+      "Refinement cycles", "1", dealii::Patterns::Integer(1, 20),
+      "With more than one, the run is repeated on refined meshes, and the table has "
+      "the errors' rates.");
 }
 
 Sweeps::Sweeps(const Parameters &parameters) : base(parameters) {
   for (unsigned int number = 1; number <= n_sweeps; ++number) {
-    const std::string key = sweep_key(number), &text = parameters.text(key);
+    const std::string key = sweep_key(number), text = parameters.text(key);
     if (text.empty())
       continue;
     const std::size_t colon = text.find(':');
@@ -53,11 +56,11 @@ Sweeps::Sweeps(const Parameters &parameters) : base(parameters) {
       values.push_back(split_at_lone(entry, '&'));
     add(key, split(text.substr(0, colon), '&'), values);
   }
-  n_cycles = parameters.count("Study/Refinement cycles", 1, 20);
+  n_cycles = parameters.count("Study/Refinement cycles");
   if (n_cycles > 1) {
     std::vector<std::vector<std::string>> levels(n_cycles);
     for (unsigned int cycle = 0; cycle < n_cycles; ++cycle)
-      levels[cycle] = {std::to_string(parameters.count("Mesh/Refinements", 0, 30) + cycle)};
+      levels[cycle] = {std::to_string(parameters.count("Mesh/Refinements") + cycle)};
     add("Study/Refinement cycles", {"Mesh/Refinements"}, levels);
   }
 }
@@ -67,9 +70,8 @@ void Sweeps::add(const std::string &key, const std::vector<std::string> &more_na
   for (const std::string &name : more_names) {
     const std::string known = base.find(name).value_or(name);
     if (!base.find(name) && !Expression::is_free_name(name))
-      base.refuse(key, quote(name) +
-                           " is neither a key nor fit for a variable; the nearest key is '" +
-                           nearest(name, base.keys()) + "'");
+      base.refuse(key, quote(name) + " is neither a key nor fit for a variable" +
+                           hint(name, base.keys()));
     if (known == "Plugins" || known == "Output/Directory" || known.rfind("Study/", 0) == 0)
       base.refuse(key, known + " cannot be swept");
     if (std::count(names.begin(), names.end(), known) > 0)
@@ -124,6 +126,8 @@ Parameters Sweeps::parameters_of(const std::size_t run) const {
           {names[i], runs[run][i], base.label(origins[i]), base.assignment(origins[i]).directory});
   for (const std::string &key : base.keys()) {
     Assignment assignment = parameters.assignment(key);
+    if (!parameters.is_set(key))
+      continue;
     if (key.rfind("Study/Sweep", 0) == 0)
       assignment.value.clear();
     else if (key == "Study/Refinement cycles")

@@ -6,7 +6,7 @@ namespace robindd::internal {
 /// The runs of a parameter study: every combination of one value from each sweep.
 class Sweeps {
 public:
-  static void declare_parameters(Parameters &parameters);
+  static void declare_parameters(dealii::ParameterHandler &handler);
   explicit Sweeps(const Parameters &parameters);
 
   /// The keys and variables that vary; none if there is no study.

@@ -1,4 +1,6 @@
 #include "mesh/gmsh.h"
+#include "mesh/mixed_cells.h"
+#include "mesh/overlap.h"
 
 #include "mesh/msh_format.h"
 
@@ -55,8 +57,14 @@ public:
     const std::vector<bool> distinct = merge_repeated_cells();
     check_geometry(distinct);
     find_boundary(distinct);
-    mesh.keep_cells(distinct);
-    return {std::move(mesh), std::move(boundaries)};
+    keep_cells(distinct);
+    check_contacts();
+    if (file.is_periodic)
+      warn(name + ": $Periodic is not used; the sides that it joins are ordinary boundaries");
+    if (!file.group_names.empty() && group_sizes.empty())
+      warn(name + ": it names physical groups, but no element is in one, as in version 2.2 with "
+                  "SaveAll; all materials and boundaries are 0");
+    return {std::move(mesh), std::move(boundaries), std::move(inner_faces)};
   }
 
 private:
@@ -65,6 +73,7 @@ private:
   const Warn &warn;
   MeshData mesh;
   Boundaries boundaries;
+  std::vector<InnerFace> inner_faces;
   /// Sorted, since a hash table takes quadratic time on tags with an unlucky stride.
   std::vector<std::pair<std::uint64_t, unsigned int>> node_of_tag;
   std::vector<const MshContents::Element *> cells;
@@ -116,11 +125,17 @@ private:
       refuse("the mesh has no cells of Dimension ", mesh.dim,
              "; if it has physical groups, Gmsh saves only the cells in them");
     const std::string found = join({shapes.begin(), shapes.end()}, " and ");
-    if (shapes.size() > 1)
-      refuse("the mesh has mixed cell types, ", found, "; use one type");
     mesh.simplex = cells[0]->n_corners == mesh.dim + 1;
-    if (cells[0]->n_corners != mesh.vertices_per_cell())
-      refuse("the mesh has ", found, "; use tetrahedra or hexahedra");
+    if (shapes.size() > 1 || cells[0]->n_corners != mesh.vertices_per_cell()) {
+      warn(concat(name, ": its ", found, " are cut into ",
+                  mesh.dim == 2 ? "triangles" : "tetrahedra"));
+      cut_into_simplices(file);
+      cells.clear();
+      for (const MshContents::Element &element : file.elements)
+        if (element.dim == mesh.dim)
+          cells.push_back(&element);
+      mesh.simplex = true;
+    }
     if (curved)
       warn(name + ": cells of second or higher order are taken by their corners");
   }
@@ -201,6 +216,32 @@ private:
     return tagged;
   }
 
+  /// The inner faces go through the renumbering among those of the boundary.
+  void keep_cells(const std::vector<bool> &kept) {
+    const std::size_t n_outer = mesh.boundary_faces.size();
+    for (const InnerFace &face : inner_faces)
+      mesh.boundary_faces.push_back({face.cell, face.vertices, 0});
+    mesh.keep_cells(kept);
+    for (std::size_t k = 0; k < inner_faces.size(); ++k) {
+      inner_faces[k].cell = mesh.boundary_faces[n_outer + k].cell;
+      inner_faces[k].vertices = mesh.boundary_faces[n_outer + k].vertices;
+    }
+    mesh.boundary_faces.resize(n_outer);
+  }
+
+  void check_contacts() const {
+    const auto shown = [&](const Coordinates &p) {
+      return concat("(", p[0], ", ", p[1], mesh.dim == 3 ? concat(", ", p[2]) : "", ")");
+    };
+    const Contacts contacts(mesh);
+    if (contacts.overlap)
+      refuse("cells overlap at ", shown(*contacts.overlap),
+             "; cut one shape out of the other before meshing, as BooleanFragments does");
+    if (contacts.touch)
+      warn(concat(name, ": two pieces of the mesh touch at ", shown(*contacts.touch),
+                  " but share no nodes, so nothing passes between them"));
+  }
+
   void find_boundary(const std::vector<bool> &distinct) {
     struct Face {
       FaceKey key;
@@ -228,6 +269,15 @@ private:
       if (end - begin == 2 && faces[begin + 1].sense == sense)
         refuse("elements ", cells[cell]->tag, " and ", cells[faces[begin + 1].cell]->tag,
                " overlap: the mesh is tangled");
+      if (const auto inner = end - begin == 2 ? tagged.find(key) : tagged.end();
+          inner != tagged.end()) {
+        rank_groups(inner->second, mesh.dim - 1);
+        inner_faces.push_back({cell, key, inner->second});
+        for (const unsigned int group : inner->second)
+          boundaries.inner[group] = file.group_names.count({mesh.dim - 1, group}) > 0
+                                        ? file.group_names.at({mesh.dim - 1, group})
+                                        : "";
+      }
       if (end - begin == 2)
         continue;
       Groups &groups = tagged[key];

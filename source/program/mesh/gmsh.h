@@ -1,12 +1,13 @@
 #pragma once
 
-#include "input/text.h"
 #include "mesh/mesh_data.h"
+#include <robindd/internal/text.h>
 
 namespace robindd::internal {
 struct FileMesh {
   MeshData mesh;
   Boundaries boundaries;
+  std::vector<InnerFace> inner_faces;
 };
 
 /// The checked, positively oriented mesh of dimension `dim` in the bytes of a Gmsh file.

@@ -73,11 +73,23 @@ std::array<Coordinates, 2> MeshData::bounds() const {
   return box.corners;
 }
 
-Coordinates MeshData::middle(const std::size_t c) const {
+std::array<Coordinates, 2> MeshData::bounds(const std::size_t c) const {
   Bounds box;
   for (unsigned int v = 0; v < vertices_per_cell(); ++v)
     box.add(vertices[cell(c)[v]]);
-  const auto &[low, high] = box.corners;
+  return box.corners;
+}
+
+Coordinates MeshData::center(const std::size_t c) const {
+  Coordinates mean = {};
+  for (unsigned int v = 0; v < vertices_per_cell(); ++v)
+    for (unsigned int d = 0; d < dim; ++d)
+      mean[d] += vertices[cell(c)[v]][d] / vertices_per_cell();
+  return mean;
+}
+
+Coordinates MeshData::middle(const std::size_t c) const {
+  const auto [low, high] = bounds(c);
   return {(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, (low[2] + high[2]) / 2};
 }
 

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,32 @@ struct Boundaries {
   /// A patch's first number is its `id` in expressions. Faces in no group have the number 0.
   std::vector<std::vector<unsigned int>> patches;
   std::map<unsigned int, std::string> names;
+  /// The groups that have faces inside the mesh, with their names.
+  std::map<unsigned int, std::string> inner = {};
+  /// For a deck: whether the side called min of an axis has the greater coordinate.
+  std::array<bool, 3> is_reversed = {};
+
+  /// The numbers that a user's name or number stands for.
+  std::set<unsigned int> find(const std::string &word) const;
+  std::set<unsigned int> find_inner(const std::string &word) const;
+  /// The message for a word that `find()` does not know.
+  std::string why_not(const std::string &word) const;
+
+  /// Adds a boundary with a free number, and returns its patch.
+  unsigned int add(const std::string &name);
+};
+
+/// The patch of faces that the mesh holds apart, and that constraints join to another in their
+/// place.
+constexpr unsigned int glued_patch = -3;
+
+using NamedFields = std::map<std::string, std::vector<double>>;
+
+/// A face between two cells that is in physical groups.
+struct InnerFace {
+  unsigned int cell; ///< one of the two
+  FaceKey vertices;
+  std::vector<unsigned int> groups;
 };
 
 struct BoundaryFace {
@@ -56,6 +83,9 @@ struct MeshData {
   FaceKey face(std::size_t c, unsigned int f) const;
   /// The corners of the bounding box of all vertices.
   std::array<Coordinates, 2> bounds() const;
+  std::array<Coordinates, 2> bounds(std::size_t c) const;
+  /// The mean of a cell's vertices.
+  Coordinates center(std::size_t c) const;
   /// The middle of a cell's bounding box.
   Coordinates middle(std::size_t c) const;
 

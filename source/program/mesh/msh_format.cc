@@ -1,6 +1,6 @@
 #include "mesh/msh_format.h"
 
-#include "input/text.h"
+#include <robindd/internal/text.h>
 
 #include <robindd/exceptions.h>
 
@@ -134,6 +134,7 @@ private:
   std::map<std::pair<Int, Int>, unsigned int> lists;
 
   bool read_section(const std::string &section) {
+    contents.is_periodic |= section == "$Periodic";
     if (section == "$MeshFormat")
       read_format();
     else if (section == "$PhysicalNames")
@@ -310,7 +311,8 @@ private:
       }
       const unsigned int group = n_tags > 0 ? physical_tag() : 0;
       for (std::size_t i = 1; i < n_tags; ++i)
-        in.read<Int>();
+        if (in.read<Int>() != 0 && i == 2)
+          in.refuse("the mesh is partitioned; save it whole");
       const auto [list, is_new] = lists.try_emplace({-1, group}, contents.group_lists.size());
       if (is_new)
         contents.group_lists.emplace_back(group != 0, group);

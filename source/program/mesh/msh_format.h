@@ -25,6 +25,7 @@ struct MshContents {
   std::vector<std::vector<unsigned int>> group_lists = {{}};
   /// By dimension and physical tag.
   std::map<std::pair<unsigned int, unsigned int>, std::string> group_names;
+  bool is_periodic = false;
 };
 
 /// Parses the MSH formats 2.2 and 4.1, text or binary. `name` is the file's, for messages.

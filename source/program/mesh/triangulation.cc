@@ -1,4 +1,4 @@
-#include "fe/triangulation.h"
+#include "mesh/triangulation.h"
 
 #include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/distributed/tria.h>
@@ -49,9 +49,9 @@ void mark_boundary(const MeshData &mesh, Triangulation<dim> &triangulation) {
 template <int dim>
 std::unique_ptr<Triangulation<dim>>
 make_refined_triangulation(const MeshData &mesh, const unsigned int refinements, const bool reorder,
-                           const MPI_Comm comm) {
+                           const MPI_Comm comm, const bool on_p4est) {
   std::unique_ptr<Triangulation<dim>> triangulation;
-  if (Utilities::MPI::n_mpi_processes(comm) == 1)
+  if (Utilities::MPI::n_mpi_processes(comm) == 1 && !on_p4est)
     triangulation = std::make_unique<Triangulation<dim>>();
   else
     triangulation = std::make_unique<parallel::distributed::Triangulation<dim>>(comm);
@@ -97,10 +97,10 @@ std::unique_ptr<Triangulation<dim>> make_distributed_triangulation(const MeshDat
   return triangulation;
 }
 
-template std::unique_ptr<Triangulation<2>> make_refined_triangulation(const MeshData &,
-                                                                      unsigned int, bool, MPI_Comm);
-template std::unique_ptr<Triangulation<3>> make_refined_triangulation(const MeshData &,
-                                                                      unsigned int, bool, MPI_Comm);
+template std::unique_ptr<Triangulation<2>>
+make_refined_triangulation(const MeshData &, unsigned int, bool, MPI_Comm, bool);
+template std::unique_ptr<Triangulation<3>>
+make_refined_triangulation(const MeshData &, unsigned int, bool, MPI_Comm, bool);
 template std::unique_ptr<Triangulation<2>> make_distributed_triangulation(const MeshData &,
                                                                           MPI_Comm);
 template std::unique_ptr<Triangulation<3>> make_distributed_triangulation(const MeshData &,

@@ -2,6 +2,8 @@
 
 #include "mesh/mesh_data.h"
 
+#include <robindd/input.h>
+
 #include <deal.II/base/mpi.h>
 #include <deal.II/grid/tria.h>
 
@@ -13,12 +15,15 @@ inline unsigned int patch_of(const dealii::types::boundary_id id) {
   return id - 1;
 }
 
+static_assert(glued_id == glued_patch + 1);
+
 /// From a whole mesh, which every rank holds, refined uniformly: on p4est if there are several
-/// ranks, which takes hypercubes. `reorder` first makes the cells' orientations agree.
+/// ranks or `on_p4est`, which takes hypercubes. `reorder` first makes the cells' orientations
+/// agree.
 template <int dim>
-std::unique_ptr<dealii::Triangulation<dim>> make_refined_triangulation(const MeshData &mesh,
-                                                                       unsigned int refinements,
-                                                                       bool reorder, MPI_Comm comm);
+std::unique_ptr<dealii::Triangulation<dim>>
+make_refined_triangulation(const MeshData &mesh, unsigned int refinements, bool reorder,
+                           MPI_Comm comm, bool on_p4est = false);
 
 /// From each rank's part of a mesh.
 template <int dim>

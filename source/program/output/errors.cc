@@ -1,115 +1,111 @@
 #include "output/errors.h"
 
-#include "fe/cell_loop.h"
-#include "fe/element_kind.h"
-#include "fe/flux_values.h"
+#include "output/sampler.h"
+#include "pde/cell_loop.h"
 
 namespace robindd::internal {
 using namespace dealii;
 
 namespace {
-/// The squares of the errors in the values and in the derivatives.
-using Squares = std::array<double, 2>;
+/// The squares of the errors in the values, the derivatives and the pressure.
+using Squares = Tensor<1, 3>;
 
 template <int dim>
 class CellErrors {
 public:
-  using Cell = typename DoFHandler<dim>::active_cell_iterator;
+  using Cell = typename Pde<dim>::Cell;
 
-  CellErrors(const FiniteElement<dim> &fe,
-             const LinearAlgebra::distributed::Vector<double> &solution,
-             const FieldEvaluator<dim> &exact)
-      : n_components(ElementKind(fe).n_components), solution(solution), exact(exact),
-        coefficients(fe.n_dofs_per_cell()) {
-    // Exact to degree 2k + 4, with k one less than `degree` for Raviart-Thomas.
-    const Quadrature<dim> rule = gauss_rule<dim>(is_simplex(fe), fe.degree + (is_hdiv(fe) ? 2 : 3));
-    if (is_hdiv(fe))
-      flux = std::make_shared<FluxValues<dim>>(fe, rule);
-    else
-      nodal = std::make_shared<FEValues<dim>>(linear_mapping(fe), fe, rule,
-                                              update_values | update_gradients |
-                                                  update_quadrature_points | update_JxW_values);
-  }
+  // The rule is exact to degree 2k + 4, with k one less than `degree` for vector elements.
+  CellErrors(const FiniteElement<dim> &fe, const ParallelVector &solution,
+             const FieldEvaluator<dim> *exact, const FieldEvaluator<dim> *exact_pressure)
+      : sampler(fe,
+                gauss_rule<dim>(is_simplex(fe),
+                                fe.degree + (ElementKind(fe).space == Space::h1 ? 3 : 2)),
+                solution, true),
+        exact(exact), exact_pressure(exact_pressure) {}
 
   void operator()(const Cell &cell, Squares &squares) {
-    cell->get_dof_values(solution, coefficients.begin(), coefficients.end());
-    flux ? flux->reinit(cell) : nodal->reinit(cell);
-    sample(cell, flux ? flux->points : nodal->get_quadrature_points());
-    squares = {};
-    for (unsigned int q = 0; q < values.size(); ++q) {
-      const double weight = flux ? flux->weight(q) : nodal->JxW(q);
-      Tensor<1, dim> &value = values[q];
-      double divergence = trace(gradients[q]);
-      for (unsigned int i = 0; i < coefficients.size(); ++i)
-        if (flux) {
-          value -= coefficients[i] * flux->value(i, q);
-          divergence -= coefficients[i] * flux->divergence(i, q);
-        } else if (const unsigned int c = nodal->get_fe().system_to_component_index(i).first;
-                   c < n_components) {
-          value[c] -= coefficients[i] * nodal->shape_value(i, q);
-          gradients[q][c] -= coefficients[i] * nodal->shape_grad(i, q);
-        }
-      squares[0] += value.norm_square() * weight;
-      squares[1] += (flux ? divergence * divergence : gradients[q].norm_square()) * weight;
-    }
+    sampler.reinit(cell);
+    squares = 0;
+    if (exact != nullptr)
+      add_field(cell, squares);
+    if (exact_pressure == nullptr)
+      return;
+    values.resize(sampler.samples.size());
+    exact_pressure->sample(Sites<dim>(cell, sampler.points()), values.data(), 0);
+    for (unsigned int q = 0; q < values.size(); ++q)
+      squares[2] += std::pow(values[q] - sampler.samples[q].pressure, 2) * sampler.JxW(q);
   }
 
 private:
-  unsigned int n_components;
-  const LinearAlgebra::distributed::Vector<double> &solution;
-  const FieldEvaluator<dim> &exact;
-  std::shared_ptr<FluxValues<dim>> flux;
-  std::shared_ptr<FEValues<dim>> nodal;
-  std::vector<double> coefficients;
+  Sampler<dim> sampler;
+  const FieldEvaluator<dim> *exact, *exact_pressure;
   std::vector<Point<dim>> stencil;
-  std::vector<Tensor<1, dim>> values;
-  std::vector<Tensor<2, dim>> gradients;
+  std::vector<double> values;
 
-  /// The exact solution, and its gradient by fourth-order differences that stay inside the cell.
-  void sample(const Cell &cell, const std::vector<Point<dim>> &points) {
+  /// The exact gradient is by fourth-order differences that stay inside the cell.
+  void add_field(const Cell &cell, Squares &squares) {
     constexpr double offsets[] = {-2, -1, 1, 2}, factors[] = {1. / 12, -8. / 12, 8. / 12, -1. / 12};
     constexpr unsigned int per_point = 1 + 4 * dim;
-    const double step = 1e-3 * cell->minimum_vertex_distance();
+    const double step = 1e-3 * std::max(cell->minimum_vertex_distance(), 1e-6 * cell->diameter());
     stencil.clear();
-    for (const Point<dim> &point : points) {
+    for (const Point<dim> &point : sampler.points()) {
       stencil.push_back(point);
       for (unsigned int k = 0; k < 4 * dim; ++k)
         stencil.emplace_back(point)[k / 4] += offsets[k % 4] * step;
     }
-    values.assign(points.size(), {});
-    gradients.assign(points.size(), {});
-    exact.evaluate(Sites<dim>(cell, stencil), [&](const unsigned int i, const double *components) {
-      const unsigned int q = i / per_point, k = i % per_point - 1;
-      for (unsigned int c = 0; c < n_components; ++c)
-        if (i % per_point == 0)
-          values[q][c] = components[c];
-        else
-          gradients[q][c][k / 4] += factors[k % 4] / step * (components[c] - values[q][c]);
-    });
+    values.assign(stencil.size() * std::max<unsigned int>(dim, exact->n_components), 0.);
+    exact->sample(Sites<dim>(cell, stencil), values.data(), stencil.size());
+
+    for (unsigned int q = 0; q < sampler.samples.size(); ++q) {
+      Tensor<1, dim> u;
+      Tensor<2, dim> gradient;
+      for (unsigned int c = 0; c < sampler.kind.n_components; ++c) {
+        const double *around = &values[c * stencil.size() + q * per_point];
+        u[c] = around[0];
+        for (unsigned int k = 0; k < 4 * dim; ++k)
+          gradient[c][k / 4] += factors[k % 4] / step * (around[1 + k] - around[0]);
+      }
+      squares[0] += (u - sampler.samples[q].u).norm_square() * sampler.JxW(q);
+      squares[1] +=
+          (sampler.derivatives_of(gradient) - sampler.samples[q].derivatives).norm_square() *
+          sampler.JxW(q);
+    }
   }
 };
 } // namespace
 
 template <int dim>
-std::map<std::string, double>
-measure_errors(const DoFHandler<dim> &dof_handler,
-               const LinearAlgebra::distributed::Vector<double> &solution,
-               const FieldEvaluator<dim> &exact) {
-  Squares total = {};
+std::vector<std::pair<std::string, double>>
+measure_errors(const DoFHandler<dim> &dof_handler, const ParallelVector &solution,
+               const FieldEvaluator<dim> *exact, const FieldEvaluator<dim> *exact_pressure) {
+  const ElementKind kind(dof_handler.get_fe());
+  if (exact != nullptr && kind.n_components > dim)
+    throw InputError(
+        concat(exact->label, ": errors are measured for at most ", dim, " components"));
+  Squares total;
   for_owned_cells<Squares>(
-      dof_handler, [&] { return CellErrors<dim>(dof_handler.get_fe(), solution, exact); },
-      [&](const auto &, const Squares &squares) {
-        total = {total[0] + squares[0], total[1] + squares[1]};
-      });
-  MPI_Allreduce(MPI_IN_PLACE, total.data(), 2, MPI_DOUBLE, MPI_SUM, dof_handler.get_communicator());
-  return {{"l2", std::sqrt(total[0])},
-          {is_hdiv(dof_handler.get_fe()) ? "hdiv" : "h1", std::sqrt(total[0] + total[1])}};
+      dof_handler,
+      [&] { return CellErrors<dim>(dof_handler.get_fe(), solution, exact, exact_pressure); },
+      [&](const auto &, const Squares &squares) { total += squares; });
+  total = mpi::sum(total, comm_of(dof_handler));
+
+  std::vector<std::pair<std::string, double>> errors;
+  if (exact != nullptr)
+    errors = {{kind.space == Space::h1 ? "h1" : (kind.space == Space::hdiv ? "hdiv" : "hcurl"),
+               std::sqrt(total[0] + total[1])},
+              {"l2", std::sqrt(total[0])}};
+  if (exact_pressure != nullptr)
+    errors.emplace_back("pressure", std::sqrt(total[2]));
+  return errors;
 }
 
-template std::map<std::string, double>
-measure_errors(const DoFHandler<2> &, const LinearAlgebra::distributed::Vector<double> &,
-               const FieldEvaluator<2> &);
-template std::map<std::string, double>
-measure_errors(const DoFHandler<3> &, const LinearAlgebra::distributed::Vector<double> &,
-               const FieldEvaluator<3> &);
+template std::vector<std::pair<std::string, double>> measure_errors(const DoFHandler<2> &,
+                                                                    const ParallelVector &,
+                                                                    const FieldEvaluator<2> *,
+                                                                    const FieldEvaluator<2> *);
+template std::vector<std::pair<std::string, double>> measure_errors(const DoFHandler<3> &,
+                                                                    const ParallelVector &,
+                                                                    const FieldEvaluator<3> *,
+                                                                    const FieldEvaluator<3> *);
 } // namespace robindd::internal

@@ -1,16 +1,13 @@
 #pragma once
 
+#include "pde/driver.h"
 #include "pde/field_evaluator.h"
 
-#include <deal.II/dofs/dof_handler.h>
-#include <deal.II/lac/la_parallel_vector.h>
-
 namespace robindd::internal {
-/// The error in L2, and in the full norm of H(div) or H1, by those names in lower case.
-/// `solution` has its ghost values.
+/// The errors in u, in L2 and in the element's full norm, and in the pressure, by their names in
+/// the summary. Either exact field may be null. `solution` has its ghost values.
 template <int dim>
-std::map<std::string, double>
-measure_errors(const dealii::DoFHandler<dim> &dof_handler,
-               const dealii::LinearAlgebra::distributed::Vector<double> &solution,
-               const FieldEvaluator<dim> &exact);
+std::vector<std::pair<std::string, double>>
+measure_errors(const dealii::DoFHandler<dim> &dof_handler, const ParallelVector &solution,
+               const FieldEvaluator<dim> *exact, const FieldEvaluator<dim> *exact_pressure);
 } // namespace robindd::internal

@@ -1,7 +1,6 @@
 #include "output/log.h"
 
-#include "input/text.h"
-
+#include <algorithm>
 #include <iomanip>
 #include <iostream>
 
@@ -10,6 +9,14 @@ void Log::line(const std::string &words) {
   text += words + '\n';
   if (prints)
     std::cout << words << std::endl;
+}
+
+void Log::warn(const std::string &warning) {
+  if (std::count(warnings.begin(), warnings.end(), warning) > 0)
+    return;
+  warnings.push_back(warning);
+  text += "warning: " + warning + '\n';
+  announce(warning);
 }
 
 void Log::phase(const std::string &name) {

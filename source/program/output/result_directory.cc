@@ -1,7 +1,7 @@
 #include "output/result_directory.h"
 
-#include "base/ranks.h"
-#include "input/text.h"
+#include "mesh/ranks.h"
+#include <robindd/internal/text.h>
 
 #include <robindd/exceptions.h>
 
@@ -16,14 +16,25 @@ namespace fs = std::filesystem;
 
 namespace {
 bool is_result(const std::string &name) {
-  for (const char *known : {"solution.vtu", "solution.pvtu", "history.csv", "spectrum.csv",
-                            "log.txt", "used.prm", "summary.json"})
+  for (const char *known :
+       {"solution.vtu", "solution.pvtu", "solution.pvd", "probes.csv", "wells.csv", "balance.csv",
+        "adaptivity.csv", "history.csv", "spectrum.csv", "log.txt", "used.prm", "summary.json"})
     if (name == known)
       return true;
   const std::string start = "solution.";
   const std::size_t end = name.find_first_not_of("0123456789", start.size());
   return name.rfind(start, 0) == 0 && end != name.npos && end > start.size() &&
          name.substr(end) == ".vtu";
+}
+
+/// Removes what a run in time wrote there.
+void remove_steps(const fs::path &directory) {
+  std::error_code ignored;
+  for (const fs::directory_entry &entry : fs::directory_iterator(directory, ignored))
+    if (const std::string name = entry.path().filename();
+        (name.rfind("step-", 0) == 0 && name.find("vtu") != name.npos) ||
+        name == "checkpoint.cbor" || entry.path().extension() == ".robindd-partial")
+      fs::remove(entry.path());
 }
 
 /// A temporary file that a killed run left an hour or more ago.
@@ -61,7 +72,7 @@ void ResultDirectory::stage(const std::string &name, const Writer &writer) {
   try {
     writer(out);
   } catch (const std::exception &) {
-    if (out) // deal.II throws on a stream that failed, and that is reported below
+    if (out) // a stream that failed is reported below
       throw;
   }
   out.close();
@@ -86,12 +97,31 @@ void ResultDirectory::write_piece(const std::string &name, const Writer &writer)
 }
 
 void ResultDirectory::remove_earlier_results() const {
-  fs::remove(path / staged.back());
   if (!is_result(staged.back()))
     return;
+  fs::remove(path / staged.back());
   for (const fs::directory_entry &entry : fs::directory_iterator(path))
     if (is_result(entry.path().filename()) || is_abandoned(entry))
       fs::remove(entry.path());
+  std::error_code ignored;
+  remove_steps(path / finished);
+  fs::remove(path / finished, ignored);
+  if (!has_steps)
+    return;
+  for (const fs::directory_entry &entry : fs::directory_iterator(path / unfinished))
+    if (const std::string name = entry.path().filename(); name.rfind("step-", 0) == 0) {
+      fs::create_directory(path / finished);
+      fs::rename(entry.path(), path / finished / name);
+    }
+  remove_steps(path / unfinished);
+  fs::remove(path / unfinished, ignored);
+}
+
+void ResultDirectory::clear_steps() const {
+  on_all_ranks(comm, [&] {
+    if (mpi::this_mpi_process(comm) == 0)
+      remove_steps(path);
+  });
 }
 
 void ResultDirectory::withdraw_study() const {

@@ -26,6 +26,15 @@ public:
   /// Every rank writes a file of its own.
   void write_piece(const std::string &name, const Writer &writer);
 
+  /// A run in time keeps its pictures and checkpoint in the first subdirectory, which ends as the
+  /// second.
+  static constexpr const char *unfinished = "unfinished", *finished = "steps";
+
+  /// Removes the pictures of time steps from this directory.
+  void clear_steps() const;
+  /// Makes the commit replace an earlier run's steps by the unfinished ones.
+  void adopt_steps() { has_steps = true; }
+
   /// Removes the table and summaries of an earlier study, which a new one may not all replace.
   void withdraw_study() const;
 
@@ -38,6 +47,7 @@ private:
   const MPI_Comm comm;
   std::string suffix;
   std::vector<std::string> staged;
+  bool has_steps = false;
 
   std::filesystem::path temporary(const std::string &name) const {
     return path / ("." + name + suffix);

@@ -1,6 +1,6 @@
 #include "output/summary.h"
 
-#include "input/text.h"
+#include <robindd/internal/text.h>
 
 #include <nlohmann/json.hpp>
 
@@ -39,14 +39,25 @@ void Summary::describe_spectrum(const std::vector<std::complex<double>> &eigenva
   set("spectrum.largest_other_modulus", largest_modulus);
 }
 
-void Summary::write_json(std::ostream &out) const {
+void Summary::write_json(std::ostream &out, const std::vector<std::string> &warnings) const {
   nlohmann::ordered_json json;
   for (const auto &[name, value] : entries) {
-    const std::size_t dot = name.find('.');
-    nlohmann::ordered_json &place =
-        dot == name.npos ? json[name] : json[name.substr(0, dot)][name.substr(dot + 1)];
-    std::visit([&](const auto plain) { place = plain; }, value);
+    const std::size_t first = name.find('.'), last = name.rfind('.');
+    const std::string group = name.substr(0, first);
+    std::vector<std::string> levels = {group};
+    if (group == "probes")
+      levels = split(name, '.');
+    else if (group == "wells" && last > first)
+      levels.insert(levels.end(),
+                    {name.substr(first + 1, last - first - 1), name.substr(last + 1)});
+    else if (first != name.npos)
+      levels.push_back(name.substr(first + 1));
+    nlohmann::ordered_json *place = &json;
+    for (const std::string &level : levels)
+      place = &(*place)[level];
+    std::visit([&](const auto plain) { *place = plain; }, value);
   }
+  json["warnings"] = warnings;
   out << json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) << '\n';
 }
 

@@ -13,7 +13,7 @@ class Summary {
 public:
   using Value = std::variant<bool, std::uint64_t, double>;
 
-  /// What stands before the first dot of a name is its group, as in "errors.l2".
+  /// A dot separates levels, as in "errors.l2", except within a boundary's or a well's name.
   void set(const std::string &name, Value value);
   /// Null if there is none.
   const Value *find(const std::string &name) const;
@@ -22,7 +22,7 @@ public:
   /// Adds the figures that describe the eigenvalues of the iteration operator.
   void describe_spectrum(const std::vector<std::complex<double>> &eigenvalues);
 
-  void write_json(std::ostream &out) const;
+  void write_json(std::ostream &out, const std::vector<std::string> &warnings) const;
 
   std::vector<std::pair<std::string, Value>> entries;
 };

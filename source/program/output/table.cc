@@ -1,6 +1,6 @@
 #include "output/table.h"
 
-#include "input/text.h"
+#include <robindd/internal/text.h>
 
 #include <iomanip>
 
@@ -10,7 +10,7 @@ void write_csv(std::ostream &out, const std::vector<Row> &rows) {
     for (std::string &field : row) {
       if (field.find_first_of("=+-@") == 0 && !to_number(field))
         field.insert(0, "'");
-      if (field.find_first_of(",\"\n\r") != field.npos)
+      if (field.find_first_of(",;\t\"\n\r") != field.npos)
         field = concat(std::quoted(field, '"', '"'));
     }
     out << join(row, ",") << '\n';

@@ -1,28 +1,19 @@
 #include "output/vtu.h"
 
-#include "fe/element_kind.h"
-#include "fe/flux_values.h"
+#include "mesh/ranks.h"
+#include "output/sampler.h"
+#include "output/vtu_file.h"
 
-#include <deal.II/numerics/data_out.h>
+#include <robindd/internal/threads.h>
 
 namespace robindd::internal {
 using namespace dealii;
 
 namespace {
-template <int dim>
-class Divergence : public DataPostprocessorScalar<dim> {
-public:
-  Divergence() : DataPostprocessorScalar<dim>("div_u", update_gradients) {}
+using Section = VtuArray::Section;
 
-  void evaluate_vector_field(const DataPostprocessorInputs::Vector<dim> &inputs,
-                             std::vector<Vector<double>> &out) const override {
-    for (std::size_t q = 0; q < out.size(); ++q) {
-      out[q](0) = 0;
-      for (unsigned int d = 0; d < dim; ++d)
-        out[q](0) += inputs.solution_gradients[q][d][d];
-    }
-  }
-};
+/// So many points make a block, whose arrays then stay in the cache.
+constexpr std::size_t points_in_block = 6144;
 
 /// A name that is safe in XML, whatever a plugin chose.
 std::string field_name(const std::string &name) {
@@ -32,77 +23,301 @@ std::string field_name(const std::string &name) {
   return safe;
 }
 
+/// The VTK cells that show one of ours, on points of the reference cell.
 template <int dim>
-void add_coefficient(const DoFHandler<dim> &dof_handler, const std::string &key,
-                     const FieldEvaluator<dim> &field,
-                     std::map<std::string, Vector<double>> &cell_fields) {
-  const unsigned int n = field.n_components;
-  std::vector<Vector<double> *> components;
-  for (unsigned int c = 0; c < n; ++c) {
-    const std::string axes = {'_', "xyz"[n == dim ? c : c / dim], "xyz"[c % dim]};
-    components.push_back(&cell_fields[n == 1 ? key : key + axes]);
-    components.back()->reinit(dof_handler.get_triangulation().n_active_cells());
+struct Patch {
+  std::vector<Point<dim>> points;
+  std::vector<std::int32_t> connectivity;
+  unsigned int n_cells = 1;
+  std::uint8_t type = 0;
+
+  Patch(const ReferenceCell &shape, const unsigned int degree) {
+    if (shape.is_simplex())
+      make_simplex(shape, degree > 1);
+    else
+      make_lattice(degree);
   }
-  std::vector<Point<dim>> center(1);
-  for (const auto &cell : dof_handler.active_cell_iterators())
-    if (cell->is_locally_owned()) {
-      center[0] = cell->center();
-      // Unchecked: the solve may never have used this point.
-      field.evaluate(
-          Sites<dim>(cell, center),
-          [&](unsigned int, const double *values) {
-            for (unsigned int c = 0; c < n; ++c)
-              (*components[c])(cell->active_cell_index()) = values[c];
-          },
-          false);
+
+  void make_simplex(const ReferenceCell &shape, const bool is_quadratic) {
+    constexpr unsigned int edges[6][2] = {{0, 1}, {1, 2}, {2, 0}, {0, 3}, {1, 3}, {2, 3}};
+    for (unsigned int v = 0; v <= dim; ++v)
+      points.push_back(shape.vertex<dim>(v));
+    for (unsigned int l = 0; is_quadratic && l < shape.n_lines(); ++l)
+      points.push_back((points[edges[l][0]] + points[edges[l][1]]) / 2);
+    connectivity.resize(points.size());
+    std::iota(connectivity.begin(), connectivity.end(), 0);
+    type = is_quadratic ? (dim == 2 ? 22 : 24) : (dim == 2 ? 5 : 10);
+  }
+
+  void make_lattice(const unsigned int n) {
+    constexpr unsigned int vtk_order[] = {0, 1, 3, 2, 4, 5, 7, 6};
+    for (unsigned int k = 0; k < Utilities::fixed_power<dim>(n + 1); ++k) {
+      Point<dim> &point = points.emplace_back();
+      bool starts_a_cell = true;
+      for (unsigned int d = 0, rest = k; d < dim; ++d, rest /= n + 1) {
+        point[d] = 1. * (rest % (n + 1)) / n;
+        starts_a_cell &= rest % (n + 1) < n;
+      }
+      for (unsigned int v = 0; starts_a_cell && v < 1U << dim; ++v)
+        connectivity.push_back(k + (vtk_order[v] & 1) +
+                               (n + 1) * ((vtk_order[v] >> 1 & 1) + (n + 1) * (vtk_order[v] >> 2)));
     }
-}
+    n_cells = Utilities::fixed_power<dim>(n);
+    type = dim == 2 ? 9 : 12;
+  }
+};
+
+template <int dim>
+class Piece {
+public:
+  explicit Piece(const Picture<dim> &picture)
+      : picture(picture), fe(picture.dof_handler.get_fe()), kind(fe),
+        as_means(picture.layout == Layout::cells),
+        patch(fe.reference_cell(), as_means ? 1 : fe.degree),
+        per_cell(as_means ? 1 : patch.points.size()),
+        cells_in_block(std::max<std::size_t>(1, points_in_block / patch.points.size())) {
+    for (const Cell &cell : picture.dof_handler.active_cell_iterators())
+      if (cell->is_locally_owned() && n_cells++ % cells_in_block == 0)
+        block_starts.push_back(cell);
+    n_points = n_cells * patch.points.size();
+    if (n_points > INT32_MAX)
+      throw InputError("Output/Format: a rank's piece has too many points; use more ranks");
+    declare_arrays();
+    if (as_means)
+      share_vertices();
+
+    const Quadrature<dim> rule =
+        as_means ? gauss_rule<dim>(is_simplex(fe), fe.degree + 1)
+                 : Quadrature<dim>(patch.points, std::vector<double>(patch.points.size(), 1));
+    tbb::enumerable_thread_specific<Scratch> scratch([&] {
+      return Scratch{Sampler<dim>(fe, rule, picture.solution, as_means || kind.n_components > 1)};
+    });
+    parallel_for(block_starts.size(),
+                 [&](const std::size_t block) { make_block(block, scratch.local()); });
+  }
+
+  std::size_t n_points = 0;
+  std::vector<VtuArray> arrays;
+
+  std::size_t n_vtk_cells() const { return n_cells * patch.n_cells; }
+
+private:
+  using Cell = typename Pde<dim>::Cell;
+  using Sample = typename Sampler<dim>::Sample;
+
+  struct Scratch {
+    Sampler<dim> sampler;
+    std::vector<double> points = {}, u = {}, derivative = {}, pressure = {};
+    /// One value for each cell, by field.
+    std::vector<std::vector<double>> by_cell = {};
+    std::vector<std::int32_t> connectivity = {}, offsets = {};
+    std::vector<double> doubles = {};
+    std::vector<float> floats = {};
+  };
+
+  const Picture<dim> &picture;
+  const FiniteElement<dim> &fe;
+  const ElementKind kind;
+  const bool as_means;
+  const Patch<dim> patch;
+  const std::size_t per_cell, cells_in_block;
+  std::size_t n_cells = 0;
+  std::vector<Cell> block_starts;
+  std::vector<const FieldEvaluator<dim> *> coefficients;
+  std::vector<std::int32_t> vertex_numbers;
+  std::size_t first_by_cell = 0;
+
+  unsigned int u_width() const { return kind.n_components == 1 ? 1 : 3; }
+  unsigned int derivative_width() const {
+    return kind.n_components != dim ? 0 : (kind.space == Space::hcurl && dim == 3 ? 3 : 1);
+  }
+
+  void declare_arrays() {
+    const Section data = as_means ? Section::cell_data : Section::point_data;
+    const auto add = [&](const Section section, const std::string &name, const char *type,
+                         const unsigned int width) {
+      arrays.emplace_back(section, name, type, width, block_starts.size());
+    };
+    add(Section::points, "", "Float64", 3);
+    add(Section::cells, "connectivity", "Int32", 1);
+    add(Section::cells, "offsets", "Int32", 1);
+    add(Section::cells, "types", "UInt8", 1);
+    add(data, "u", "Float64", u_width());
+    if (derivative_width() > 0)
+      add(data, kind.space == Space::hcurl ? "curl_u" : "div_u", "Float64", derivative_width());
+    if (!kind.pressures.empty())
+      add(data, "p", "Float64", 1);
+
+    first_by_cell = arrays.size();
+    for (const auto &field : picture.cell_fields)
+      add(data, field_name(field.first), "Float64", 1);
+    add(data, "subdomain", "Float32", 1);
+    for (const auto &[key, field] : picture.input.fields) {
+      if (field->kind != FieldKind::positive_scalar && field->kind != FieldKind::positive_tensor)
+        continue;
+      const auto name = [&, key = key, n = field->n_components](const unsigned int c) {
+        return field_name(
+            n == 1 ? key : key + std::string{'_', "xyz"[n == dim ? c : c / dim], "xyz"[c % dim]});
+      };
+      if (std::any_of(arrays.begin(), arrays.end(),
+                      [&](const VtuArray &array) { return array.name == name(0); }))
+        continue;
+      coefficients.push_back(field.get());
+      for (unsigned int c = 0; c < field->n_components; ++c)
+        add(data, name(c), "Float32", 1);
+    }
+  }
+
+  void share_vertices() {
+    const std::vector<Point<dim>> &vertices =
+        picture.dof_handler.get_triangulation().get_vertices();
+    vertex_numbers.assign(vertices.size(), -1);
+    std::vector<unsigned int> used;
+    for (const Cell &cell : picture.dof_handler.active_cell_iterators())
+      for (unsigned int v = 0; cell->is_locally_owned() && v < patch.points.size(); ++v)
+        if (const unsigned int index = cell->vertex_index(v); vertex_numbers[index] < 0) {
+          vertex_numbers[index] = used.size();
+          used.push_back(index);
+        }
+    n_points = used.size();
+    const std::size_t n_blocks = (n_points + points_in_block - 1) / points_in_block;
+    arrays[0] = VtuArray(Section::points, "", "Float64", 3, n_blocks);
+    parallel_for(n_blocks, [&](const std::size_t block) {
+      std::vector<double> coordinates;
+      for (std::size_t k = block * points_in_block;
+           k < std::min(n_points, (block + 1) * points_in_block); ++k)
+        append(coordinates, vertices[used[k]], 3);
+      arrays[0].set_block(block, coordinates);
+    });
+  }
+
+  static void append(std::vector<double> &values, const Tensor<1, dim> &vector,
+                     const unsigned int width) {
+    for (unsigned int d = 0; d < width; ++d)
+      values.push_back(d < dim ? vector[d] : 0);
+  }
+
+  void append(Scratch &out, const Sample &sample) const {
+    append(out.u, sample.u, u_width());
+    if (kind.space != Space::h1)
+      append(out.derivative, sample.derivatives[0], derivative_width());
+    else if (derivative_width() > 0)
+      out.derivative.push_back(trace(sample.derivatives));
+    // A mixed problem's pressure is shown as each cell's mean.
+    if (!kind.pressures.empty())
+      out.pressure.push_back(kind.is_mixed() ? out.sampler.coefficients[kind.pressures[0]]
+                                             : sample.pressure);
+  }
+
+  static Sample mean_of(const Sampler<dim> &sampler) {
+    Sample mean = {};
+    double volume = 0;
+    for (unsigned int q = 0; q < sampler.samples.size(); ++q) {
+      const double weight = sampler.JxW(q), share = weight / (volume += weight);
+      mean.u += share * (sampler.samples[q].u - mean.u);
+      mean.derivatives += share * (sampler.samples[q].derivatives - mean.derivatives);
+      mean.pressure += share * (sampler.samples[q].pressure - mean.pressure);
+    }
+    return mean;
+  }
+
+  void add_cell(const Cell &cell, const std::size_t number, std::vector<Point<dim>> &center,
+                Scratch &out) const {
+    out.sampler.reinit(cell);
+    if (as_means)
+      append(out, mean_of(out.sampler));
+    for (std::size_t q = 0; !as_means && q < per_cell; ++q) {
+      append(out.points, out.sampler.points()[q], 3);
+      append(out, out.sampler.samples[q]);
+    }
+    for (const std::int32_t point : patch.connectivity)
+      out.connectivity.push_back(as_means ? vertex_numbers[cell->vertex_index(point)]
+                                          : number * per_cell + point);
+    for (unsigned int c = 1; c <= patch.n_cells; ++c)
+      out.offsets.push_back((number * patch.n_cells + c) *
+                            (patch.connectivity.size() / patch.n_cells));
+
+    auto field = out.by_cell.begin();
+    for (const auto &[name, values] : picture.cell_fields)
+      field++->push_back(values(cell->active_cell_index()));
+    field++->push_back(picture.subdomains[cell->active_cell_index()]);
+    // The points lie evenly around the centre.
+    center[0] =
+        std::accumulate(out.sampler.points().begin(), out.sampler.points().end(), Point<dim>()) /
+        out.sampler.samples.size();
+    for (const FieldEvaluator<dim> *coefficient : coefficients) {
+      std::array<double, dim * dim> values;
+      // Unchecked: the solve may never have used this point.
+      coefficient->evaluate(Sites<dim>(cell, center), values.data(), 1, false);
+      for (unsigned int c = 0; c < coefficient->n_components; ++c)
+        field++->push_back(values[c]);
+    }
+  }
+
+  template <typename T>
+  void set_repeated(VtuArray &array, const std::size_t block, const std::vector<double> &by_cell,
+                    std::vector<T> &values) const {
+    values.resize(by_cell.size() * per_cell);
+    for (std::size_t c = 0; c < by_cell.size(); ++c)
+      std::fill_n(&values[c * per_cell], per_cell, by_cell[c]);
+    array.set_block(block, values);
+  }
+
+  void make_block(const std::size_t block, Scratch &out) {
+    out.by_cell.resize(arrays.size() - first_by_cell);
+    for (std::vector<double> &values : out.by_cell)
+      values.clear();
+    for (std::vector<double> *values : {&out.points, &out.u, &out.derivative, &out.pressure})
+      values->clear();
+    out.connectivity.clear();
+    out.offsets.clear();
+    std::vector<Point<dim>> center(1);
+    Cell cell = block_starts[block];
+    for (std::size_t number = block * cells_in_block;
+         number < std::min(n_cells, (block + 1) * cells_in_block); ++cell)
+      if (cell->is_locally_owned())
+        add_cell(cell, number++, center, out);
+
+    if (!as_means)
+      arrays[0].set_block(block, out.points);
+    auto array = arrays.begin() + 1;
+    array++->set_block(block, out.connectivity);
+    array++->set_block(block, out.offsets);
+    array++->set_block(block, std::vector<std::uint8_t>(out.offsets.size(), patch.type));
+    for (const std::vector<double> *values : {&out.u, &out.derivative, &out.pressure})
+      if (!values->empty())
+        array++->set_block(block, *values);
+    for (const std::vector<double> &values : out.by_cell) {
+      array->type == "Float64" ? set_repeated(*array, block, values, out.doubles)
+                               : set_repeated(*array, block, values, out.floats);
+      ++array;
+    }
+  }
+};
 } // namespace
 
 template <int dim>
-void write_vtu(ResultDirectory &directory, const DoFHandler<dim> &dof_handler,
-               const LinearAlgebra::distributed::Vector<double> &solution,
-               const InputSource<dim> &input, std::map<std::string, Vector<double>> cell_fields) {
-  const FiniteElement<dim> &fe = dof_handler.get_fe();
-  const MPI_Comm comm = dof_handler.get_communicator();
-  for (const auto &[key, field] : input.coefficients)
-    add_coefficient(dof_handler, key, *field, cell_fields);
-
-  const unsigned int n_components = ElementKind(fe).n_components;
-  std::vector<std::string> names(fe.n_components(), "p");
-  std::vector kinds(names.size(), DataComponentInterpretation::component_is_scalar);
-  std::fill_n(names.begin(), n_components, "u");
-  const Divergence<dim> divergence;
-  DataOut<dim> out;
-  out.attach_dof_handler(dof_handler);
-  if (n_components == dim) {
-    std::fill_n(kinds.begin(), dim, DataComponentInterpretation::component_is_part_of_vector);
-    out.add_data_vector(solution, divergence);
+std::string write_vtu(ResultDirectory &directory, const std::string &stem,
+                      const Picture<dim> &picture) {
+  const MPI_Comm comm = comm_of(picture.dof_handler);
+  std::optional<Piece<dim>> piece;
+  on_all_ranks(comm, [&] { piece.emplace(picture); });
+  const auto write_piece = [&](std::ostream &out) {
+    write_vtu_piece(out, piece->n_points, piece->n_vtk_cells(), piece->arrays);
+  };
+  if (mpi::n_mpi_processes(comm) == 1) {
+    directory.write(stem + ".vtu", write_piece);
+    return stem + ".vtu";
   }
-  out.add_data_vector(solution, names, DataOut<dim>::type_dof_data, kinds);
-  for (const auto &[name, values] : cell_fields)
-    out.add_data_vector(values, field_name(name), DataOut<dim>::type_cell_data);
-  out.build_patches(linear_mapping(fe), fe.degree);
-
-  DataOutBase::VtkFlags flags;
-  flags.compression_level = DataOutBase::VtkFlags::best_speed;
-  flags.print_date_and_time = false;
-  out.set_flags(flags);
-  const auto write_piece = [&](std::ostream &stream) { out.write_vtu(stream); };
-  if (mpi::n_mpi_processes(comm) == 1)
-    return directory.write("solution.vtu", write_piece);
-  std::vector<std::string> pieces(mpi::n_mpi_processes(comm));
-  for (std::size_t rank = 0; rank < pieces.size(); ++rank)
-    pieces[rank] = concat("solution.", rank, ".vtu");
-  directory.write_piece(pieces[mpi::this_mpi_process(comm)], write_piece);
-  directory.write("solution.pvtu",
-                  [&](std::ostream &stream) { out.write_pvtu_record(stream, pieces); });
+  std::vector<std::string> names(mpi::n_mpi_processes(comm));
+  for (std::size_t rank = 0; rank < names.size(); ++rank)
+    names[rank] = concat(stem, ".", rank, ".vtu");
+  directory.write_piece(names[mpi::this_mpi_process(comm)], write_piece);
+  directory.write(stem + ".pvtu",
+                  [&](std::ostream &out) { write_pvtu(out, names, piece->arrays); });
+  return stem + ".pvtu";
 }
 
-template void write_vtu(ResultDirectory &, const DoFHandler<2> &,
-                        const LinearAlgebra::distributed::Vector<double> &, const InputSource<2> &,
-                        std::map<std::string, Vector<double>>);
-template void write_vtu(ResultDirectory &, const DoFHandler<3> &,
-                        const LinearAlgebra::distributed::Vector<double> &, const InputSource<3> &,
-                        std::map<std::string, Vector<double>>);
+template std::string write_vtu(ResultDirectory &, const std::string &, const Picture<2> &);
+template std::string write_vtu(ResultDirectory &, const std::string &, const Picture<3> &);
 } // namespace robindd::internal

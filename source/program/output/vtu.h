@@ -1,17 +1,27 @@
 #pragma once
 
 #include "output/result_directory.h"
+#include "pde/driver.h"
 #include "pde/field_evaluator.h"
 
-#include <deal.II/dofs/dof_handler.h>
-#include <deal.II/lac/la_parallel_vector.h>
-
 namespace robindd::internal {
-/// Writes solution.vtu, or on several ranks solution.pvtu and its pieces: u, its divergence, any
-/// pressure, the coefficients at the cells' centers, and `cell_fields`.
+/// Point data on each cell's own corners, or cell means on shared vertices.
+enum class Layout { patches, cells };
+
+/// What a VTU file shows: u, its divergence or curl, any pressure, the coefficients at the cells'
+/// centres, and the fields by active cell. `solution` has its ghost values.
 template <int dim>
-void write_vtu(ResultDirectory &directory, const dealii::DoFHandler<dim> &dof_handler,
-               const dealii::LinearAlgebra::distributed::Vector<double> &solution,
-               const InputSource<dim> &input,
-               std::map<std::string, dealii::Vector<double>> cell_fields);
+struct Picture {
+  const dealii::DoFHandler<dim> &dof_handler;
+  const ParallelVector &solution;
+  const ProblemInput<dim> &input;
+  const std::map<std::string, dealii::Vector<double>> &cell_fields;
+  const std::vector<unsigned int> &subdomains;
+  Layout layout;
+};
+
+/// Writes STEM.vtu, or on several ranks STEM.pvtu and its pieces. Returns that name.
+template <int dim>
+std::string write_vtu(ResultDirectory &directory, const std::string &stem,
+                      const Picture<dim> &picture);
 } // namespace robindd::internal

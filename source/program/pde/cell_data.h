@@ -1,30 +1,48 @@
 #pragma once
 
+#include "input/eclipse.h"
 #include "input/parameters.h"
 #include "mesh/mesh_data.h"
 
 namespace robindd::internal {
-/// Named fields on a regular grid over the mesh's bounding box, x fastest.
+/// Named fields by cell: a deck's own, and those on a regular grid over the mesh's bounding box.
 class CellData {
 public:
-  static void declare_parameters(Parameters &parameters);
+  static void declare_parameters(dealii::ParameterHandler &handler);
 
-  /// Checks the keys. `mesh_cells` is the grid to assume, if there is one.
-  CellData(const Parameters &parameters, unsigned int dim, std::vector<std::uint64_t> mesh_cells,
-           const std::array<Coordinates, 2> &bounds);
+  /// Checks the keys. `deck_fields` are by the cells' material ids.
+  CellData(const Parameters &parameters, unsigned int dim, const std::array<Coordinates, 2> &bounds,
+           NamedFields deck_fields);
 
   std::vector<std::string> names;
 
-  /// Reads the files.
-  void load(const Warn &warn);
-  /// Writes each field's value at a point.
-  void values_at(const Coordinates &point, double *values) const;
+  /// Reads the files. A box has `box_cells` along each axis before refinement, which is the grid to
+  /// assume. `refined` is the refinement's factor along an axis, and `n_cells` counts the result.
+  void load(const std::vector<std::uint64_t> &box_cells, double refined, double n_cells,
+            const Warn &warn);
+
+  bool needs_place() const { return !files.empty(); }
+  /// Writes each field's value for a cell.
+  void values_at(const Coordinates &center, unsigned int material, double *values) const;
+  /// A deck's cells use their material id for their number.
+  unsigned int id_of(const unsigned int material) const { return n_from_deck > 0 ? 0 : material; }
+
+  /// Of all values.
+  std::uint32_t checksum() const;
 
 private:
   const Parameters &parameters;
-  std::array<Coordinates, 2> bounds;
+  const unsigned int dim;
+  const std::array<Coordinates, 2> bounds;
+  std::size_t n_from_deck = 0;
   std::vector<std::uint64_t> cells, skips;
   std::vector<std::string> files, keywords;
+  bool layers_run_down = false;
   std::vector<std::vector<double>> fields;
+
+  std::map<std::string, Deck> read_decks(const Warn &warn) const;
+  void obey(const Deck &deck, const Warn &warn);
+  std::vector<double> select(const Values &values, std::size_t field, bool grid_is_stated,
+                             const Warn &warn) const;
 };
 } // namespace robindd::internal

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/ranks.h"
-#include "base/threads.h"
+#include "mesh/ranks.h"
+#include <robindd/internal/threads.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
@@ -50,7 +50,7 @@ void for_owned_cells(const dealii::DoFHandler<dim> &dof_handler, const MakeWorke
     for (std::size_t i = 0; i < batch->cells.size(); ++i)
       take(batch->cells[i], batch->results[i]);
   };
-  on_all_ranks(dof_handler.get_communicator(), [&] {
+  on_all_ranks(comm_of(dof_handler), [&] {
     tbb::parallel_pipeline(
         batches.size(),
         tbb::make_filter<void, Batch *>(tbb::filter_mode::serial_in_order, start) &

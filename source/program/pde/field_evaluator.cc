@@ -1,26 +1,35 @@
 #include "pde/field_evaluator.h"
+#include "pde/cut_cells.h"
 
-#include "fe/triangulation.h"
+#include "mesh/triangulation.h"
 
 #include <robindd/exceptions.h>
 
 namespace robindd::internal {
 template <int dim>
-FieldEvaluator<dim>::FieldEvaluator(const InputSource<dim> &source, const std::string &key,
-                                    const std::optional<FieldKind> kind)
-    : kind(kind), source(source), label(source.parameters.label(source.path(key))),
-      text(source.parameters.text(source.path(key))) {
-  const unsigned int first_data = variables.size();
-  variables.insert(variables.end(), source.cell_data.names.begin(), source.cell_data.names.end());
+FieldEvaluator<dim>::FieldEvaluator(const ProblemInput<dim> &input, std::string given_label,
+                                    std::string given_text, const std::optional<FieldKind> kind,
+                                    std::string given_advice)
+    : input(input), label(std::move(given_label)), kind(kind), text(std::move(given_text)),
+      advice(std::move(given_advice)) {
+  const std::vector<std::string> &data = input.cell_data.names;
+  variables.insert(variables.end(), data.begin(), data.end());
+  // Cell data may be named t.
+  variables.emplace_back(std::count(data.begin(), data.end(), "t") > 0 ? "_t" : "t");
   Expression expression(label, text, variables);
-  n_components = expression.n_components();
-  varies_in_cell = expression.uses(0) || expression.uses(1) || expression.uses(2);
-  for (unsigned int v = first_data; v < variables.size(); ++v)
-    uses_data |= expression.uses(v);
-  is_constant = !varies_in_cell && !uses_data && !expression.uses(3);
-  is_zero = is_constant;
+  const unsigned int n_components = this->n_components = expression.n_components();
+  const auto uses_place = [](const Expression &e) { return e.uses(0) || e.uses(1) || e.uses(2); };
+  varies_in_cell = uses_place(expression);
+  for (unsigned int k = 0; k < data.size(); ++k)
+    uses_data |= expression.uses(4 + k);
+  this->varies_in_time = expression.uses(variables.size() - 1);
+  is_constant = !varies_in_cell && !uses_data && !expression.uses(3) && !this->varies_in_time;
+  bool &is_zero = this->is_zero = is_constant;
   for (unsigned int c = 0; c < n_components; ++c)
     is_zero &= expression.evaluate(c) == 0;
+  for (const std::string &formula : expression.switches)
+    if (formula.size() < 4000 && uses_place(Expression(label, formula, variables)))
+      switches.push_back(formula);
 
   const auto require = [&](const bool fits, const std::string &wanted) {
     if (!fits)
@@ -39,32 +48,72 @@ FieldEvaluator<dim>::FieldEvaluator(const InputSource<dim> &source, const std::s
 }
 
 template <int dim>
-Expression &FieldEvaluator<dim>::prepare(const Sites<dim> &sites) const {
+Expression &FieldEvaluator<dim>::own_expression() const {
   std::unique_ptr<Expression> &expression = expressions.local();
   if (!expression)
     expression = std::make_unique<Expression>(label, text, variables);
-  double *values = expression->variables();
-  values[3] = sites.boundary == dealii::numbers::internal_face_boundary_id
-                  ? sites.cell->material_id()
-                  : source.boundaries.patches[patch_of(sites.boundary)][0];
+  return *expression;
+}
+
+template <int dim>
+double FieldEvaluator<dim>::at_center(const Coordinates &center,
+                                      const unsigned int material) const {
+  Expression &expression = own_expression();
+  expression.variables()[3] = input.cell_data.id_of(material);
+  input.cell_data.values_at(center, material, expression.variables() + 4);
+  dealii::Point<dim> point;
+  std::copy_n(center.begin(), dim, &point[0]);
+  std::array<double, most_components> values = {};
+  compute(expression, point, values.data(), true);
+  return values[0];
+}
+
+template <int dim>
+Expression &FieldEvaluator<dim>::prepare(const Sites<dim> &sites) const {
+  Expression &expression = own_expression();
+  double *values = expression.variables();
+  values[3] = sites.boundary != dealii::numbers::internal_face_boundary_id
+                  ? input.mesh_boundaries.patches[patch_of(sites.boundary)][0]
+                  : input.cell_data.id_of(sites.cell->material_id());
+  values[variables.size() - 1] = input.time;
   if (uses_data) {
     Coordinates center = {};
-    const unsigned int n = sites.cell->n_vertices();
+    const unsigned int n = input.cell_data.needs_place() ? sites.cell->n_vertices() : 0;
     for (unsigned int v = 0; v < n; ++v)
       for (unsigned int d = 0; d < dim; ++d)
         center[d] += sites.cell->vertex(v)[d] / n;
-    source.cell_data.values_at(center, values + 4);
+    input.cell_data.values_at(center, sites.cell->material_id(), values + 4);
   }
-  return *expression;
+  return expression;
+}
+
+template <int dim>
+void FieldEvaluator<dim>::evaluate(const Sites<dim> &sites, double *values,
+                                   const std::size_t stride, const bool checked) const {
+  std::array<double, most_components> here = constant;
+  Expression *expression = is_constant ? nullptr : &prepare(sites);
+  for (unsigned int q = 0; q < sites.points.size(); ++q) {
+    if (expression != nullptr && (q == 0 || varies_in_cell))
+      compute(*expression, sites.points[q], here.data(), checked);
+    for (unsigned int c = 0; c < this->n_components; ++c)
+      values[c * stride + q] = here[c];
+  }
+}
+
+template <int dim>
+std::shared_ptr<const FieldSource<dim>> FieldEvaluator<dim>::as_load() const {
+  return is_constant ? std::shared_ptr<const FieldSource<dim>>(this->shared_from_this())
+                     : make_load<dim>(this->shared_from_this());
 }
 
 template <int dim>
 void FieldEvaluator<dim>::compute(Expression &expression, const dealii::Point<dim> &point,
                                   double *values, const bool checked) const {
+  const unsigned int n_components = this->n_components;
   for (unsigned int d = 0; d < dim; ++d)
     expression.variables()[d] = point[d];
   const double least =
-      kind == FieldKind::positive_scalar || kind == FieldKind::positive_tensor ? 0 : -HUGE_VAL;
+      kind && kind != FieldKind::scalar && kind != FieldKind::vector ? 0 : -HUGE_VAL;
   bool plainly_good = n_components <= dim;
   for (unsigned int c = 0; c < n_components; ++c) {
     values[c] = expression.evaluate(c);
@@ -77,6 +126,7 @@ void FieldEvaluator<dim>::compute(Expression &expression, const dealii::Point<di
 template <int dim>
 void FieldEvaluator<dim>::refuse(Expression &expression, const double *values,
                                  const char *cause) const {
+  const unsigned int n_components = this->n_components;
   std::vector<std::string> shown, place;
   for (unsigned int c = 0; c < n_components; ++c)
     shown.push_back(concat(values[c]));
@@ -84,15 +134,19 @@ void FieldEvaluator<dim>::refuse(Expression &expression, const double *values,
     if (v < dim || expression.uses(v))
       place.push_back(concat(variables[v], " = ", expression.variables()[v]));
   throw InputError(concat(label, ": the value ", join(shown, "; "), is_constant ? "" : " at ",
-                          join(place, ", "), " is not ", cause));
+                          join(place, ", "), " is not ", cause, advice.empty() ? "" : "; ",
+                          advice));
 }
 
 template <int dim>
 const char *FieldEvaluator<dim>::fault(const double *values) const {
+  const unsigned int n_components = this->n_components;
   const bool is_full = n_components == dim * dim;
   for (unsigned int c = 0; c < n_components; ++c) {
     if (!std::isfinite(values[c]))
       return "finite";
+    if (kind == FieldKind::nonnegative_scalar && values[c] < 0)
+      return "zero or positive";
     if (kind == FieldKind::positive_scalar && values[c] <= 0)
       return "positive";
     if (kind == FieldKind::positive_tensor && (!is_full || c % (dim + 1) == 0) && values[c] <= 0)
@@ -100,7 +154,9 @@ const char *FieldEvaluator<dim>::fault(const double *values) const {
   }
   if (kind != FieldKind::positive_tensor || !is_full)
     return nullptr;
-  dealii::Tensor<2, dim> a = tensor(values);
+  dealii::Tensor<2, dim> a;
+  for (unsigned int c = 0; c < n_components; ++c)
+    a[c / dim][c % dim] = values[c];
   for (unsigned int i = 0; i < dim; ++i)
     for (unsigned int j = 0; j < i; ++j)
       if (std::abs(values[i * dim + j] - values[j * dim + i]) >
@@ -113,18 +169,6 @@ const char *FieldEvaluator<dim>::fault(const double *values) const {
       a[i] -= a[i][k] / a[k][k] * a[k];
   }
   return nullptr;
-}
-
-template <int dim>
-dealii::Tensor<2, dim> FieldEvaluator<dim>::tensor(const double *components) const {
-  dealii::Tensor<2, dim> a;
-  for (unsigned int i = 0; i < dim; ++i)
-    if (n_components < dim * dim)
-      a[i][i] = components[n_components == 1 ? 0 : i];
-    else
-      for (unsigned int j = 0; j < dim; ++j)
-        a[i][j] = (components[i * dim + j] + components[j * dim + i]) / 2;
-  return a;
 }
 
 template class FieldEvaluator<2>;

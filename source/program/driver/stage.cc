@@ -1,0 +1,101 @@
+#include "driver/stage.h"
+
+#include "mesh/ranks.h"
+#include "pde/floating.h"
+
+namespace robindd::internal {
+using namespace dealii;
+
+void Stopwatch::time(const std::string &phase, const std::function<void()> &work,
+                     const bool announce) {
+  if (announce)
+    log.phase(phase);
+  const double start = log.seconds(), before = counted;
+  work();
+  const double own = mpi::max(log.seconds() - start, comm) - (counted - before);
+  seconds[phase] += own;
+  counted += own;
+}
+
+template <int dim>
+Stage<dim>::Stage(Problem<dim> &problem, History &history, Stopwatch &stopwatch, Log &log,
+                  const ParallelVector &solution)
+    : problem(problem), history(history), stopwatch(stopwatch), log(log) {
+  if (!ElementKind(*problem.fe).is_mixed())
+    body_load.reinit(solution);
+  factorize(true, history.prints);
+  check_input();
+}
+
+template <int dim>
+void Stage<dim>::set_up(const bool anew) {
+  problem.constrain(problem.constraints);
+  factorize(anew, false);
+}
+
+template <int dim>
+void Stage<dim>::factorize(const bool anew, const bool announce) {
+  stopwatch.time(
+      "assembly",
+      [&] {
+        if (anew) {
+          own_solver.reset();
+          typename Solver<dim>::AdditionalData data;
+          // A partition of the mesh file is made before the assembly, but is part of the set-up.
+          stopwatch.time(
+              "setup", [&] { data = problem.solver_data(); }, false);
+          if (announce && time_step(problem.input.parameters) == 0)
+            data.progress = [&](const std::string &phase) { log.phase("  " + phase); };
+          own_solver.emplace(problem.dof_handler, problem.constraints, history, data);
+        }
+        body_load = 0;
+        std::vector<types::global_dof_index> dofs(problem.fe->n_dofs_per_cell());
+        problem.assemble([&](const auto &cell, const LocalSystem &system) {
+          own_solver->add_cell(cell, system.matrix, system.load);
+          if (body_load.size() == 0)
+            return;
+          cell->get_dof_indices(dofs);
+          for (unsigned int i = 0; i < dofs.size(); ++i)
+            body_load(dofs[i]) += system.body_load(i);
+        });
+        body_load.compress(VectorOperation::add);
+      },
+      announce);
+  stopwatch.time(
+      "setup", [&] { own_solver->setup(); }, announce);
+}
+
+template <int dim>
+void Stage<dim>::assemble(const typename Driver<dim>::Take &take) {
+  stopwatch.time(
+      "assembly", [&] { problem.assemble(take); }, false);
+}
+
+/// What only the assembly and the set-up can show.
+template <int dim>
+void Stage<dim>::check_input() const {
+  const ProblemInput<dim> &input = problem.input;
+  for (unsigned int c = 0; c < ElementKind(*problem.fe).n_components; ++c)
+    if (solver().n_floating_pieces(c) > 0 &&
+        input.parameters.find(input.section + "Natural boundaries"))
+      throw InputError(concat(input.label("Natural boundaries"), ": covers the whole boundary of ",
+                              describe_piece(problem.dof_handler, solver(), c, 0),
+                              ", so the solution is not unique"));
+  for (const auto &[key, field] : input.fields)
+    if (const int state = mpi::max(field->was_felt ? 2 : int(field->was_integrated), problem.comm);
+        state == 1 && !field->varies_in_time)
+      input.warn(field->label + ": is zero all over the mesh, so it sums to nothing");
+}
+
+template <int dim>
+std::vector<unsigned int> Stage<dim>::subdomains() const {
+  std::vector<unsigned int> labels(problem.triangulation->n_active_cells());
+  for (const auto &cell : problem.dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned())
+      labels[cell->active_cell_index()] = solver().subdomain(cell);
+  return labels;
+}
+
+template class Stage<2>;
+template class Stage<3>;
+} // namespace robindd::internal

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "driver/history.h"
+#include "driver/problem.h"
+
+namespace robindd::internal {
+/// The seconds of each phase, summed over all the times that it runs.
+class Stopwatch {
+public:
+  Stopwatch(Log &log, const MPI_Comm comm) : log(log), comm(comm) {}
+
+  /// A phase within another is taken out of that one. Collective.
+  void time(const std::string &phase, const std::function<void()> &work, bool announce = true);
+
+  std::map<std::string, double> seconds;
+
+private:
+  Log &log;
+  const MPI_Comm comm;
+  double counted = 0;
+};
+
+/// A problem's solver on the present mesh.
+template <int dim>
+class Stage : public Driver<dim> {
+public:
+  /// Assembles and sets up.
+  Stage(Problem<dim> &problem, History &history, Stopwatch &stopwatch, Log &log,
+        const ParallelVector &solution);
+
+  const Solver<dim> &solver() const override { return *own_solver; }
+  void set_up(bool anew) override;
+  void assemble(const typename Driver<dim>::Take &take) override;
+  void constrain(dealii::AffineConstraints<double> &constraints) override {
+    problem.constrain(constraints);
+  }
+
+  /// The sum of the cells' loads without the boundary's; empty for a mixed problem.
+  ParallelVector body_load;
+
+  /// By active cell.
+  std::vector<unsigned int> subdomains() const;
+
+private:
+  Problem<dim> &problem;
+  History &history;
+  Stopwatch &stopwatch;
+  Log &log;
+  std::optional<Solver<dim>> own_solver;
+
+  void factorize(bool anew, bool announce);
+  void check_input() const;
+};
+} // namespace robindd::internal

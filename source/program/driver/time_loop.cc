@@ -1,0 +1,147 @@
+#include "driver/time_loop.h"
+
+#include "mesh/ranks.h"
+#include "output/table.h"
+
+#include <boost/crc.hpp>
+
+#include <iomanip>
+
+namespace robindd::internal {
+namespace {
+constexpr unsigned int pictures_by_default = 10;
+
+/// The groups of results that get a table, and its name.
+constexpr std::pair<const char *, const char *> tables[] = {
+    {"probes.", "probes.csv"}, {"wells.", "wells.csv"}, {"water_balance.", "balance.csv"}};
+
+std::string in_full(const double value) {
+  return concat(std::setprecision(15), value);
+}
+} // namespace
+
+void declare_time_parameters(dealii::ParameterHandler &handler) {
+  namespace Patterns = dealii::Patterns;
+  const Subsection section(handler, {"Time"});
+  handler.declare_entry("End", "0", Patterns::Double(0),
+                        "The time at which the run ends, from 0. With 0, the flow is steady.");
+  handler.declare_entry("Steps", "10", Patterns::Integer(1), "The number of equal steps.");
+  handler.declare_entry("Checkpoint interval", "300", Patterns::Double(0),
+                        "The seconds on the clock between checkpoints. A run that was cut off goes "
+                        "on from the last when it is started again.");
+}
+
+template <int dim>
+TimeLoop<dim>::TimeLoop(const Parameters &parameters, Problem<dim> &problem, Log &log)
+    : parameters(parameters), problem(problem), log(log), n_steps(parameters.count("Time/Steps")),
+      interval(parameters.is_automatic("Output/Interval") ? (n_steps - 1) / pictures_by_default + 1
+                                                          : parameters.count("Output/Interval")),
+      step(time_step(parameters)), path(std::filesystem::path(parameters.text("Output/Directory")) /
+                                        ResultDirectory::unfinished) {
+  problem.input.time = step;
+}
+
+template <int dim>
+std::uint64_t TimeLoop<dim>::fingerprint() const {
+  // Keys at their defaults stay out, so that a later release's new keys change nothing.
+  std::string text = in_full(problem.cell_data.checksum());
+  for (const std::string &key : parameters.keys()) {
+    const bool shapes_result = key.rfind("Problem/", 0) == 0 || key.rfind("Mesh/", 0) == 0 ||
+                               key.rfind("Cell data/", 0) == 0 || key == "Degree" ||
+                               key == "Time/End" || key == "Time/Steps" || key == "Output/Probes";
+    if (shapes_result && key.find("File name") == key.npos && !parameters.has_default(key))
+      text += "\n" + key + "=" + parameters.assignment(key).value;
+  }
+  boost::crc_32_type crc;
+  crc.process_bytes(text.data(), text.size());
+  return crc.checksum();
+}
+
+template <int dim>
+void TimeLoop<dim>::show_progress(const unsigned int first_step, const double start,
+                                  double &last_shown) const {
+  const double now = log.seconds();
+  if (now < last_shown + 1 && timeline.step != first_step + 1 && timeline.step < n_steps)
+    return;
+  last_shown = now;
+  log.phase(concat(
+      "  time step ", timeline.step, " of ", n_steps, ", t = ", timeline.step * step, ", about ",
+      std::ceil((now - start) / (timeline.step - first_step) * (n_steps - timeline.step)),
+      " s left"));
+}
+
+template <int dim>
+void TimeLoop<dim>::run(SolveContext<dim> &context, std::uint64_t &iterations,
+                        const Observers &observers) {
+  Transient<dim> &pde = dynamic_cast<Transient<dim> &>(*problem.pde);
+  ResultDirectory directory(path, parameters.label("Output/Directory"), problem.comm);
+  const Checkpoint<dim> checkpoint(problem.dof_handler, fingerprint());
+  const auto draw = [&] {
+    if (!observers.draw)
+      return;
+    timeline.pictures.emplace_back(
+        timeline.step * step,
+        observers.draw(directory, concat("step-", std::setw(5), std::setfill('0'), timeline.step)));
+    directory.commit();
+  };
+  if (const auto saved = checkpoint.read(path, context.solution, problem.input.report)) {
+    timeline = *saved;
+    iterations = timeline.iterations;
+    context.results = timeline.rows.back().second;
+    log.phase(concat("  going on from the checkpoint after step ", timeline.step));
+  } else {
+    directory.clear_steps();
+    pde.set_initial_state(context);
+    draw();
+  }
+
+  const unsigned int first_step = timeline.step;
+  const double start = log.seconds(),
+               between_checkpoints = parameters.number("Time/Checkpoint interval");
+  for (double last_shown = start, last_saved = start; timeline.step < n_steps;) {
+    pde.advance(context, timeline.step * step);
+    observers.measure();
+    timeline.rows.emplace_back(++timeline.step * step, context.results);
+    if (timeline.step % interval == 0 || timeline.step == n_steps)
+      draw();
+    show_progress(first_step, start, last_shown);
+    if (timeline.step < n_steps &&
+        mpi::max(log.seconds() - last_saved, problem.comm) >= between_checkpoints) {
+      timeline.iterations = iterations;
+      checkpoint.write(directory, timeline, context.solution);
+      last_saved = log.seconds();
+    }
+  }
+}
+
+template <int dim>
+void TimeLoop<dim>::write(ResultDirectory &results) const {
+  for (const auto &[group, name] : tables) {
+    std::vector<Row> rows = {{"time"}};
+    for (const auto &[time, values] : timeline.rows) {
+      Row &row = rows.emplace_back(1, in_full(time));
+      for (const auto &[key, value] : values)
+        if (key.rfind(group, 0) == 0) {
+          row.push_back(in_full(value));
+          if (rows.size() == 2)
+            rows[0].push_back(key);
+        }
+    }
+    if (rows[0].size() > 1)
+      results.write(name, [&](std::ostream &out) { write_csv(out, rows); });
+  }
+  if (!timeline.pictures.empty())
+    results.write("solution.pvd", [&](std::ostream &out) {
+      out << "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" "
+             "version=\"0.1\">\n<Collection>\n";
+      for (const auto &[time, name] : timeline.pictures)
+        out << "<DataSet timestep=\"" << in_full(time) << "\" file=\"" << ResultDirectory::finished
+            << '/' << name << "\"/>\n";
+      out << "</Collection>\n</VTKFile>\n";
+    });
+  results.adopt_steps();
+}
+
+template class TimeLoop<2>;
+template class TimeLoop<3>;
+} // namespace robindd::internal

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "input/data_lines.h"
+
+#include <array>
+#include <filesystem>
+#include <map>
+#include <set>
+
+namespace robindd::internal {
+/// The grid keywords of an Eclipse file, after its includes, boxes and edits. Keywords are in lower
+/// case.
+struct Deck {
+  using Size = std::array<std::uint64_t, 3>;
+
+  struct Array {
+    /// NaN where the file gives none.
+    Values values;
+    /// The file and line that last changed it.
+    std::string place;
+    /// Why it cannot be used, if so. That matters only to whoever asks for it.
+    std::string fault = {};
+  };
+
+  std::string name;
+  /// From DIMENS or SPECGRID.
+  std::optional<Size> size;
+  std::map<std::string, Array> arrays;
+  /// Keywords that would change the flow and are not applied, with their places.
+  std::map<std::string, std::string> passed_over;
+  std::set<std::string> all_keywords;
+
+  bool has(const std::string &keyword) const { return arrays.count(keyword) > 0; }
+  /// Refuses one that is missing or at fault.
+  const Array &operator[](const std::string &keyword) const;
+};
+
+struct DeckRequest {
+  /// To be read beside the rock's own. With none, the geometry is read, and no section after EDIT.
+  std::set<std::string> keywords;
+  /// The grid for boxes, if the file states none.
+  std::optional<Deck::Size> size = {};
+  std::uint64_t most_cells = 500'000'000;
+};
+
+Deck parse_deck(const std::string &bytes, const std::filesystem::path &file,
+                const DeckRequest &request, const Warn &warn);
+
+/// In the upper case of the files.
+std::string as_keyword(std::string word);
+
+/// The keywords that scale the flow through faces.
+extern const std::vector<std::string> face_multipliers;
+
+constexpr std::size_t largest_data_file = std::size_t(8) << 30;
+} // namespace robindd::internal

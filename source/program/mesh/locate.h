@@ -1,0 +1,88 @@
+#pragma once
+
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_iterator.h>
+
+#include <optional>
+
+namespace robindd::internal {
+/// The map from the reference cell onto a cell with straight edges, relative to its first vertex.
+template <int dim>
+class CellMap {
+public:
+  template <typename Cell>
+  explicit CellMap(const Cell &cell) : shape(cell->reference_cell()), origin(cell->vertex(0)) {
+    for (const unsigned int v : cell->vertex_indices())
+      corners[v] = cell->vertex(v) - origin;
+  }
+
+  /// Row d is the derivative along reference axis d.
+  dealii::Tensor<2, dim> edges(const dealii::Point<dim> &reference) const {
+    dealii::Tensor<2, dim> rows;
+    for (unsigned int d = 0; d < dim; ++d)
+      rows[d] = offset(reference + dealii::Point<dim>::unit_vector(d)) - offset(reference);
+    return rows;
+  }
+
+  /// By Newton's method. Far outside a distorted cell it need not be finite.
+  dealii::Point<dim> reference_of(const dealii::Point<dim> &point) const {
+    dealii::Point<dim> reference = middle();
+    for (unsigned int step = 0; step < (shape.is_simplex() ? 1 : 12); ++step)
+      reference += (point - origin - offset(reference)) * invert(edges(reference));
+    return reference;
+  }
+
+  dealii::Point<dim> middle() const {
+    dealii::Point<dim> point;
+    for (unsigned int d = 0; d < dim; ++d)
+      point[d] = shape.is_simplex() ? 1. / (dim + 1) : 0.5;
+    return point;
+  }
+
+  /// Functions that are not negative inside the cell.
+  std::vector<double> margins(const dealii::Point<dim> &reference) const {
+    std::vector<double> all(shape.is_simplex() ? dim + 1 : 2 * dim, 1.);
+    for (unsigned int d = 0; d < dim; ++d) {
+      all[d] = reference[d];
+      all[shape.is_simplex() ? dim : dim + d] -= reference[d];
+    }
+    return all;
+  }
+
+  /// Whether the first `n_axes` coordinates of a point lie in the bounding box, or nearly.
+  bool may_hold(const dealii::Point<dim> &point, const unsigned int n_axes = dim) const {
+    for (unsigned int d = 0; d < n_axes; ++d) {
+      const auto [low, high] =
+          std::minmax_element(corners.begin(), corners.end(),
+                              [d](const auto &a, const auto &b) { return a[d] < b[d]; });
+      const double slack = 1e-8 * ((*high)[d] - (*low)[d]), x = point[d] - origin[d];
+      if (x < (*low)[d] - slack || x > (*high)[d] + slack)
+        return false;
+    }
+    return true;
+  }
+
+  /// The reference point of a point in or on the cell.
+  std::optional<dealii::Point<dim>> find(const dealii::Point<dim> &point) const {
+    if (!may_hold(point))
+      return std::nullopt;
+    const dealii::Point<dim> reference = reference_of(point);
+    const std::vector<double> all = margins(reference);
+    return std::all_of(all.begin(), all.end(), [](const double margin) { return margin > -1e-8; })
+               ? std::optional(reference)
+               : std::nullopt;
+  }
+
+private:
+  const dealii::ReferenceCell shape;
+  const dealii::Point<dim> origin;
+  std::array<dealii::Tensor<1, dim>, 1U << dim> corners = {};
+
+  dealii::Tensor<1, dim> offset(const dealii::Point<dim> &reference) const {
+    dealii::Tensor<1, dim> sum;
+    for (unsigned int v = 1; v < shape.n_vertices(); ++v)
+      sum += shape.d_linear_shape_function(reference, v) * corners[v];
+    return sum;
+  }
+};
+} // namespace robindd::internal

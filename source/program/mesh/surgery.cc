@@ -1,0 +1,109 @@
+#include "mesh/surgery.h"
+
+#include "mesh/box.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace robindd::internal {
+namespace {
+/// Calls `work(cell, face)` for the faces that the cells not marked share with marked ones.
+template <typename Work>
+void for_faces_beside(const MeshData &mesh, const std::vector<bool> &marked, const Work &work) {
+  std::vector<FaceKey> faces;
+  std::vector<bool> touched(mesh.vertices.size());
+  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+    for (unsigned int k = 0; marked[c] && k < mesh.vertices_per_cell(); ++k) {
+      touched[mesh.cell(c)[k]] = true;
+      if (k < mesh.faces_per_cell())
+        faces.push_back(mesh.face(c, k));
+    }
+  std::sort(faces.begin(), faces.end());
+  for (unsigned int c = 0; c < mesh.n_cells(); ++c)
+    if (!marked[c] && std::any_of(mesh.cell(c), mesh.cell(c) + mesh.vertices_per_cell(),
+                                  [&](const unsigned int v) { return touched[v]; }))
+      for (unsigned int f = 0; f < mesh.faces_per_cell(); ++f)
+        if (std::binary_search(faces.begin(), faces.end(), mesh.face(c, f)))
+          work(c, mesh.face(c, f));
+}
+} // namespace
+
+void remove_cells(MeshData &mesh, const std::vector<bool> &kept, const unsigned int patch) {
+  std::vector<bool> removed = kept;
+  removed.flip();
+  for_faces_beside(mesh, removed, [&](const unsigned int c, const FaceKey &face) {
+    mesh.boundary_faces.push_back({c, face, patch});
+  });
+  mesh.keep_cells(kept);
+}
+
+void open_faces(MeshData &mesh, Boundaries &boundaries, const std::vector<InnerFace> &faces,
+                const std::set<unsigned int> &groups) {
+  std::map<FaceKey, unsigned int> patch_of_face;
+  std::vector<bool> detached(mesh.n_cells());
+  for (const InnerFace &face : faces) {
+    std::vector<unsigned int> own;
+    std::copy_if(face.groups.begin(), face.groups.end(), std::back_inserter(own),
+                 [&](const unsigned int group) { return groups.count(group) > 0; });
+    if (own.empty())
+      continue;
+    auto &patches = boundaries.patches;
+    const std::size_t patch = std::find(patches.begin(), patches.end(), own) - patches.begin();
+    if (patch == patches.size())
+      patches.push_back(own);
+    patch_of_face[face.vertices] = patch;
+    detached[face.cell] = true;
+  }
+  for (const unsigned int group : groups)
+    if (const std::string name = boundaries.inner.extract(group).mapped(); !name.empty())
+      boundaries.names[group] = name;
+
+  std::vector<BoundaryFace> others;
+  for (const BoundaryFace &face : mesh.boundary_faces)
+    if (detached[face.cell])
+      patch_of_face[face.vertices] = face.patch;
+    else
+      others.push_back(face);
+  const auto patch_at = [&](const FaceKey &face) {
+    return patch_of_face.count(face) > 0 ? patch_of_face.at(face) : glued_patch;
+  };
+  for_faces_beside(mesh, detached, [&](const unsigned int c, const FaceKey &face) {
+    others.push_back({c, face, patch_at(face)});
+  });
+
+  for (unsigned int c = 0; c < mesh.n_cells(); ++c) {
+    if (!detached[c])
+      continue;
+    std::vector<unsigned int> patches(mesh.faces_per_cell());
+    for (unsigned int f = 0; f < patches.size(); ++f)
+      patches[f] = patch_at(mesh.face(c, f));
+    for (unsigned int *v = mesh.cell(c); v != mesh.cell(c) + mesh.vertices_per_cell(); ++v) {
+      mesh.vertices.push_back(Coordinates(mesh.vertices[*v]));
+      *v = mesh.vertices.size() - 1;
+    }
+    for (unsigned int f = 0; f < patches.size(); ++f)
+      others.push_back({c, mesh.face(c, f), patches[f]});
+  }
+  mesh.boundary_faces = std::move(others);
+  mesh.keep_cells(std::vector<bool>(mesh.n_cells(), true));
+}
+
+Boundaries name_by_sides(MeshData &mesh) {
+  Boundaries sides = Box::boundaries(mesh.dim);
+  const unsigned int other = sides.add("other");
+  const std::array<Coordinates, 2> bounds = mesh.bounds();
+  for (BoundaryFace &face : mesh.boundary_faces) {
+    face.patch = other;
+    for (unsigned int side = 0; side < 2 * mesh.dim; ++side) {
+      const unsigned int d = side / 2;
+      const auto is_on_side = [&](const unsigned int v) {
+        return v == no_vertex || std::abs(mesh.vertices[v][d] - bounds[side % 2][d]) <
+                                     1e-7 * (bounds[1][d] - bounds[0][d]);
+      };
+      face.patch =
+          std::all_of(face.vertices.begin(), face.vertices.end(), is_on_side) ? side : face.patch;
+    }
+  }
+  return sides;
+}
+} // namespace robindd::internal

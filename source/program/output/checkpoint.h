@@ -1,0 +1,42 @@
+#pragma once
+
+#include "output/result_directory.h"
+#include "pde/driver.h"
+
+namespace robindd::internal {
+/// All that a run in time has to show so far.
+struct Timeline {
+  unsigned int step = 0;
+  std::uint64_t iterations = 0;
+  /// Each step's time and results.
+  std::vector<std::pair<double, std::map<std::string, double>>> rows;
+  /// The times and names of the VTU files.
+  std::vector<std::pair<double, std::string>> pictures;
+};
+
+/// A timeline and the pressure at its end, in one file that does not depend on the ranks. It is
+/// CBOR: `format`, `problem`, the timeline's members, and `cells`, which lists each cell's centre
+/// and pressure coefficients as doubles. All calls are collective.
+template <int dim>
+class Checkpoint {
+public:
+  static constexpr const char *file_name = "checkpoint.cbor";
+
+  /// `problem` is a fingerprint of all that the result depends on.
+  Checkpoint(const dealii::DoFHandler<dim> &dof_handler, std::uint64_t problem)
+      : dof_handler(dof_handler), problem(problem) {}
+
+  void write(ResultDirectory &directory, const Timeline &timeline,
+             const ParallelVector &solution) const;
+
+  /// Nothing if there is no file, or if it is another problem's, which gets a warning.
+  std::optional<Timeline> read(const std::filesystem::path &directory, ParallelVector &solution,
+                               const Warn &warn) const;
+
+private:
+  const dealii::DoFHandler<dim> &dof_handler;
+  const std::uint64_t problem;
+
+  bool take_pressures(const std::vector<std::uint8_t> &bytes, ParallelVector &solution) const;
+};
+} // namespace robindd::internal

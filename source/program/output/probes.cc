@@ -1,0 +1,76 @@
+#include "output/probes.h"
+
+#include "mesh/locate.h"
+#include "mesh/ranks.h"
+#include "output/sampler.h"
+
+namespace robindd::internal {
+using namespace dealii;
+
+template <int dim>
+Probes<dim>::Probes(const Parameters &parameters, const DoFHandler<dim> &dof_handler)
+    : dof_handler(dof_handler) {
+  const auto given = parameters.points("Output/Probes", dim);
+  if ((n_probes = given.size()) == 0)
+    return;
+  std::vector<Point<dim>> points(n_probes);
+  for (std::size_t p = 0; p < n_probes; ++p)
+    std::copy_n(given[p].begin(), dim, &points[p][0]);
+
+  // Of the cells that hold a point, the same one counts on any ranks.
+  std::vector<double> heights(n_probes, -1e300);
+  std::vector<Place> found(n_probes);
+  for (const auto &cell : dof_handler.active_cell_iterators()) {
+    if (!cell->is_locally_owned())
+      continue;
+    const CellMap<dim> map(cell);
+    for (unsigned int p = 0; p < n_probes; ++p)
+      if (const auto reference = map.find(points[p])) {
+        const Point<dim> center = cell->center();
+        if (const double height = center[0] + 0.618 * center[1] + 0.382 * center[dim - 1];
+            height > heights[p]) {
+          heights[p] = height;
+          found[p] = {p, cell, *reference};
+        }
+      }
+  }
+  const MPI_Comm comm = comm_of(dof_handler);
+  for (unsigned int p = 0; p < n_probes; ++p) {
+    const mpi::MinMaxAvg best = mpi::min_max_avg(heights[p], comm);
+    if (best.max == -1e300)
+      parameters.refuse("Output/Probes", concat("probe ", p + 1, " at (", points[p],
+                                                ") is outside the active mesh"));
+    if (best.max_index == mpi::this_mpi_process(comm))
+      places.push_back(found[p]);
+  }
+}
+
+template <int dim>
+void Probes<dim>::measure(const ParallelVector &solution,
+                          std::map<std::string, double> &results) const {
+  if (n_probes == 0)
+    return;
+  std::vector<double> values(n_probes * (dim + 1));
+  for (const auto &[probe, cell, reference] : places) {
+    Sampler<dim> sampler(dof_handler.get_fe(), Quadrature<dim>(reference), solution, false);
+    sampler.reinit(cell);
+    for (unsigned int c = 0; c <= dim; ++c)
+      values[probe * (dim + 1) + c] =
+          c < dim ? sampler.samples[0].u[c] : sampler.samples[0].pressure;
+  }
+  mpi::sum(values, comm_of(dof_handler), values);
+
+  const ElementKind kind(dof_handler.get_fe());
+  for (std::size_t p = 0; p < n_probes; ++p) {
+    const std::string name = concat("probes.", p + 1, ".");
+    for (unsigned int c = 0; c < std::min<unsigned int>(dim, kind.n_components); ++c)
+      results[name + "value" + (kind.n_components > 1 ? concat(".", "xyz"[c]) : "")] =
+          values[p * (dim + 1) + c];
+    if (!kind.pressures.empty())
+      results[name + "pressure"] = values[p * (dim + 1) + dim];
+  }
+}
+
+template class Probes<2>;
+template class Probes<3>;
+} // namespace robindd::internal

@@ -1,0 +1,76 @@
+#include "pde/floating.h"
+
+#include "pde/cell_loop.h"
+
+#include <robindd/flux_values.h>
+#include <robindd/internal/element_kind.h>
+#include <robindd/internal/text.h>
+
+namespace robindd::internal {
+using namespace dealii;
+
+template <int dim>
+std::string describe_piece(const DoFHandler<dim> &dof_handler, const Solver<dim> &solver,
+                           const unsigned int component, const unsigned int piece) {
+  std::vector<double> sums(dim + 1);
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned() && solver.floating_piece(cell, component) == piece)
+      for (unsigned int d = 0; d <= dim; ++d)
+        sums[d] += cell->measure() * (d < dim ? cell->center()[d] : 1);
+  mpi::sum(sums, comm_of(dof_handler), sums);
+  std::vector<std::string> coordinates(dim);
+  for (unsigned int d = 0; d < dim; ++d)
+    coordinates[d] = concat(sums[d] / sums[dim]);
+  return "the piece of the mesh around (" + join(coordinates, ", ") + ")";
+}
+
+template <int dim>
+double remove_mean_pressure(const DoFHandler<dim> &dof_handler, const Solver<dim> &solver,
+                            LinearAlgebra::distributed::Vector<double> &solution,
+                            const bool everywhere) {
+  const unsigned int n_pieces = solver.n_floating_pieces(dim);
+  if (n_pieces == 0 && !everywhere)
+    return 0;
+  const FiniteElement<dim> &fe = dof_handler.get_fe();
+  const std::vector<unsigned int> pressures = ElementKind(fe).pressures;
+  std::optional<FEValues<dim>> values;
+  if (pressures.size() > 1)
+    values.emplace(linear_mapping(fe), fe, gauss_rule<dim>(is_simplex(fe), fe.degree + 1),
+                   update_values | update_JxW_values);
+
+  std::vector<types::global_dof_index> dofs(fe.n_dofs_per_cell());
+  std::vector<std::pair<types::global_dof_index, unsigned int>> constants;
+  std::vector<double> sums(2 * n_pieces + 2); // each piece's integral and volume
+  for (const auto &cell : dof_handler.active_cell_iterators()) {
+    const unsigned int piece = cell->is_locally_owned()
+                                   ? solver.floating_piece(cell, dim).value_or(n_pieces)
+                                   : n_pieces + 1;
+    if (piece >= n_pieces + (everywhere ? 1 : 0))
+      continue;
+    cell->get_dof_indices(dofs);
+    constants.emplace_back(dofs[pressures[0]], piece);
+    const double volume = cell->measure();
+    sums[2 * piece] += volume * solution(dofs[pressures[0]]);
+    sums[2 * piece + 1] += volume;
+    if (values)
+      values->reinit(cell);
+    for (unsigned int k = 1; k < pressures.size(); ++k)
+      for (const unsigned int q : values->quadrature_point_indices())
+        sums[2 * piece] += solution(dofs[pressures[k]]) *
+                           values->shape_value_component(pressures[k], q, dim) * values->JxW(q);
+  }
+  mpi::sum(sums, comm_of(dof_handler), sums);
+  for (const auto &[dof, piece] : constants)
+    solution(dof) -= sums[2 * piece] / sums[2 * piece + 1];
+  return sums.back() > 0 ? sums[2 * n_pieces] / sums.back() : 0;
+}
+
+template std::string describe_piece(const DoFHandler<2> &, const Solver<2> &, unsigned int,
+                                    unsigned int);
+template std::string describe_piece(const DoFHandler<3> &, const Solver<3> &, unsigned int,
+                                    unsigned int);
+template double remove_mean_pressure(const DoFHandler<2> &, const Solver<2> &,
+                                     LinearAlgebra::distributed::Vector<double> &, bool);
+template double remove_mean_pressure(const DoFHandler<3> &, const Solver<3> &,
+                                     LinearAlgebra::distributed::Vector<double> &, bool);
+} // namespace robindd::internal

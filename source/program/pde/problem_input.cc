@@ -1,0 +1,68 @@
+#include "pde/field_evaluator.h"
+
+namespace robindd::internal {
+template <int dim>
+Field<dim> ProblemInput<dim>::field(const std::string &key, const FieldKind kind,
+                                    const std::string &advice) {
+  return Field<dim>(fields
+                        .emplace_back(key, std::make_shared<FieldEvaluator<dim>>(
+                                               *this, label(key), text(key), kind, advice))
+                        .second);
+}
+
+template <int dim>
+BoundarySet ProblemInput<dim>::boundaries(const std::string &key) const {
+  BoundarySet ids;
+  for (const std::string &word : parameters.list(path(key))) {
+    const std::set<unsigned int> numbers = mesh_boundaries.find(word);
+    if (numbers.empty())
+      parameters.refuse(path(key), mesh_boundaries.why_not(word));
+    for (unsigned int patch = 0; patch < mesh_boundaries.patches.size(); ++patch)
+      for (const unsigned int number : mesh_boundaries.patches[patch])
+        if (numbers.count(number) > 0)
+          ids.insert(patch + 1);
+    for (const unsigned int number : numbers)
+      if (mesh_boundaries.inner.count(number) > 0)
+        warn(label(key) + ": the faces of " + quote(word) +
+             " that lie inside the mesh are not used");
+  }
+  return ids;
+}
+
+template <int dim>
+BoundarySet ProblemInput<dim>::other_boundaries(const std::string &key) const {
+  const BoundarySet listed = boundaries(key);
+  BoundarySet others;
+  for (unsigned int id = 1; id <= mesh_boundaries.patches.size(); ++id)
+    if (listed.count(id) == 0)
+      others.insert(id);
+  return others;
+}
+
+template <int dim>
+unsigned int ProblemInput<dim>::degree(const unsigned int lowest,
+                                       const unsigned int highest) const {
+  if (parameters.is_automatic("Degree"))
+    return lowest;
+  const unsigned int degree = parameters.count("Degree");
+  if (degree < lowest || degree > highest)
+    parameters.refuse("Degree",
+                      concat(degree, " is not available for this problem on ",
+                             simplex ? "simplex" : "hypercube", " cells; use ", lowest,
+                             highest > lowest ? concat(" to ", highest) : "",
+                             simplex && degree > highest ? ", or Cell type = hypercube" : ""));
+  check_degree(degree, lowest == 0);
+  return degree;
+}
+
+template <int dim>
+dealii::Tensor<1, dim> ProblemInput<dim>::extent() const {
+  dealii::Tensor<1, dim> sides;
+  for (unsigned int d = 0; d < dim; ++d)
+    sides[d] = bounds[1][d] - bounds[0][d];
+  return sides;
+}
+
+template class ProblemInput<2>;
+template class ProblemInput<3>;
+} // namespace robindd::internal

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "pde/cell_data.h"
+
+#include <robindd/input.h>
+
+namespace robindd::internal {
+template <int dim>
+class FieldEvaluator;
+
+/// What stands behind a PDE's Input: its section of the parameters, and the mesh's description.
+template <int dim>
+class ProblemInput : public InputSource<dim> {
+public:
+  ProblemInput(const Parameters &parameters, const CellData &cell_data,
+               const Boundaries &mesh_boundaries, const bool simplex,
+               const std::array<Coordinates, 2> &bounds, Warn report)
+      : parameters(parameters), section("Problem/" + parameters.text("Problem/Name") + "/"),
+        cell_data(cell_data), mesh_boundaries(mesh_boundaries), simplex(simplex), bounds(bounds),
+        report(std::move(report)) {}
+
+  /// For the built-in PDEs, which may need more than an Input offers.
+  static ProblemInput &of(const Input<dim> &input) {
+    return static_cast<ProblemInput &>(input.source);
+  }
+
+  const Parameters &parameters;
+  const std::string section; ///< with its last slash
+  const CellData &cell_data;
+  const Boundaries &mesh_boundaries;
+  const bool simplex;
+  const std::array<Coordinates, 2> bounds;
+  const Warn report;
+
+  /// The value of t in all expressions.
+  double time = 0;
+  /// Told the degree before any element is built, and whether the lowest is 0.
+  std::function<void(unsigned int, bool)> check_degree = [](unsigned int, bool) {};
+  /// What the PDE asked for, by key.
+  std::vector<std::pair<std::string, std::shared_ptr<const FieldEvaluator<dim>>>> fields;
+
+  std::string path(const std::string &key) const {
+    return parameters.find(section + key) || !parameters.find(key) ? section + key : key;
+  }
+
+  Field<dim> field(const std::string &key, FieldKind kind, const std::string &advice) override;
+  double number(const std::string &key) const override { return parameters.number(path(key)); }
+  std::string text(const std::string &key) const override { return parameters.text(path(key)); }
+  BoundarySet boundaries(const std::string &key) const override;
+  BoundarySet other_boundaries(const std::string &key) const override;
+  bool is_simplex() const override { return simplex; }
+  unsigned int degree(unsigned int lowest, unsigned int highest) const override;
+  dealii::Tensor<1, dim> extent() const override;
+  std::string label(const std::string &key) const override { return parameters.label(path(key)); }
+  void warn(const std::string &message) const override { report(message); }
+};
+} // namespace robindd::internal
