@@ -1,6 +1,6 @@
 #include "contender.h"
 
-#include "app/memory.h"
+#include "driver/memory.h"
 #include "machine.h"
 
 #include <nlohmann/json.hpp>
@@ -11,79 +11,43 @@ constexpr double wanted_error = 1e-8;
 constexpr unsigned int most_tries = 5;
 } // namespace
 
-void Contender::calibrate(const double hopeless) {
+std::string time_contender(const std::function<Contender()> &prepare, double tolerance,
+                           const unsigned int tries) {
   const double idle = reset_peak_megabytes();
-  Attempt attempt;
-  first["prepare"] = seconds([&] { attempt = prepare(); });
-  first["setup"] = seconds(attempt.setup);
+  Contender contender;
+  nlohmann::json json;
+  json["prepare"] = seconds([&] { contender = prepare(); });
+  json["setup"] = seconds(contender.setup);
 
-  double passed = 0, missed = HUGE_VAL, trial = tolerance;
-  for (unsigned int tries = 0; tries < most_tries; ++tries) {
+  std::string failure;
+  double passed = 0, missed = HUGE_VAL;
+  for (unsigned int done = 0; done < (passed > 0 ? tries : most_tries); ++done) {
     unsigned int steps = 0;
     const double time = seconds([&] {
       try {
-        steps = attempt.solve(trial);
+        steps = contender.solve(tolerance);
       } catch (const std::exception &error) {
         failure = error.what();
       }
     });
-    if (tries == 0)
-      first["megabytes"] =
+    if (done == 0)
+      json["megabytes"] =
           dealii::Utilities::MPI::sum(robindd::internal::peak_megabytes() - idle, MPI_COMM_WORLD);
-    const double error = failure.empty() ? attempt.error() : HUGE_VAL;
+    const double error = !failure.empty() ? HUGE_VAL : tries > 0 ? contender.error() : 0;
     if (error <= wanted_error || passed == 0)
-      for (const auto &[key, value] :
-           {std::pair("solve", time), {"steps", steps}, {"error", error}})
-        first[key] = value;
-    (error <= wanted_error ? passed : missed) = trial;
+      json.update({{"solve", time}, {"steps", steps}, {"error", error}, {"tolerance", tolerance}});
+    (error <= wanted_error ? passed : missed) = tolerance;
 
     // Stop when one step fewer would surely miss.
     const double step_gain = steps > 0 ? std::pow(wanted_error, -1. / steps) : HUGE_VAL;
-    if (!failure.empty() || (error <= wanted_error && (error * step_gain > wanted_error ||
-                                                       first["setup"] + time > hopeless)))
+    if (!failure.empty() || (error <= wanted_error && error * step_gain > wanted_error))
       break;
-    trial *= std::min(0.7 * wanted_error / error, 1e3);
-    if (trial <= passed || trial >= missed)
-      trial = std::sqrt(passed * missed);
+    tolerance *= std::min(0.7 * wanted_error / error, 1e3);
+    if (tolerance <= passed || tolerance >= missed)
+      tolerance = std::sqrt(passed * missed);
   }
-  tolerance = passed;
-  if (passed > 0)
-    failure.clear();
-  else if (failure.empty())
-    failure = "did not reach the accuracy";
-  first.merge(attempt.figures(first["steps"]));
-}
-
-void Contender::repeat() {
-  const WarmMemory memory(first["megabytes"] /
-                          dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD));
-  Attempt attempt;
-  memory.touch_free_pages();
-  samples["prepare"].push_back(seconds([&] { attempt = prepare(); }));
-  memory.touch_free_pages();
-  const double setup = seconds(attempt.setup), solve = seconds([&] { attempt.solve(tolerance); });
-  samples["setup"].push_back(setup);
-  samples["solve"].push_back(solve);
-  samples["total"].push_back(setup + solve);
-  if (name == "robindd")
-    samples["further_solve"].push_back(seconds([&] { attempt.solve(tolerance); }));
-}
-
-double Contender::first_total() const {
-  return failure.empty() ? first.at("setup") + first.at("solve") : HUGE_VAL;
-}
-
-std::string Contender::report() const {
-  nlohmann::json json = first;
-  json["solver"] = name;
-  json["failure"] = failure;
-  json["tolerance"] = tolerance;
-  json["total"] = json["cold_total"] = first.at("setup") + first.at("solve");
-  json["rounds"] = samples.empty() ? 0 : samples.at("total").size();
-  for (auto [key, values] : samples) {
-    std::sort(values.begin(), values.end());
-    json[key] = (values[values.size() / 2] + values[(values.size() - 1) / 2]) / 2;
-  }
+  json["failure"] = passed > 0 ? "" : failure.empty() ? "did not reach the accuracy" : failure;
+  json.update(contender.figures(json["steps"]));
   return json.dump();
 }
 } // namespace benchmark

@@ -1,26 +1,78 @@
 #include "discrete_problem.h"
 
-#include "fe/flux_values.h"
+#include <robindd/flux_values.h>
+
+#include <numeric>
+#include <optional>
 
 namespace benchmark {
-using namespace robindd::internal;
+namespace {
+template <int dim>
+Space space_of(const dealii::FiniteElement<dim> &fe) {
+  if (fe.n_components() != dim)
+    return fe.n_components() == 1 ? Space::nodal : Space::mixed;
+  return fe.conforming_space == dealii::FiniteElementData<dim>::Hcurl ? Space::edge : Space::flux;
+}
+
+/// Finds the edge and the direction of each lowest-order shape function from its circulations.
+template <int dim>
+class EdgeFinder {
+public:
+  using Edge = std::array<unsigned int, 2>;
+
+  explicit EdgeFinder(const dealii::FiniteElement<dim> &fe) {
+    const dealii::ReferenceCell shape = fe.reference_cell();
+    std::vector<dealii::Point<dim>> middles;
+    for (const unsigned int b : shape.vertex_indices())
+      for (unsigned int a = 0; a < b; ++a)
+        if (shape.is_simplex() || shape.vertex<dim>(a).distance(shape.vertex<dim>(b)) == 1) {
+          corners.push_back({a, b});
+          middles.push_back((shape.vertex<dim>(a) + shape.vertex<dim>(b)) / 2);
+        }
+    values.emplace(robindd::linear_mapping(fe), fe, dealii::Quadrature<dim>(middles),
+                   dealii::update_values);
+  }
+
+  void append(const typename robindd::Solver<dim>::Cell &cell, std::vector<Edge> &edges) {
+    values->reinit(cell);
+    const auto &field = (*values)[dealii::FEValuesExtractors::Vector(0)];
+    for (const unsigned int i : values->dof_indices()) {
+      const std::size_t before = edges.size();
+      for (unsigned int e = 0; e < corners.size(); ++e) {
+        auto [from, to] = corners[e];
+        const double circulation = field.value(i, e) * (cell->vertex(to) - cell->vertex(from));
+        if (circulation < 0)
+          std::swap(from, to);
+        if (std::abs(std::abs(circulation) - 1) < 1e-8)
+          edges.push_back({cell->vertex_index(from), cell->vertex_index(to)});
+      }
+      if (edges.size() != before + 1)
+        throw std::runtime_error("An unknown is not the circulation along one edge.");
+    }
+  }
+
+private:
+  std::vector<Edge> corners;
+  std::optional<dealii::FEValues<dim>> values;
+};
+} // namespace
 
 template <int dim>
-DiscreteProblem<dim>::DiscreteProblem(const Parameters &parameters, const MPI_Comm comm)
-    : problem(parameters, comm, [](const std::string &) {}) {
+DiscreteProblem<dim>::DiscreteProblem(const robindd::internal::Parameters &parameters)
+    : problem(parameters, MPI_COMM_SELF, [](const std::string &) {}) {
   problem.discretize();
-  load.reinit(problem.dof_handler.locally_owned_dofs(), problem.relevant_dofs, comm);
+  load.reinit(problem.dof_handler.n_dofs());
   assemble();
-  find_reference();
 }
 
 template <int dim>
 void DiscreteProblem<dim>::assemble() {
   const dealii::FiniteElement<dim> &fe = *problem.fe;
   const unsigned int n = fe.n_dofs_per_cell();
+  system.space = space_of(fe);
   system.dim = dim;
   system.degree = fe.degree - 1;
-  system.simplex = is_simplex(fe);
+  system.simplex = robindd::is_simplex(fe);
   system.dofs_per_cell = n;
   system.dofs_per_face = fe.n_dofs_per_face();
   for (const dealii::Point<dim> &vertex : problem.triangulation->get_vertices())
@@ -28,7 +80,12 @@ void DiscreteProblem<dim>::assemble() {
 
   std::vector<int> unknown_of_dof(problem.dof_handler.n_dofs(), -1);
   std::vector<unsigned int> dofs(n);
-  FluxValues<dim> values(fe, gauss_rule<dim>(system.simplex, fe.degree));
+  std::optional<robindd::FluxValues<dim>> fluxes;
+  if (system.space == Space::flux)
+    fluxes.emplace(fe, robindd::gauss_rule<dim>(system.simplex, fe.degree));
+  std::optional<EdgeFinder<dim>> edges;
+  if (system.space == Space::edge)
+    edges.emplace(fe);
   problem.assemble([&](const auto &cell, const auto &local) {
     cells.push_back(cell);
     cell->get_dof_indices(dofs);
@@ -43,8 +100,14 @@ void DiscreteProblem<dim>::assemble() {
       system.dofs.push_back(unknown_of_dof[dofs[i]]);
     }
     system.matrices.insert(system.matrices.end(), &local.matrix(0, 0), &local.matrix(0, 0) + n * n);
-    system.outflows.resize(system.dofs.size());
-    values.outflows(cell, &system.outflows[system.dofs.size() - n]);
+    if (fluxes) {
+      system.outflows.resize(system.dofs.size());
+      fluxes->outflows(cell, &system.outflows[system.dofs.size() - n]);
+    }
+    for (unsigned int i = 0; system.space == Space::mixed && i < n; ++i)
+      system.outflows.push_back(std::copysign(1., -local.matrix(n - 1, i)));
+    if (edges)
+      edges->append(cell, system.edges);
     for (const unsigned int v : cell->vertex_indices())
       system.cell_vertices.push_back(cell->vertex_index(v));
   });
@@ -52,7 +115,6 @@ void DiscreteProblem<dim>::assemble() {
   system.n_unknowns = dof_of_unknown.size();
   for (const unsigned int dof : dof_of_unknown)
     system.load.push_back(load(dof));
-  load.compress(dealii::VectorOperation::add);
 }
 
 template <int dim>
@@ -68,7 +130,6 @@ void DiscreteProblem<dim>::hand_over(robindd::Solver<dim> &solver) const {
 template <int dim>
 Vector DiscreteProblem<dim>::residual(const Vector &b, const Vector &x) const {
   const std::size_t n = system.dofs_per_cell;
-  x.update_ghost_values();
   std::vector<long double> product(system.n_unknowns), local(n);
   for (std::size_t c = 0; c < cells.size(); ++c) {
     const int *unknowns = &system.dofs[c * n];
@@ -79,11 +140,9 @@ Vector DiscreteProblem<dim>::residual(const Vector &b, const Vector &x) const {
         product[unknowns[i]] +=
             std::inner_product(local.begin(), local.end(), &system.matrices[(c * n + i) * n], 0.L);
   }
-  x.zero_out_ghost_values();
   Vector r(b);
   for (std::size_t i = 0; i < product.size(); ++i)
     r(dof_of_unknown[i]) -= product[i];
-  r.compress(dealii::VectorOperation::add);
   return r;
 }
 
@@ -101,21 +160,28 @@ void DiscreteProblem<dim>::find_reference() {
   control.set_tolerance(1e-3);
   solver.solve(correction, residual(load, reference));
   reference += correction;
-  energy = load * reference;
 }
 
 template <int dim>
-double DiscreteProblem<dim>::error(const Vector &solution) const {
-  Vector difference(solution), zero;
-  zero.reinit(load);
+double DiscreteProblem<dim>::energy(Vector x) const {
+  for (std::size_t c = 1; system.space == Space::mixed && c <= system.n_cells; ++c)
+    if (const int pressure = system.dofs[c * system.dofs_per_cell - 1]; pressure >= 0)
+      x(dof_of_unknown[pressure]) = 0;
+  return std::abs(x * residual(Vector(x.size()), x));
+}
+
+template <int dim>
+double DiscreteProblem<dim>::error(const Vector &solution) {
+  if (reference.size() == 0)
+    find_reference();
+  Vector difference(solution);
   difference -= reference;
-  return std::sqrt(std::abs(difference * residual(zero, difference)) / energy);
+  return std::sqrt(energy(difference) / energy(reference));
 }
 
 template <int dim>
-double DiscreteProblem<dim>::error(const std::vector<double> &solution) const {
-  Vector x;
-  x.reinit(load);
+double DiscreteProblem<dim>::error(const std::vector<double> &solution) {
+  Vector x(load.size());
   for (std::size_t i = 0; i < solution.size(); ++i)
     x(dof_of_unknown[i]) = solution[i];
   return error(x);

@@ -1,9 +1,8 @@
 #include "machine.h"
 
-#include "app/memory.h"
-#include "base/big_vector.h"
-#include "base/simd.h"
-#include "base/threads.h"
+#include "driver/memory.h"
+
+#include <robindd/internal/simd.h>
 
 #include <malloc.h>
 
@@ -14,11 +13,6 @@ using namespace robindd::internal;
 
 namespace {
 volatile double sink = 0;
-
-void touch(volatile char *memory, const std::size_t bytes) {
-  for (std::size_t i = 0; i < bytes; i += 4096)
-    memory[i] = 1;
-}
 
 double quickest(const std::function<void()> &work) {
   double least = HUGE_VAL;
@@ -41,25 +35,8 @@ double reset_peak_megabytes() {
   return peak_megabytes();
 }
 
-WarmMemory::WarmMemory(const double megabytes) : bytes(1.2e6 * megabytes) {
-  mallopt(M_MMAP_MAX, 0);
-  mallopt(M_TRIM_THRESHOLD, -1);
-  std::vector<char> block(bytes);
-  touch(block.data(), bytes);
-}
-
-WarmMemory::~WarmMemory() {
-  mallopt(M_MMAP_MAX, 65536);
-  malloc_trim(0);
-}
-
-void WarmMemory::touch_free_pages() const {
-  // The kernel keeps freed pages for the core that freed them.
-  parallel_for(n_threads(), [&](std::size_t) { touch(BigVector<char>(bytes).data(), bytes); });
-}
-
 double read_bytes_per_second() {
-  const BigVector<double> values(std::size_t(64) << 20, 1.);
+  const std::vector<double> values(std::size_t(64) << 20, 1.);
   const std::size_t half = values.size() / 2;
   return sizeof(double) * values.size() /
          quickest([&] { sink = dot(values.data(), values.data() + half, half); });

@@ -1,23 +1,22 @@
-// measure FILE.prm ROUNDS SOLVER[,SOLVER...] ['Section/Key=value']...
-// Times the solvers on one problem in interleaved rounds, and prints a line of JSON for each.
+// measure FILE.prm SOLVER TOLERANCE TRIES ['Section/Key=value']...
+// Times one solver on one problem, with one thread to a rank, and prints a line of JSON.
 
-#include "app/keys.h"
-#include "app/program.h"
 #include "contender.h"
 #include "discrete_problem.h"
+#include "driver/keys.h"
+#include "driver/program.h"
 #include "machine.h"
 #include "peers/peer.h"
-
-#include <deal.II/base/multithread_info.h>
 
 #include <iostream>
 
 namespace benchmark {
 namespace {
 using namespace robindd::internal;
+namespace MPI = dealii::Utilities::MPI;
 
 template <int dim>
-Attempt attempt_ours(const DiscreteProblem<dim> &discrete, const unsigned int threads) {
+Contender ours(DiscreteProblem<dim> &discrete) {
   struct State {
     dealii::SolverControl control{1000, 0, false, false};
     robindd::Solver<dim> solver;
@@ -27,7 +26,6 @@ Attempt attempt_ours(const DiscreteProblem<dim> &discrete, const unsigned int th
         : solver(d.problem.dof_handler, d.problem.constraints, control, d.problem.solver_data()),
           x(d.load) {}
   };
-  dealii::MultithreadInfo::set_thread_limit(threads);
   const auto state = std::make_shared<State>(discrete);
   discrete.hand_over(state->solver);
   return {[state] { state->solver.setup(); },
@@ -40,56 +38,67 @@ Attempt attempt_ours(const DiscreteProblem<dim> &discrete, const unsigned int th
           [state](const unsigned int steps) {
             // Two passes beside the steps; all else is read on the way in and on the way out.
             const robindd::Statistics &sizes = state->solver.statistics();
-            return std::map<std::string, double>{
-                {"unknowns", state->x.size()},
-                {"factor_bytes", sizes.factor_bytes},
-                {"setup_flops", sizes.setup_flops},
-                {"solve_bytes", 1. * steps * sizes.step_bytes + 2. * sizes.factor_bytes},
-                {"machine_bytes_per_second", read_bytes_per_second()},
-                {"machine_flops", peak_flops()}};
+            return Figures{{"unknowns", state->x.size()},
+                           {"factor_bytes", sizes.factor_bytes},
+                           {"setup_flops", sizes.setup_flops},
+                           {"solve_bytes", 1. * steps * sizes.step_bytes + 2. * sizes.factor_bytes},
+                           {"machine_bytes_per_second", read_bytes_per_second()},
+                           {"machine_flops", peak_flops()}};
           }};
 }
 
+/// Only the first rank has `discrete`.
 template <int dim>
-Attempt attempt_peer(const std::string &name, const DiscreteProblem<dim> &whole) {
-  dealii::MultithreadInfo::set_thread_limit(1);
-  const std::shared_ptr<Peer> peer = make_peer(name, whole.system, MPI_COMM_WORLD);
-  if (!peer)
-    throw robindd::InputError(name + " does not apply to this problem");
-  return {[peer] { peer->setup(); },
-          [peer](const double tolerance) { return peer->solve(tolerance); },
-          [peer, &whole] { return whole.error(peer->solution()); }};
+Contender peer(const std::string &name, const CellSystem &system, DiscreteProblem<dim> *discrete) {
+  const std::shared_ptr<Peer> solver = make_peer(name, system, MPI_COMM_WORLD);
+  if (!solver)
+    throw std::invalid_argument(name + " does not apply to this problem");
+  return {[solver] { solver->setup(); },
+          [solver](const double tolerance) { return solver->solve(tolerance); },
+          [solver, discrete] {
+            const std::vector<double> solution = solver->solution();
+            return MPI::sum(discrete ? discrete->error(solution) : 0, MPI_COMM_WORLD);
+          }};
+}
+
+template <typename Value>
+void broadcast(Value &value) {
+  MPI_Bcast(&value, sizeof value, MPI_BYTE, 0, MPI_COMM_WORLD);
+}
+
+template <typename Value>
+void broadcast(std::vector<Value> &values) {
+  std::size_t size = values.size();
+  broadcast(size);
+  values.resize(size);
+  static_assert(sizeof(Value) % sizeof(int) == 0);
+  MPI_Bcast(values.data(), size * sizeof(Value) / sizeof(int), MPI_INT, 0, MPI_COMM_WORLD);
+}
+
+void broadcast(CellSystem &s) {
+  const auto each = [](auto &...parts) { (broadcast(parts), ...); };
+  each(s.space, s.dim, s.degree, s.simplex, s.n_cells, s.n_unknowns, s.dofs_per_cell,
+       s.dofs_per_face, s.dofs, s.matrices, s.outflows, s.edges, s.load, s.vertices,
+       s.cell_vertices);
 }
 
 template <int dim>
-void measure(const Parameters &parameters, const unsigned int rounds,
-             const std::vector<std::string> &names) {
-  const DiscreteProblem<dim> whole(parameters, MPI_COMM_SELF);
-  std::optional<DiscreteProblem<dim>> part;
-  if (dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD) > 1)
-    part.emplace(parameters, MPI_COMM_WORLD);
+void measure(const Parameters &parameters, const std::string &name, const double tolerance,
+             const unsigned int tries) {
+  if (name == "robindd" && MPI::n_mpi_processes(MPI_COMM_WORLD) > 1)
+    throw std::invalid_argument("time robindd on several ranks with its own program");
+  std::unique_ptr<DiscreteProblem<dim>> discrete;
+  if (MPI::this_mpi_process(MPI_COMM_WORLD) == 0)
+    discrete = std::make_unique<DiscreteProblem<dim>>(parameters);
+  CellSystem copy;
+  CellSystem &system = discrete ? discrete->system : copy;
+  broadcast(system);
 
-  std::vector<Contender> contenders;
-  double best_peer = HUGE_VAL;
-  for (const std::string &name : names) {
-    const bool ours = name == "robindd" || name == "robindd-2-threads";
-    const auto prepare = [&, name, ours] {
-      return ours ? attempt_ours(part ? *part : whole, name == "robindd" ? 1 : 2)
-                  : attempt_peer(name, whole);
-    };
-    contenders.emplace_back(name, prepare, ours ? 1e-8 : 1e-10)
-        .calibrate(ours ? HUGE_VAL : 2 * best_peer);
-    best_peer = ours ? best_peer : std::min(best_peer, contenders.back().first_total());
-  }
-  // A peer that is far behind the best is not run again.
-  for (unsigned int round = 0; round < rounds; ++round)
-    for (Contender &contender : contenders)
-      if (contender.first_total() <
-          (contender.name.rfind("robindd", 0) == 0 ? HUGE_VAL : 1.4 * best_peer))
-        contender.repeat();
-  if (dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0)
-    for (const Contender &contender : contenders)
-      std::cout << contender.report() << std::endl;
+  const std::string report = time_contender(
+      [&] { return name == "robindd" ? ours(*discrete) : peer(name, system, discrete.get()); },
+      tolerance, tries);
+  if (discrete)
+    std::cout << report << std::endl;
 }
 } // namespace
 } // namespace benchmark
@@ -97,20 +106,23 @@ void measure(const Parameters &parameters, const unsigned int rounds,
 int main(int argc, char **argv) {
   using namespace robindd::internal;
   const std::vector<std::string> words(argv + 1, argv + argc);
-  const dealii::Utilities::MPI::MPI_InitFinalize session(argc, argv,
-                                                         dealii::numbers::invalid_unsigned_int);
+  if (words.size() < 4) {
+    std::cerr << "Usage: measure FILE.prm SOLVER TOLERANCE TRIES ['Section/Key=value']...\n";
+    return 1;
+  }
+  const dealii::Utilities::MPI::MPI_InitFinalize session(argc, argv, 1);
   use_one_blas_thread();
   try {
     std::vector<Assignment> overrides;
-    for (std::size_t i = 3; i < words.size(); ++i)
+    for (std::size_t i = 4; i < words.size(); ++i)
       overrides.push_back(parse_override(words[i]));
-    const Parameters parameters =
-        make_parameters(read_parameter_file(words.at(0)), overrides, [](const std::string &) {});
+    const Parameters parameters = make_parameters(words[0], overrides, [](const std::string &) {});
     (parameters.count("Dimension", 2, 3) == 2
          ? benchmark::measure<2>
-         : benchmark::measure<3>)(parameters, std::stoi(words.at(1)), split(words.at(2), ','));
+         : benchmark::measure<3>)(parameters, words[1], std::stod(words[2]), std::stoi(words[3]));
   } catch (const std::exception &error) {
     std::cerr << "measure: " << error.what() << std::endl;
-    return 1;
+    // The other ranks may be waiting for this one.
+    MPI_Abort(MPI_COMM_WORLD, 1);
   }
 }

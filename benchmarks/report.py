@@ -1,24 +1,30 @@
 """The benchmark's tables and plot."""
 import pathlib
-from typing import Any, Iterable
+from typing import Any, Iterable, Sequence
+
+from rows import ROWS
 
 Run = dict[str, Any]
-# By problem: the runs on one rank, those on two, and the program's own summary.
-Results = dict[str, dict[str, Any]]
+# A row's parts: the summary of our program, the runs of the peers, and what else was asked for.
+Result = dict[str, Any]
+Lines = list[list[str]]
 
-TITLES = {"triangles": "Triangles 1024²", "tetrahedra": "Tetrahedra 48³", "hexahedra": "Hexahedra 96³",
-          "spe10": "SPE10", "unstructured": "Gmsh triangles", "degree_2": "Degree 2 quadrilaterals"}
-SOLVERS = {"robindd": "robindd", "hybrid": "Hybridization, BoomerAMG", "hybrid-aggressive": "The same, aggressive",
-           "auxiliary": "AMS or ADS", "cholesky": "CHOLMOD", "ml": "CG with ML"}
-
-
-def named(runs: list[Run], solver: str) -> Run:
-    return next(run for run in runs if run["solver"] == solver)
+SOLVERS = {"robindd": "robindd", "hybrid": "Hybridization, BoomerAMG",
+           "hybrid-aggressive": "Hybridization, aggressive BoomerAMG", "boomeramg": "BoomerAMG", "ams": "AMS",
+           "ams-additive": "AMS, additive", "auxiliary": "AMS or ADS", "cholesky": "CHOLMOD", "ml": "CG with ML",
+           "bddc": "PCBDDC", "bddc-adaptive": "PCBDDC, deluxe and adaptive"}
 
 
-def fastest_peer(runs: list[Run], by: str = "total") -> Run:
-    peers = [run for run in runs if not run["solver"].startswith("robindd") and not run["failure"]]
-    return min(peers, key=lambda run: float(run[by]))
+def middle(runs: Sequence[Run], by: str) -> Run:
+    """The run with the median."""
+    return sorted(runs, key=lambda run: float(run[by]))[len(runs) // 2]
+
+
+def fastest(peers: list[Run]) -> Run:
+    converged = [run for run in peers if not run["failure"]]
+    if not converged:
+        raise SystemExit("No peer converged: " + "; ".join(f"{run['solver']}: {run['failure']}" for run in peers))
+    return min(converged, key=lambda run: float(run["total"]))
 
 
 def markdown(header: str, rows: Iterable[list[str]]) -> str:
@@ -26,73 +32,111 @@ def markdown(header: str, rows: Iterable[list[str]]) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in [names, ["---"] * len(names), *rows]) + "\n"
 
 
-def headline(result: dict[str, Any]) -> list[str]:
-    runs = result["one_rank"]
-    ours, peer = named(runs, "robindd"), fastest_peer(runs)
-    return [f"{ours['total']:.2f}", f"{peer['total']:.2f}", f"**{peer['total'] / ours['total']:.2f}×**",
-            f"{peer['total'] / (ours['total'] + ours['prepare']):.1f}×",
-            f"{fastest_peer(runs, 'cold_total')['cold_total'] / ours['cold_total']:.1f}×",
-            f"{peer['solve'] / ours['further_solve']:.1f}×"]
-
-
-def details(run: Run) -> list[str]:
-    start = [SOLVERS[run["solver"]] + "*" * (run["rounds"] == 0), f"{run['prepare']:.2f}", f"{run['setup']:.2f}"]
-    if run["failure"]:
-        return start + [f"over {run['solve']:.0f}", "not converged", "", f"{run['megabytes']:.0f}"]
-    return start + [f"{run['solve']:.2f}", f"{run['steps']:.0f}", f"{run['error']:.0e}", f"{run['megabytes']:.0f}"]
-
-
 def gain(before: float, after: float) -> str:
     return f"{after:.2f} ({before / after:.2f}×)"
 
 
-def two_cores(result: dict[str, Any]) -> list[str]:
-    one = named(result["one_rank"], "robindd")
-    both = [named(result["one_rank"], "robindd-2-threads"), named(result["two_ranks"], "robindd")]
-    peer = result["two_ranks"][1]
-    return [gain(one["total"], run["total"]) for run in both] + [
-        "not converged" if peer["failure"] else f"{peer['total']:.2f}"]
+def headline(result: Result) -> Lines:
+    ours, peer = result["program"], fastest(result["peers"])["total"]
+    return [[f"{ours['total']:.2f}", f"{peer:.2f}", f"**{peer / ours['total']:.2f}×**", f"{ours['wall']:.2f}",
+             f"{ours['wall'] / peer:.2f}", f"{ours['seconds']['output']:.2f}", f"{ours['peak_megabytes']:.0f}"]]
 
 
-def efficiency(result: dict[str, Any]) -> list[str]:
-    ours, program = named(result["one_rank"], "robindd"), result["program"]
-    return [f"{ours['factor_bytes'] / ours['unknowns']:.0f}",
-            f"{ours['setup_flops'] / ours['setup'] / ours['machine_flops']:.0%}",
-            f"{ours['solve_bytes'] / ours['further_solve'] / ours['machine_bytes_per_second']:.0%}",
-            f"{program['seconds']['mesh']:.1f} + {program['seconds']['assembly']:.1f}",
-            f"{program['peak_megabytes']:.0f}"]
+def whole_programs(ours: Run, theirs: Run) -> list[str]:
+    return [f"{ours['wall']:.2f}", f"{theirs['wall']:.2f}", f"**{theirs['wall'] / ours['wall']:.2f}×**"]
 
 
-def tables(results: Results) -> str:
-    return (
-        markdown("Problem | robindd, s | Fastest peer, s | Speed-up | Charged for `add_cell` | On cold memory"
-                 " | Further load", ([TITLES[p]] + headline(r) for p, r in results.items()))
-        + markdown("Problem | Solver | Forming, s | Set-up, s | Solve, s | Steps | Error | Peak, MB",
-                   ([TITLES[p] * (run["solver"] == "robindd")] + details(run)
-                    for p, r in results.items() for run in r["one_rank"] if run["solver"] in SOLVERS))
-        + markdown("Problem | Two threads, s | Two ranks, s | Fastest peer on two ranks, s",
-                   ([TITLES[p]] + two_cores(r) for p, r in results.items()))
-        + markdown("Problem | Factors, B/unknown | Set-up, of peak arithmetic | Solve, of memory bandwidth"
-                   " | Mesh + assembly, s | Whole run, MB", ([TITLES[p]] + efficiency(r) for p, r in results.items())))
+def opm(result: Result) -> Lines:
+    ours, theirs = result["program"], result["opm"]
+    gap = max(abs(ours["effective"][entry] / value - 1) for entry, value in theirs["effective"].items())
+    return [whole_programs(ours, theirs) + [f"{gap:.0e}", f"{ours['peak_megabytes']:.0f}"]]
 
 
-def plot(results: Results, file: pathlib.Path) -> None:
+def mfem(result: Result) -> Lines:
+    ours, theirs = result["program"], result["mfem"]
+    return [whole_programs(ours, theirs) + [f"{theirs['solver']:.2f}", f"{theirs['output']:.2f}",
+                                            f"{abs(theirs['energy'] / ours['energy'] - 1):.0e}"]]
+
+
+def outcome(run: Run) -> list[str]:
+    if run["failure"]:
+        return [f"{run['setup']:.2f}", f"over {run['solve']:.0f}", "not converged", ""]
+    return [f"{run['setup']:.2f}", f"{run['solve']:.2f}", f"{run['steps']:.0f}", f"{run['error']:.0e}"]
+
+
+def details(result: Result) -> Lines:
+    runs = ([result["library"]] if "library" in result else []) + result["peers"]
+    return [[SOLVERS[run["solver"]], f"{run['prepare']:.2f}", *outcome(run), f"{run['megabytes']:.0f}",
+             str(run.get("rounds", 1))] for run in runs]
+
+
+def bddc(result: Result) -> Lines:
+    ours = result["bddc"]["program"]
+    first = ["robindd", str(ours["unknowns"]), str(ours["subdomains"]), f"{ours['seconds']['setup']:.2f}",
+             f"{ours['seconds']['solve']:.2f}", str(ours["iterations"]), ""]
+    return [first] + [[SOLVERS[run["solver"]], "", str(run["ranks"]), *outcome(run)] for run in result["bddc"]["peers"]]
+
+
+def two_cores(result: Result) -> Lines:
+    *ours, peer = result["two_cores"]
+    return [[gain(result["program"]["total"], run["total"]) for run in ours]
+            + ["not converged" if peer["failure"] else f"{peer['total']:.2f}"]]
+
+
+def efficiency(result: Result) -> Lines:
+    ours, seconds = result["library"], result["program"]["seconds"]
+    return [[f"{ours['factor_bytes'] / ours['unknowns']:.0f}",
+             f"{ours['setup_flops'] / ours['setup'] / ours['machine_flops']:.0%}",
+             f"{ours['solve_bytes'] / ours['solve'] / ours['machine_bytes_per_second']:.0%}",
+             f"{seconds['mesh']:.1f} + {seconds['assembly']:.1f}"]]
+
+
+# The part of a result that a table needs, its lines, and its columns.
+TABLES = [
+    ("peers", headline, "robindd, s | Fastest peer, s | Speed-up | Whole run, s | Over the peer's solve | Output, s"
+                        " | Peak, MB"),
+    ("opm", opm, "Whole run, s | upscale_perm, s | Speed-up | Tensors differ by | Peak, MB"),
+    ("mfem", mfem, "Whole run, s | MFEM program, s | Speed-up | Its solver, s | Its output, s | Energies differ by"),
+    ("peers", details, "Solver | Forming, s | Set-up, s | Solve, s | Steps | Error | Peak, MB | Rounds"),
+    ("bddc", bddc, "Solver | Unknowns | Subdomains | Set-up, s | Solve, s | Steps | Error"),
+    ("two_cores", two_cores, "Two threads, s | Two ranks, s | Fastest peer on two ranks, s"),
+    ("library", efficiency, "Factors, B/unknown | Set-up, of peak arithmetic | Solve, of memory bandwidth"
+                            " | Mesh + assembly, s")]
+
+
+def title(name: str, part: str) -> str:
+    return ROWS[name].title + f", cut to {ROWS[name].bddc_cells} to an axis" * (part == "bddc")
+
+
+def tables(results: dict[str, Result]) -> str:
+    text = ""
+    for part, lines_of, columns in TABLES:
+        lines = [[title(name, part) * (i == 0), *line] for name, result in results.items() if part in result
+                 for i, line in enumerate(lines_of(result))]
+        text += markdown(f"Problem | {columns}", lines) if lines else ""
+    return text
+
+
+def plot(results: dict[str, Result], file: pathlib.Path) -> None:
     # Imported late, so that the benchmark can install it first.
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(8, 1.2 + 0.6 * len(results)), layout="constrained")
+    results = {name: result for name, result in results.items() if "peers" in result}
+    if not results:
+        return
+    ours = [result["program"] for result in results.values()]
+    peers = [fastest(result["peers"]) for result in results.values()]
+    figure = Figure(figsize=(9, 1.4 + 0.6 * len(results)), layout="constrained")
     axes = figure.subplots()
-    for row, result in enumerate(results.values()):
-        runs = result["one_rank"]
-        for shift, run, colors, name in ((-0.19, named(runs, "robindd"), ("#1f5fa8", "#8db8e8"), "robindd"),
-                                         (0.19, fastest_peer(runs), ("#666666", "#bbbbbb"), "fastest peer")):
-            for part, left, color in (("setup", 0, colors[0]), ("solve", run["setup"], colors[1])):
-                bars = axes.barh(row + shift, run[part], 0.36, left, color=color,
-                                 label=f"{name}, {part.replace('setup', 'set-up')}" if row == 0 else None)
-            axes.bar_label(bars, [f"{run['total']:.2f}"], padding=3, fontsize=9)
-    axes.set_yticks(range(len(results)), [TITLES[problem] for problem in results])
+    for shift, runs, key, color, label in ((-0.28, ours, "total", "#1f5fa8", "robindd, set-up and solve"),
+                                           (0, peers, "total", "#777777", "Fastest peer, set-up and solve"),
+                                           (0.28, ours, "wall", "#8db8e8", "robindd, whole run")):
+        bars = axes.barh([row + shift for row in range(len(runs))], [run[key] for run in runs], 0.26,
+                         color=color, label=label)
+        axes.bar_label(bars, fmt="%.2f", padding=3, fontsize=8)
+    axes.set_yticks(range(len(results)), [ROWS[name].title for name in results])
     axes.invert_yaxis()
-    axes.set_xlabel("Seconds on one core, to an energy error of 1e-8")
+    axes.set_xlabel("Seconds on one core, in a fresh process")
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False, loc="lower right")
+    axes.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.4, 1), ncol=3, fontsize=9)
     figure.savefig(file, dpi=100)

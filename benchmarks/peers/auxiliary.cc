@@ -20,7 +20,7 @@ std::string auxiliary_options(unsigned int dim) {
 
 /// CG with hypre's auxiliary-space preconditioners: AMS in 2D and ADS in 3D.
 std::unique_ptr<Peer> make_auxiliary(const CellSystem &system, MPI_Comm comm) {
-  if (system.degree > 0)
+  if (system.space != Space::flux || system.degree > 0)
     return nullptr;
   const DeRhamComplex spaces(system, comm);
   const Numbering &vertices = spaces.vertices();

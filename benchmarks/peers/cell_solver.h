@@ -5,7 +5,8 @@
 #include <vector>
 
 namespace benchmark {
-/// The Cholesky factor of one cell's matrix, with the identity for removed unknowns.
+/// L D L^T of one cell's matrix, with the identity for removed unknowns. A mixed matrix needs no
+/// pivoting, since its pressure comes last.
 class CellSolver {
 public:
   /// A cell matrix has a condition of about alpha / (beta h^2), 1e7 and more on the benchmarks.
@@ -22,6 +23,7 @@ public:
 private:
   const CellSystem &system;
   std::size_t n;
+  /// L, with D on its diagonal.
   std::vector<Real> lower;
 };
 } // namespace benchmark

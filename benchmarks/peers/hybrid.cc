@@ -1,3 +1,4 @@
+#include "boomeramg.h"
 #include "factories.h"
 #include "hybridization.h"
 #include "petsc_peer.h"
@@ -58,43 +59,18 @@ private:
   std::vector<double> recovered;
 };
 
-/// The fastest options found for each kind of cell.
-std::string boomeramg_options(const CellSystem &system, bool aggressive) {
-  std::string options = "-pc_type hypre -pc_hypre_type boomeramg";
-  const auto set = [&](const std::string &key, const std::string &value) {
-    options += " -pc_hypre_boomeramg_" + key + " " + value;
-  };
-  // One Gauss-Seidel sweep each way keeps the cycle symmetric at half the default's cost.
-  set("relax_type_down", "SOR/Jacobi");
-  set("relax_type_up", "backward-SOR/Jacobi");
-  set("no_CF", "true");
-  set("keeptranspose", "true");
-  set("strong_threshold", system.degree > 0 ? "0.5" : "0.25");
-
-  // On hexahedra, plain coarsening wins only at high contrast, so it is tuned for SPE10.
-  const bool hexahedra = system.dim == 3 && !system.simplex;
-  const bool sparser = hexahedra && !aggressive;
-  set("coarsen_type", sparser ? "PMIS" : "HMIS");
-  set("P_max", sparser ? "3" : "4");
-  if (system.dim == 2)
-    set("interp_type", system.simplex ? "ext+i-cc" : "ext+i");
-  else
-    set("interp_type", sparser ? "ext+i" : "ext+i-mm");
-
-  if (aggressive) {
-    set("agg_nl", hexahedra ? "2" : "1");
-    // Asking for two paths halves the steps on boxes of hexahedra.
-    set("agg_num_paths", hexahedra ? "2" : "1");
-  }
-  return options;
+std::unique_ptr<Peer> hybrid_peer(const CellSystem &system, MPI_Comm comm, bool aggressive) {
+  if (system.space != Space::flux && (system.space != Space::mixed || system.degree > 0))
+    return nullptr;
+  return std::make_unique<HybridPeer>(system, comm, boomeramg_options(system, aggressive));
 }
 } // namespace
 
 std::unique_ptr<Peer> make_hybrid(const CellSystem &system, MPI_Comm comm) {
-  return std::make_unique<HybridPeer>(system, comm, boomeramg_options(system, false));
+  return hybrid_peer(system, comm, false);
 }
 
 std::unique_ptr<Peer> make_hybrid_aggressive(const CellSystem &system, MPI_Comm comm) {
-  return std::make_unique<HybridPeer>(system, comm, boomeramg_options(system, true));
+  return hybrid_peer(system, comm, true);
 }
 } // namespace benchmark

@@ -40,10 +40,17 @@ std::vector<double> gauss_moments(unsigned int n) {
 Hybridization::Hybridization(const CellSystem &system)
     : system(system),
       n_face_dofs((system.simplex ? system.dim + 1 : 2 * system.dim) * system.dofs_per_face),
-      nodal_moments(gauss_moments(system.dofs_per_face)), n_copies(system.n_unknowns) {
-  for (const int dof : system.dofs)
-    if (dof >= 0)
+      nodal_moments(gauss_moments(system.dofs_per_face)), n_copies(system.n_unknowns),
+      diagonal(system.n_unknowns) {
+  for (std::size_t place = 0; place < system.dofs.size(); ++place)
+    if (const int dof = system.dofs[place]; dof >= 0) {
       ++n_copies[dof];
+      diagonal[dof] += diagonal_entry(place);
+    }
+}
+
+double Hybridization::diagonal_entry(std::size_t place) const {
+  return system.matrices[place * system.dofs_per_cell + place % system.dofs_per_cell];
 }
 
 void Hybridization::find_couplings(std::size_t cell, std::vector<Coupling> &couplings) const {
@@ -128,8 +135,11 @@ Hybridization::Recovered Hybridization::recover(const std::vector<Real> &multipl
     solver.solve(local);
 
     for (unsigned int i = 0; i < n; ++i)
-      if (dofs[i] >= 0)
-        result.solution[dofs[i]] += static_cast<double>(local[i] / n_copies[dofs[i]]);
+      if (const int dof = dofs[i]; dof >= 0) {
+        const Real weight =
+            n_copies[dof] == 1 ? 1 : diagonal_entry(cell * n + i) / Real(diagonal[dof]);
+        result.solution[dof] += static_cast<double>(weight * local[i]);
+      }
     for (const Coupling &entry : couplings)
       result.jumps[dofs[entry.multiplier]] += static_cast<double>(entry.value * local[entry.shape]);
   }

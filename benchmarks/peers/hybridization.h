@@ -8,8 +8,9 @@ namespace benchmark {
 /// Gives each cell its own copy of its unknowns, and joins the copies by multipliers:
 ///   A u + C^T lambda = f,  C u = 0,  so that  C A^-1 C^T lambda = C A^-1 f.
 /// A is block diagonal. C tests outward fluxes with a nodal basis on each face, so lambda holds
-/// point values of -alpha div u, and the reduced matrix acts like a scalar diffusion with the
-/// vector of ones as its near null space. A face's multipliers have the indices of its unknowns.
+/// point values of -alpha div u, or of the pressure, and the reduced matrix acts like a scalar
+/// diffusion with the vector of ones as its near null space. A face's multipliers have the indices
+/// of its unknowns.
 class Hybridization {
 public:
   /// The problem for the multipliers, laid out as in CellSystem.
@@ -21,7 +22,7 @@ public:
   };
 
   struct Recovered {
-    /// The mean of the copies.
+    /// The mean of the copies, weighted by their diagonal entries so that tight rock decides.
     std::vector<double> solution;
     /// C u, which is the residual of the reduced problem.
     std::vector<double> jumps;
@@ -43,6 +44,7 @@ private:
   };
 
   void find_couplings(std::size_t cell, std::vector<Coupling> &couplings) const;
+  double diagonal_entry(std::size_t place) const;
   /// The cell's share of the load on a shape function.
   double load_share(std::size_t cell, unsigned int i) const;
 
@@ -53,5 +55,7 @@ private:
   std::vector<double> nodal_moments;
   /// By unknown, how many cells have it.
   std::vector<unsigned char> n_copies;
+  /// Of the assembled matrix.
+  std::vector<double> diagonal;
 };
 } // namespace benchmark

@@ -39,12 +39,43 @@ Slices slice(const CellSystem &system, unsigned int axis) {
   }
   return slices;
 }
-} // namespace
 
-std::vector<unsigned int> sweep_order(const CellSystem &system) {
+using Position = std::vector<unsigned int>::iterator;
+
+void bisect(const std::vector<Slices> &axes, Position begin, Position end, unsigned int n_parts) {
+  if (n_parts == 1 || begin == end)
+    return;
+  const auto along = [](const Slices &axis) {
+    return [&axis](unsigned int a, unsigned int b) { return axis.of_cell[a] < axis.of_cell[b]; };
+  };
+  const auto length = [&](const Slices &axis) {
+    const auto [low, high] = std::minmax_element(begin, end, along(axis));
+    return axis.of_cell[*high] - axis.of_cell[*low];
+  };
+  const auto shorter = [&](const Slices &a, const Slices &b) { return length(a) < length(b); };
+  std::stable_sort(begin, end, along(*std::max_element(axes.begin(), axes.end(), shorter)));
+  const Position middle = begin + (end - begin) * (n_parts / 2) / n_parts;
+  bisect(axes, begin, middle, n_parts / 2);
+  bisect(axes, middle, end, n_parts - n_parts / 2);
+}
+
+std::vector<Slices> slice_all(const CellSystem &system) {
   std::vector<Slices> axes;
   for (unsigned int axis = 0; axis < system.dim; ++axis)
     axes.push_back(slice(system, axis));
+  return axes;
+}
+} // namespace
+
+std::vector<unsigned int> bisection_order(const CellSystem &system, unsigned int n_parts) {
+  std::vector<unsigned int> order(system.n_cells);
+  std::iota(order.begin(), order.end(), 0U);
+  bisect(slice_all(system), order.begin(), order.end(), n_parts);
+  return order;
+}
+
+std::vector<unsigned int> sweep_order(const CellSystem &system) {
+  std::vector<Slices> axes = slice_all(system);
   // The axis with the most slices varies slowest, which makes the cuts between ranks smallest.
   std::stable_sort(axes.begin(), axes.end(),
                    [](const Slices &a, const Slices &b) { return a.count < b.count; });

@@ -12,6 +12,10 @@ namespace benchmark {
 /// lexicographic order that it coarsens most regularly.
 std::vector<unsigned int> sweep_order(const CellSystem &system);
 
+/// The cells by recursive bisection, so that `n_parts` equal shares of the order are compact: boxes
+/// on a box mesh, if the counts allow.
+std::vector<unsigned int> bisection_order(const CellSystem &system, unsigned int n_parts);
+
 /// Matrix rows for the items (unknowns, edges or vertices) that cells refer to, in the order in
 /// which a sweep meets them. A rank owns the rows first met in its share of the sweep.
 class Numbering {

@@ -12,20 +12,17 @@ struct Entry {
   std::unique_ptr<Peer> (*make)(const CellSystem &, MPI_Comm);
 };
 
-constexpr std::array<Entry, 5> peers = {{{"hybrid", make_hybrid},
-                                         {"hybrid-aggressive", make_hybrid_aggressive},
-                                         {"auxiliary", make_auxiliary},
-                                         {"cholesky", make_cholesky},
-                                         {"ml", make_ml}}};
+constexpr std::array<Entry, 10> peers = {{{"hybrid", make_hybrid},
+                                          {"hybrid-aggressive", make_hybrid_aggressive},
+                                          {"auxiliary", make_auxiliary},
+                                          {"boomeramg", make_boomeramg},
+                                          {"ams", make_ams},
+                                          {"ams-additive", make_ams_additive},
+                                          {"bddc", make_bddc},
+                                          {"bddc-adaptive", make_bddc_adaptive},
+                                          {"cholesky", make_cholesky},
+                                          {"ml", make_ml}}};
 } // namespace
-
-std::vector<std::string> peer_names() {
-  std::vector<std::string> names;
-  names.reserve(peers.size());
-  for (const Entry &peer : peers)
-    names.emplace_back(peer.name);
-  return names;
-}
 
 std::unique_ptr<Peer> make_peer(const std::string &name, const CellSystem &system, MPI_Comm comm) {
   std::string known;

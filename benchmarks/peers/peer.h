@@ -22,16 +22,14 @@ public:
 
   /// Iterates from zero until the peer's own residual has dropped by `tolerance` in the l2 norm,
   /// and returns the steps. May be repeated. Throws std::runtime_error on a breakdown or after
-  /// max_steps.
+  /// too many steps.
   virtual unsigned int solve(double tolerance) = 0;
 
   /// All unknowns of the last solve, on every rank.
   virtual std::vector<double> solution() = 0;
 };
 
-std::vector<std::string> peer_names();
-
 /// Returns nullptr if the peer does not apply to `system`, which must outlive it.
-/// Throws std::invalid_argument for a name that is not in peer_names().
+/// Throws std::invalid_argument for an unknown name.
 std::unique_ptr<Peer> make_peer(const std::string &name, const CellSystem &system, MPI_Comm comm);
 } // namespace benchmark

@@ -5,8 +5,8 @@
 
 namespace benchmark {
 PetscPeer::PetscPeer(Numbering numbering, const Matrix &matrix, const std::vector<double> &load,
-                     const std::string &options)
-    : numbering(std::move(numbering)) {
+                     const std::string &options, unsigned int step_limit)
+    : numbering(std::move(numbering)), step_limit(step_limit) {
   check(MatCreateVecs(matrix, unknowns.address(), right_hand_side.address()));
   set_load(load);
 
@@ -28,7 +28,7 @@ void PetscPeer::setup() {
 
 unsigned int PetscPeer::solve(double tolerance) {
   // No test for divergence: on grad-div, CG's residual grows by orders before it falls.
-  check(KSPSetTolerances(krylov, tolerance, PETSC_DEFAULT, PETSC_MAX_REAL, max_steps));
+  check(KSPSetTolerances(krylov, tolerance, PETSC_DEFAULT, PETSC_MAX_REAL, step_limit));
   check(KSPSolve(krylov, right_hand_side, unknowns));
 
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;

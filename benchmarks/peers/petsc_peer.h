@@ -12,7 +12,7 @@ public:
   /// `load` and solution() are indexed by the items of `numbering`. `options` are in the syntax
   /// of PETSc's command line, and stay private to this object.
   PetscPeer(Numbering numbering, const Matrix &matrix, const std::vector<double> &load,
-            const std::string &options);
+            const std::string &options, unsigned int step_limit = max_steps);
 
   void setup() override;
   unsigned int solve(double tolerance) override;
@@ -29,6 +29,7 @@ private:
   std::vector<double> gather(Vec vector) const;
 
   Numbering numbering;
+  unsigned int step_limit;
   Vector right_hand_side;
   Vector unknowns;
   Handle<PetscOptions, PetscOptionsDestroy> database;

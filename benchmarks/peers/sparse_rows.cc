@@ -1,7 +1,6 @@
 #include "sparse_rows.h"
 
 #include <algorithm>
-#include <array>
 
 namespace benchmark {
 void SparseRows::append(Entries &entries) {
@@ -23,21 +22,17 @@ void SparseRows::append(Entries &entries) {
 
 SparseRows assemble(const Numbering &numbering, unsigned int dofs_per_cell,
                     const std::vector<int> &dofs, const std::vector<double> &matrices) {
-  // By owned row, where `dofs` refers to it.
-  std::vector<std::array<int, 2>> places(numbering.n_owned(), {-1, -1});
+  // By owned row, a chain of the places where `dofs` refers to it.
+  std::vector<int> first(numbering.n_owned(), -1), next(dofs.size());
   for (std::size_t place = 0; place < dofs.size(); ++place)
-    if (const int row = numbering.row(dofs[place]); numbering.owns(row)) {
-      std::array<int, 2> &pair = places[row - numbering.first_owned()];
-      pair[pair[0] < 0 ? 0 : 1] = static_cast<int>(place);
-    }
+    if (const int row = numbering.row(dofs[place]); numbering.owns(row))
+      next[place] = std::exchange(first[row - numbering.first_owned()], place);
 
   SparseRows rows;
   SparseRows::Entries entries;
-  for (const std::array<int, 2> &pair : places) {
+  for (const int start : first) {
     entries.clear();
-    for (const int place : pair) {
-      if (place < 0)
-        continue;
+    for (int place = start; place >= 0; place = next[place]) {
       const int *cell_dofs = &dofs[place - place % dofs_per_cell];
       const double *values = &matrices[static_cast<std::size_t>(place) * dofs_per_cell];
       for (unsigned int j = 0; j < dofs_per_cell; ++j)

@@ -18,7 +18,7 @@ struct SparseRows {
   std::vector<double> values;
 };
 
-/// Sums full cell matrices of order `dofs_per_cell`. An unknown lies in at most two cells.
+/// Sums full cell matrices of order `dofs_per_cell`.
 SparseRows assemble(const Numbering &numbering, unsigned int dofs_per_cell,
                     const std::vector<int> &dofs, const std::vector<double> &matrices);
 
