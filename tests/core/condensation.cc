@@ -1,7 +1,7 @@
 #include "grid_system.h"
 
-#include "solver/condensation.h"
-#include "solver/linear_solver.h"
+#include "condensation/condensation.h"
+#include "levels/linear_solver.h"
 
 #include <robindd/exceptions.h>
 

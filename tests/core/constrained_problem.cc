@@ -1,8 +1,8 @@
 #include "grid_system.h"
 
-#include "solver/coarse_space.h"
-#include "solver/condensation.h"
-#include "solver/constrained_problem.h"
+#include "condensation/condensation.h"
+#include "levels/coarse_space.h"
+#include "levels/constrained_problem.h"
 
 #include <gtest/gtest.h>
 

@@ -1,7 +1,7 @@
 #include "random_matrix.h"
 
 #include "base/packed.h"
-#include "solver/small_matrix.h"
+#include "dense/small_matrix.h"
 
 #include <gtest/gtest.h>
 

@@ -1,5 +1,5 @@
-#include "fe/flux_values.h"
 #include "mesh/box.h"
+#include <robindd/flux_values.h>
 
 #include <robindd/fe_simplex_raviart_thomas.h>
 

@@ -1,6 +1,6 @@
 #include "fuzz.h"
 
-#include "input/expression.h"
+#include <robindd/internal/expression.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "input/expression.h"
+#include <robindd/internal/expression.h>
 
 #include "support.h"
 

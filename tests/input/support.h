@@ -1,6 +1,6 @@
 #pragma once
 
-#include "input/text.h"
+#include <robindd/internal/text.h>
 
 #include <robindd/exceptions.h>
 
