@@ -1,5 +1,7 @@
 find_package(GTest REQUIRED CONFIG)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# The system's packages of meshio and SciPy serve its own Python, which may not be first in PATH.
+find_program(Python3_EXECUTABLE python3 HINTS /usr/bin REQUIRED)
 find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
 find_program(MPIEXEC_EXECUTABLE NAMES mpirun mpiexec REQUIRED)
 
@@ -18,25 +20,26 @@ function(robindd_test name label)
   set_tests_properties(${name} PROPERTIES LABELS ${label} ENVIRONMENT "${environment}" TIMEOUT 1500)
 endfunction()
 
-# One GoogleTest executable for all the files in a directory.
+# One GoogleTest executable for all the files in a directory, linked to the one layer that it tests.
 function(robindd_units directory)
   file(GLOB sources CONFIGURE_DEPENDS ${directory}/*.cc)
   add_executable(test_${directory} ${sources})
-  target_include_directories(test_${directory} PRIVATE ${PROJECT_SOURCE_DIR}/source)
-  target_link_libraries(test_${directory} PRIVATE robindd GTest::gmock ${ARGN})
+  target_link_libraries(test_${directory} PRIVATE GTest::gmock ${ARGN})
   # The tests' own code need not be fast, and optimizing it is most of their build.
   target_compile_options(test_${directory} PRIVATE -O0)
   robindd_test(unit.${directory} unit test_${directory})
 endfunction()
 
-add_library(test_mpi_main OBJECT mpi_main.cc)
-target_link_libraries(test_mpi_main PRIVATE robindd GTest::gtest)
+robindd_units(core robindd_core Eigen3::Eigen)
+# As in the core, whose headers hold invariants.
+target_compile_definitions(test_core PRIVATE $<$<NOT:$<CONFIG:Debug>>:NDEBUG>)
+target_precompile_headers(test_core PRIVATE <gmock/gmock.h> <Eigen/Dense> <robindd/internal/threads.h> <mpi.h>)
 
-robindd_units(input GTest::gtest_main)
-robindd_units(core test_mpi_main Eigen3::Eigen)
-robindd_units(fe test_mpi_main)
-target_precompile_headers(test_input PRIVATE <gmock/gmock.h>)
-target_precompile_headers(test_core PRIVATE <gmock/gmock.h> <Eigen/Dense> <deal.II/base/partitioner.h>)
+robindd_units(input robindd_program_parts GTest::gtest_main)
+target_precompile_headers(test_input PRIVATE <gmock/gmock.h> <filesystem>)
+
+robindd_units(fe robindd)
+target_sources(test_fe PRIVATE mpi_main.cc)
 target_precompile_headers(test_fe PRIVATE <gmock/gmock.h> <deal.II/dofs/dof_tools.h>
                           <deal.II/fe/fe_values.h> <deal.II/grid/grid_generator.h>)
 foreach(ranks 2 3)
