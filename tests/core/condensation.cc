@@ -12,21 +12,19 @@ namespace {
 /// The Schur complements of all subdomains, and what recovers their interiors.
 struct Condensed {
   std::vector<std::vector<double>> schur;
-  std::unique_ptr<Condensation> interiors;
+  const BatchPlan plan;
+  const std::unique_ptr<Condensation> interiors;
 
-  Condensed(const GridSystem &grid, const SubdomainDoFMap &map, const bool dense) {
+  Condensed(const GridSystem &grid, const SubdomainDoFMap &map, const bool dense)
+      : plan(grid.pattern, map),
+        interiors(dense ? make_dense_condensation(map, plan) : make_sparse_condensation(map)) {
     for (const Subdomain &subdomain : map.subdomains)
       schur.emplace_back(packed_size(subdomain.boundary.size()), NAN);
-    interiors = (dense ? condense_densely : condense_sparsely)(
-        grid.system, map, {[&](const unsigned int s) { return schur[s].data(); }});
+    interiors->factorize(grid.values(), {[&](const unsigned int s) { return schur[s].data(); }});
   }
 
   MatrixXd matrix(const unsigned int s, const unsigned int n) const {
-    MatrixXd full(n, n);
-    for (unsigned int i = 0; i < n; ++i)
-      for (unsigned int j = 0; j < n; ++j)
-        full(i, j) = schur[s][packed_index(n, i, j)];
-    return full;
+    return unpacked(schur[s].data(), n);
   }
 };
 
@@ -38,7 +36,7 @@ MatrixXd part(const MatrixXd &a, const std::vector<unsigned int> &rows,
 class Condensing : public testing::TestWithParam<std::tuple<Picture, Unknowns, bool>> {
 protected:
   const GridSystem grid{std::get<0>(GetParam()), std::get<1>(GetParam())};
-  const SubdomainDoFMap map{grid.system, grid.labels};
+  const SubdomainDoFMap map{grid.pattern, grid.labels};
   const Condensed condensed{grid, map, std::get<2>(GetParam())};
 };
 
@@ -62,7 +60,7 @@ TEST_P(Condensing, GivesTheSchurComplements) {
 
 TEST_P(Condensing, CondensesTheLoadAndRecoversTheInteriors) {
   std::mt19937 random(2);
-  const VectorXd exact = random_matrix(grid.system.n_local_dofs(), 1, random);
+  const VectorXd exact = random_matrix(grid.pattern.n_local_dofs(), 1, random);
   const VectorXd load = grid.assemble() * exact;
   VectorXd x = VectorXd::Zero(exact.size()), boundary(map.n_boundary_entries);
   share_load(map, load.data(), boundary.data());
@@ -95,21 +93,28 @@ INSTANTIATE_TEST_SUITE_P(
 
 TEST(DenseCondensation, ReportsAnIndefiniteInterior) {
   GridSystem grid(blocks(5, 3), Unknowns::on_edges);
-  grid.system.matrix(7 * 15 + 7)[packed_index(4, 1, 0)] = 100;
-  const SubdomainDoFMap map(grid.system, grid.labels);
+  grid.matrices[7 * 15 + 7](1, 0) = 100;
+  const SubdomainDoFMap map(grid.pattern, grid.labels);
   EXPECT_THROW(Condensed(grid, map, true), Breakdown);
 }
 
-TEST(DirectSolvers, InvertTheAssembledMatrix) {
+TEST(DirectSolvers, InvertTheAssembledMatrixOfEachFactorization) {
   std::mt19937 random(3);
   for (const auto make : {make_sparse_direct, make_nested_direct})
     for (const unsigned int side : {1, 5, 24}) {
-      const GridSystem grid(blocks(1, side), Unknowns::on_edges);
-      const VectorXd exact = random_matrix(grid.system.n_local_dofs(), 1, random);
-      const VectorXd load = grid.assemble() * exact;
-      VectorXd x(exact.size());
-      EXPECT_TRUE(make(grid.system)->solve(load.data(), x.data(), Goal()).converged);
-      EXPECT_LT(distance(x, exact), 1e-13) << side;
+      GridSystem grid(blocks(1, side), Unknowns::on_edges);
+      const std::unique_ptr<LinearSolver> solver = make(grid.pattern);
+      for (const char *turn : {"first", "second"}) {
+        for (MatrixXd &matrix : grid.matrices)
+          matrix = random_definite(4, random);
+        ElementValues values = grid.values();
+        solver->factorize(values);
+        const VectorXd exact = random_matrix(grid.pattern.n_local_dofs(), 1, random);
+        const VectorXd load = grid.assemble() * exact;
+        VectorXd x(exact.size());
+        EXPECT_TRUE(solver->solve(load.data(), x.data(), Goal()).converged);
+        EXPECT_LT(distance(x, exact), 1e-13) << side << ", " << turn;
+      }
     }
 }
 } // namespace

@@ -1,7 +1,5 @@
 #include "grid_system.h"
 
-#include "condensation/condensation.h"
-#include "levels/coarse_space.h"
 #include "levels/constrained_problem.h"
 
 #include <gtest/gtest.h>
@@ -14,28 +12,38 @@ class ConstrainedSolve
 protected:
   const GridSystem grid{std::get<0>(GetParam()), Unknowns::on_edges,
                         std::get<1>(GetParam()) == RobinOperator::scalar};
-  const SubdomainDoFMap map{grid.system, grid.labels};
-  std::unique_ptr<InterfaceBases> bases;
+  const Options options = chosen_options();
+  const LevelAnalysis level{grid.pattern, grid.labels, options};
+  const SubdomainDoFMap &map = level.map;
+  const std::unique_ptr<const RobinTerm> robin =
+      make_robin_term(options.robin_operator, grid.pattern.columns, 0.3);
+  BoundaryWeights weights{map, grid.pattern.columns};
+  SchurComplements schur{map};
+  InterfaceBases bases{map, options, *robin};
   std::unique_ptr<ConstrainedProblem> problem;
   std::mt19937 random{4};
 
+  static Options chosen_options() {
+    Options chosen;
+    chosen.constraints = Constraints::averages;
+    std::tie(std::ignore, chosen.robin_operator, chosen.constraint_form) = GetParam();
+    return chosen;
+  }
+
   ConstrainedSolve() {
-    Options options;
-    options.constraints = Constraints::averages;
-    std::tie(std::ignore, options.robin_operator, options.constraint_form) = GetParam();
-    SchurComplements schur(map);
-    condense_densely(grid.system, map, {[&](const unsigned int s) { return schur[s]; }});
-    bases = std::make_unique<InterfaceBases>(map, grid.system.columns, schur, options, 0.3);
-    ElementSystem coarse = make_coarse_space(
-        grid.system, map, *bases, options.constraint_form == ConstraintForm::multipliers);
-    problem = std::make_unique<ConstrainedProblem>(map, *bases, std::move(schur), std::move(coarse),
-                                                   options, grid.system.n_local_dofs());
+    const ElementValues values = grid.values();
+    weights.sum(values);
+    level.make_condensation()->factorize(values, {[&](const unsigned int s) { return schur[s]; }});
+    bases.compute(weights, schur);
+    problem =
+        std::make_unique<ConstrainedProblem>(level, bases, options, grid.pattern.n_local_dofs());
+    problem->factorize(weights, schur);
   }
 
   VectorXd random_load() {
     const VectorXd boundary = random_matrix(map.n_boundary_entries, 1, random);
     VectorXd load = VectorXd::Zero(problem->size());
-    bases->to_basis(boundary.data(), load.data());
+    bases.to_basis(boundary.data(), load.data());
     return load;
   }
 
@@ -58,15 +66,16 @@ protected:
 
 TEST_P(ConstrainedSolve, MakesTheFluxesAgreeAndLeavesTheRestFree) {
   VectorXd u(map.n_boundary_entries);
-  bases->from_basis(solve(random_load()).data(), u.data());
+  bases.from_basis(solve(random_load()).data(), u.data());
   const auto trace = [&](const Side &side) {
     return u.segment(map.subdomains[side.subdomain].boundary_start + side.offset, side.size);
   };
-  for (const Side &side : map.sides) {
-    const VectorXd jump = trace(side) - trace(map.sides[side.partner]);
+  for (unsigned int i = 0; i < map.sides.size(); ++i) {
+    const Side &side = map.sides[i];
+    const VectorXd jump = trace(side) - trace(map.sides[partner_of(map, i)]);
     double net = 0;
     for (unsigned int k = 0; k < side.size; ++k)
-      net += map.subdomains[side.subdomain].column(0)[side.offset + k] * jump[k];
+      net += weights.column(side.subdomain, 0)[side.offset + k] * jump[k];
     EXPECT_NEAR(net, 0, 1e-13);
     EXPECT_EQ(jump.norm() > 1e-6, side.size > 1);
   }

@@ -13,7 +13,7 @@ enum class Unknowns { on_edges, on_vertices };
 
 /// A grid of squares with random definite matrices, on one rank.
 struct GridSystem {
-  ElementSystem system;
+  ElementPattern pattern;
   std::vector<unsigned int> labels;
   std::vector<MatrixXd> matrices;
 
@@ -22,8 +22,8 @@ struct GridSystem {
     const unsigned int nx = picture[0].size(), ny = picture.size();
     const unsigned int n_vertical = (nx + 1) * ny;
     const bool on_edges = unknowns == Unknowns::on_edges;
-    system.dim = 2;
-    system.columns = {on_edges, on_edges ? 0U : 1U, with_robin};
+    pattern.dim = 2;
+    pattern.columns = {on_edges, on_edges ? 0U : 1U, with_robin};
     for (unsigned int y = 0; y < ny; ++y)
       for (unsigned int x = 0; x < nx; ++x) {
         const unsigned int left = y * (nx + 1) + x, bottom = n_vertical + y * nx + x;
@@ -34,7 +34,7 @@ struct GridSystem {
             {x + 0.5, y + 0.5, 0});
       }
     const unsigned int n_dofs = n_vertical + (on_edges ? nx * (ny + 1) : nx + 1);
-    system.localize(dealii::complete_index_set(n_dofs), {}, MPI_COMM_SELF);
+    pattern.localize({0, n_dofs}, MPI_COMM_SELF);
   }
 
   /// The faces differ in size, so that a plain sum cannot pass for the flux.
@@ -43,33 +43,47 @@ struct GridSystem {
   /// The sum of the matrices of the elements that `chosen` accepts.
   template <typename Chosen>
   MatrixXd assemble(const Chosen &chosen) const {
-    MatrixXd a = MatrixXd::Zero(system.n_local_dofs(), system.n_local_dofs());
+    MatrixXd a = MatrixXd::Zero(pattern.n_local_dofs(), pattern.n_local_dofs());
     for (unsigned int e = 0; e < matrices.size(); ++e)
       for (unsigned int i = 0; chosen(e) && i < 4; ++i)
         for (unsigned int j = 0; j < 4; ++j)
-          a(system.dofs[4 * e + i], system.dofs[4 * e + j]) += matrices[e](i, j);
+          a(pattern.dofs[4 * e + i], pattern.dofs[4 * e + j]) += matrices[e](i, j);
     return a;
   }
   MatrixXd assemble() const {
     return assemble([](unsigned int) { return true; });
   }
 
+  /// The weights, and `matrices` as they are now.
+  ElementValues values() const {
+    ElementValues all(pattern);
+    const Columns &columns = pattern.columns;
+    for (unsigned int e = 0; e < matrices.size(); ++e)
+      for (unsigned int i = 0; i < 4; ++i) {
+        const double size = face_size(pattern.dofs[4 * e + i]);
+        double *weights = all.weights(e) + i * columns.size();
+        std::fill_n(weights, columns.size(), 0.);
+        weights[0] = columns.has_flux && i % 2 == 0 ? -size : size;
+        if (columns.has_robin)
+          weights[columns.mass()] = weights[columns.trace()] = size;
+        for (unsigned int j = 0; j <= i; ++j)
+          all.matrix(e)[packed_index(4, i, j)] = matrices[e](i, j);
+      }
+    return all;
+  }
+
 private:
   void add(const std::array<unsigned int, 4> &dofs, const Center &center) {
-    const std::size_t e = system.append(4, center);
-    const Columns &columns = system.columns;
-    for (unsigned int i = 0; i < 4; ++i) {
-      system.dofs[4 * e + i] = dofs[i];
-      double *weights = &system.weights[(4 * e + i) * columns.size()];
-      std::fill_n(weights, columns.size(), 0.);
-      weights[0] = (columns.has_flux && i % 2 == 0 ? -1 : 1) * face_size(dofs[i]);
-      if (columns.has_robin)
-        weights[columns.mass()] = weights[columns.trace()] = face_size(dofs[i]);
-      for (unsigned int j = 0; j <= i; ++j)
-        system.matrix(e)[packed_index(4, i, j)] = matrices[e](i, j);
-    }
+    const std::size_t e = pattern.append(4, center);
+    std::copy(dofs.begin(), dofs.end(), &pattern.dofs[4 * e]);
   }
 };
+
+/// The other side of an interface between two subdomains.
+inline unsigned int partner_of(const SubdomainDoFMap &map, const unsigned int side) {
+  const unsigned int first = map.interfaces[map.sides[side].interface].first_member;
+  return map.members[map.members[first].side == side ? first + 1 : first].side;
+}
 
 /// Blocks of `side` by `side` cells, `n` along each axis, with n at most 5.
 inline Picture blocks(const unsigned int n, const unsigned int side) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "base/packed.h"
+
 #include <Eigen/Dense>
 
 #include <random>
@@ -26,6 +28,14 @@ inline MatrixXd random_definite(const Eigen::Index n, std::mt19937 &random) {
 /// Eigen's own solve has undefined behaviour if there are no columns.
 inline MatrixXd solve_definite(const MatrixXd &a, const MatrixXd &b) {
   return b.size() == 0 ? b : a.llt().solve(b).eval();
+}
+
+inline MatrixXd unpacked(const double *packed, const unsigned int n) {
+  MatrixXd full(n, n);
+  for (unsigned int i = 0; i < n; ++i)
+    for (unsigned int j = 0; j < n; ++j)
+      full(i, j) = packed[packed_index(n, i, j)];
+  return full;
 }
 
 inline double distance(const MatrixXd &actual, const MatrixXd &expected) {
