@@ -4,6 +4,8 @@
     message TEXT                standard error has this text
     ENTRY = A B ... [+- D[%]]   an entry of summary.json, or in a study a column of study.csv
     ENTRY <= A B ...            likewise, and >=
+
+A study exits with 0 even if runs fail, so all must converge unless a line says otherwise.
 """
 
 import csv
@@ -57,6 +59,9 @@ def main(expected):
         result = subprocess.run([PROGRAM, "--set", "Output/Format=none", expected.with_suffix(".prm")], cwd=directory,
                                 capture_output=True, text=True)
         print(result.stdout, result.stderr)
+        study = Path(directory) / "output" / "study.csv"
+        if study.exists() and not any(line.startswith("converged ") for line in lines):
+            lines.append("converged =" + " true" * len(values_of("run", study.parent)))
         for line in lines:
             if (found := mismatch(line, result, Path(directory) / "output")) is not None:
                 sys.exit(f"expected: {line}\nfound:    {found}")
