@@ -94,7 +94,7 @@ void read_field(std::string field, const char separator, const DataLines &lines,
 
 Values read_table(DataLines &lines, const char separator, const std::string &column) {
   Values values;
-  std::optional<std::size_t> chosen;
+  std::size_t chosen = 0;
   Row header;
   while (lines.next()) {
     Row row = split_row(lines, separator);
@@ -105,15 +105,15 @@ Values read_table(DataLines &lines, const char separator, const std::string &col
       const auto named = std::find_if(row.begin(), row.end(), [&](const std::string &field) {
         return fold(field) == fold(column);
       });
-      chosen =
-          named != row.end() && row.size() > 1 ? std::optional(named - row.begin()) : std::nullopt;
+      chosen = named - row.begin();
       continue;
     }
-    if (!chosen && row.size() > 1 && row.size() == header.size())
+    const bool has_column = header.size() > 1 && chosen < header.size();
+    if (!has_column && row.size() > 1 && row.size() == header.size())
       lines.refuse("the table has the columns " + quote(join(header, ", ")) +
                    "; name one in Cell data/Names, or leave that row out");
-    if (chosen && !row.empty())
-      row = {*chosen < row.size() ? row[*chosen] : ""};
+    if (has_column && !row.empty())
+      row = {chosen < row.size() ? row[chosen] : ""};
     if (lines.has_slash && !lines.slash_in_digits && DataLines(lines).next())
       lines.refuse("the file goes on after a slash");
     for (const std::string &field : row)

@@ -244,7 +244,7 @@ private:
     // The points lie evenly around the centre.
     center[0] =
         std::accumulate(out.sampler.points().begin(), out.sampler.points().end(), Point<dim>()) /
-        out.sampler.samples.size();
+        double(out.sampler.samples.size());
     for (const FieldEvaluator<dim> *coefficient : coefficients) {
       std::array<double, dim * dim> values;
       // Unchecked: the solve may never have used this point.
