@@ -65,10 +65,26 @@ class ProgramTest(unittest.TestCase):
         self.run_program(keys, ranks=ranks)
         return self.summary()
 
-    def study(self, keys, ranks=1):
-        """The rows of study.csv."""
+    def table(self, name):
+        return [{name: typed(text) for name, text in row.items()} for row in read_csv(self.output / name)]
+
+    def study(self, keys, ranks=1, may_fail=False):
+        """The rows of study.csv. A study exits with 0 even if its runs fail, so they are checked here."""
         self.run_program(keys, ranks=ranks)
-        return [{name: typed(text) for name, text in row.items()} for row in read_csv(self.output / "study.csv")]
+        rows = self.table("study.csv")
+        self.assertTrue(rows)
+        if not may_fail:
+            self.assertEqual([row for row in rows if row["converged"] is not True], [])
+        return rows
+
+    def write(self, name, text):
+        (self.directory / name).write_text(text, encoding="utf-8")
+        return name
+
+    def assert_warns(self, summary, *words):
+        """One of the summary's warnings has all the words."""
+        self.assertTrue(any(all(word in warning for word in words) for warning in summary["warnings"]),
+                        f"{words} are in none of {summary['warnings']}")
 
     def assert_fails(self, keys, *words, status=REFUSED, ranks=1, **options):
         """There is exactly one message, and it has all the words."""

@@ -9,7 +9,8 @@ SIDES = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"]
 SHAPES = {"triangles": (2, True), "quadrilaterals": (2, False), "tetrahedra": (3, True), "hexahedra": (3, False)}
 # By dimension and number of vertices: Gmsh's element type, and its order of our vertices.
 ELEMENTS = {(1, 2): (1, [0, 1]), (2, 3): (2, [0, 1, 2]), (2, 4): (3, [0, 1, 3, 2]),
-            (3, 4): (4, [0, 1, 2, 3]), (3, 8): (5, [0, 1, 3, 2, 4, 5, 7, 6])}
+            (3, 4): (4, [0, 1, 2, 3]), (3, 5): (7, [0, 1, 3, 2, 4]), (3, 6): (6, [0, 1, 2, 3, 4, 5]),
+            (3, 8): (5, [0, 1, 3, 2, 4, 5, 7, 6])}
 
 
 def corners(dim):

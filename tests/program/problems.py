@@ -9,6 +9,11 @@ def vector(dim, *components):
     return "; ".join(components[:dim])
 
 
+def entries(array):
+    """The text of a numpy vector or matrix."""
+    return "; ".join(repr(float(value)) for value in array.flat)
+
+
 def general_problem(pde, dim, coefficient="1 + x*y + id"):
     force = vector(dim, "exp(x + 2*y)", "sin(5*x) - y", "x*z")
     return problem(pde, {
@@ -18,6 +23,8 @@ def general_problem(pde, dim, coefficient="1 + x*y + id"):
                     "Natural boundaries": "xmax"},
         "stokes": {"Viscosity": coefficient, "Right hand side": force,
                    "Boundary values": vector(dim, "0.1*y*(1 - y)", "0", "0"), "Natural boundaries": "xmax"},
+        "curl-curl": {"Alpha": "1 + y", "Beta": coefficient, "Right hand side": force, "Natural boundaries": "xmax",
+                      "Boundary values": vector(dim, "0.1*y", "0.1*x*x", "0.1")},
         "darcy": {"Permeability": coefficient, "Source": "sin(5*x) + y", "Normal flux": "0.1*(x - y)",
                   "Pressure boundaries": "xmax, ymin", "Pressure": "x + y*y"},
     }[pde])

@@ -26,17 +26,31 @@ def refused_key(pde, choice):
     return None
 
 
+def must_converge(pde, dim, method, operator, constraints):
+    """Without constraints Darcy may stall, as may any relaxation. The scalar operator suits H(div) only."""
+    if constraints == "none" and pde == "darcy":
+        return dim == 3 and operator == "schur" and method != "relaxation"
+    if constraints == "none" and method == "relaxation":
+        return pde == "poisson" and operator == "schur"
+    if operator == "schur" or method == "gmres" or pde in ("grad-div", "darcy"):
+        return True
+    return method == "minres" and (pde == "poisson" or dim == 3)
+
+
 class Choices(ProgramTest):
-    def check_runs(self, pde, keys, must_converge):
+    def check_runs(self, pde, keys):
         keys = {**keys, "Solver/Maximum iterations": 150}
         direct = self.solve({**keys, "Solver/Method": "direct"})
         runs = [choice for choice in itertools.product(*CHOICES.values()) if not refused_key(pde, choice)]
-        rows = self.study({**keys, "Study/Sweep 1": sweep(CHOICES, runs)})
+        rows = self.study({**keys, "Study/Sweep 1": sweep(CHOICES, runs)}, may_fail=True)
         self.assertEqual(len(rows), len(runs))
         for choice, row in zip(runs, rows):
             with self.subTest(choice=choice):
-                if row["converged"] or must_converge(*choice[:3]):
+                if row["converged"] or must_converge(pde, keys["Dimension"], *choice[:3]):
                     self.assert_solved_as(row, direct, 1e-5)
+                else:
+                    # It ran out of steps or diverged; a breakdown leaves no count.
+                    self.assertIn(row["iterations"], range(1, 151), row)
 
     def check_refusals(self, pde, keys):
         """A refusal ends a study, so each costs a process: one for each cause and level, with any method."""
@@ -48,16 +62,11 @@ class Choices(ProgramTest):
                     self.assert_fails({**keys, **dict(zip(CHOICES, choice))}, key)
 
     def check(self, pde):
-        def must_converge(method, operator, constraints):
-            if constraints == "none":
-                return False
-            return pde == "grad-div" and method != "relaxation" or (method, operator) == ("gmres", "schur")
-
         triangles = {**write_mesh(self.directory / "mesh.msh", "triangles", 8), "Decomposition/Method": "metis",
                      "Decomposition/Subdomains": 9, **general_problem(pde, 2)}
-        self.check_runs(pde, triangles, must_converge)
+        self.check_runs(pde, triangles)
         self.check_runs(pde, {**box("hexahedra", "4, 4, 2"), "Decomposition/Subdomains": "2, 2, 2",
-                              **closed_problem(pde, 3)}, must_converge)
+                              **closed_problem(pde, 3)})
         self.check_refusals(pde, triangles)
 
     def test_grad_div(self):
@@ -78,8 +87,10 @@ class Choices(ProgramTest):
                 rows = self.study({**box("triangles", 12), "Decomposition/Subdomains": "3, 3", **closed_problem(pde, 2),
                                    "Solver/Method": "minres", "Solver/Robin operator": "scalar",
                                    "Solver/Constraints": "averages", "Solver/Maximum iterations": 4,
-                                   "Study/Sweep 1": "Solver/Constraint form: basis | multipliers"})
+                                   "Study/Sweep 1": "Solver/Constraint form: basis | multipliers"}, may_fail=True)
                 self.assertEqual([row["converged"] for row in rows], [False, False])
+                self.assertEqual([row["iterations"] for row in rows], [4, 4])
+                self.assertGreater(rows[0]["energy"], 0)
                 self.assert_close(rows[0]["energy"], rows[1]["energy"], 1e-10)
 
     def test_the_scale_of_the_load_does_not_matter(self):
@@ -87,11 +98,11 @@ class Choices(ProgramTest):
                            "Problem/grad-div/Right hand side": "{s}*y; {s}*exp(x)",
                            "Study/Sweep 1": "Solver/Method: gmres | minres | relaxation",
                            "Study/Sweep 2": "Solver/Robin operator: schur | scalar",
-                           "Study/Sweep 3": "s: 1 | 1e-30 | 1e30"})
+                           "Study/Sweep 3": "s: 1 | 1e-30 | 1e30"}, may_fail=True)
         for row in rows:
-            # The published relaxation's test is absolute, which rounding keeps a huge load from meeting.
-            if row["converged"] or row["Solver/Method"] != "relaxation":
-                self.assert_solved_as({**row, "energy": row["energy"] / row["s"] ** 2}, rows[0], 1e-5)
+            self.assert_close(row["energy"] / row["s"] ** 2, rows[0]["energy"], 1e-5, row)
+        # The published relaxation's test is absolute, which rounding keeps a huge load from meeting.
+        self.assertEqual([row["converged"] for row in rows], [True] * 17 + [False])
 
 
 if __name__ == "__main__":

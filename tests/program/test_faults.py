@@ -59,7 +59,7 @@ class Faults(ProgramTest):
     def test_an_overflow_is_not_reported_as_convergence(self):
         rows = self.study({**SMALL, "Problem/grad-div/Right hand side": "1e300; 1e300*x",
                            "Decomposition/Subdomains": "2, 2",
-                           "Study/Sweep 1": "Solver/Method: gmres | minres | relaxation | direct"})
+                           "Study/Sweep 1": "Solver/Method: gmres | minres | relaxation | direct"}, may_fail=True)
         self.assertEqual([row["converged"] for row in rows], [False] * 4)
 
     def flow_between(self, names):

@@ -30,9 +30,7 @@ class Parallel(ProgramTest):
                             self.assertAlmostEqual(row[name], flux, delta=1e-6)
                     if same_subdomains:
                         self.assertEqual(row["subdomains"], expected["subdomains"])
-                        # Darcy's count is the sum of about three solves.
-                        self.assertAlmostEqual(row["iterations"], expected["iterations"],
-                                               delta=3 if row.get("Problem/Name") == "darcy" else 1, msg=row)
+                        self.assertAlmostEqual(row["iterations"], expected["iterations"], delta=1, msg=row)
 
     def test_boxes(self):
         """The second is on p4est, which cuts subdomains; the third is not, being of odd size."""
@@ -77,6 +75,29 @@ class Parallel(ProgramTest):
         self.compare_ranks({**all_problems(2), **EVERY_PDE, **box("triangles", 36),
                             "Decomposition/Subdomains": "12, 12", "Solver/Levels": 3})
 
+    def test_coarse_levels_are_gathered_across_eight_ranks(self):
+        keys = {**all_problems(2), **box("triangles", 48), "Decomposition/Subdomains": "16, 16",
+                "Study/Sweep 1": "Problem/Name: grad-div | poisson | darcy", "Study/Sweep 2": "Solver/Levels: 2 | 4"}
+        serial, rows = self.study(keys), self.study(keys, 8)
+        for row, expected in zip(rows, serial):
+            self.assert_solved_as(row, expected, 1e-6)
+            self.assertLessEqual(row["iterations"], expected["iterations"] + 3, row)
+        for two, four, alone in zip(rows[::2], rows[1::2], serial[1::2]):
+            self.assertEqual(four["levels"], alone["levels"])
+            self.assertLess(four["largest_direct"], two["largest_direct"] / 4, four)
+            self.assertLessEqual(four["largest_direct"], 2 * alone["largest_direct"], four)
+
+    def test_higher_degrees_on_simplices_and_edge_elements(self):
+        for shape, n, runs in [("triangles", 4, [("darcy", 3), ("grad-div", 2), ("curl-curl", 1)]),
+                               ("tetrahedra", 2, [("darcy", 1), ("grad-div", 2), ("curl-curl", 0), ("curl-curl", 1)]),
+                               ("hexahedra", 1, [("curl-curl", 0), ("curl-curl", 1)])]:
+            with self.subTest(shape=shape):
+                mesh = write_mesh(self.directory / "mesh.msh", shape, n)
+                self.compare_ranks({**mesh, **all_problems(mesh["Dimension"]),
+                                    **general_problem("curl-curl", mesh["Dimension"]), "Decomposition/Subdomains": 6,
+                                    "Study/Sweep 1": sweep(["Problem/Name", "Degree"], runs)},
+                                   same_subdomains=False, counts=[3])
+
     def test_more_ranks_than_subdomains_or_cells(self):
         runs = [(kind, cells, count) for kind in ("simplex", "hypercube")
                 for cells, count in [("8", "1, 1"), ("8", "2, 1"), ("2, 1", "2, 1"), ("1", "1, 1")]]
@@ -108,6 +129,7 @@ class Parallel(ProgramTest):
         keys = {**closed_problem("grad-div", 2), **box("triangles", 9), "Decomposition/Subdomains": "3, 3",
                 "Solver/Robin operator": "scalar", "Solver/Constraints": "averages", "Output/Spectrum": "true"}
         serial, parallel = self.solve(keys)["spectrum"], self.solve(keys, 3)["spectrum"]
+        self.assertTrue(serial)
         for name, value in serial.items():
             self.assert_close(parallel[name], value, 1e-8, name)
 

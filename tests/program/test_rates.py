@@ -29,10 +29,16 @@ def manufactured(pde, dim):
         u = each(f"{{}}*sin({s})", [b])
         return {"Viscosity": "1 + x", "Right hand side": each(f"{{}}*{diffusion} - {{}}*sin({s})", [b, a]),
                 "Boundary values": u, "Exact solution": u}
+    if pde == "curl-curl":  # u = b sin s with a.b = 3, alpha = c, and beta = 2
+        b = [1, 1] if dim == 2 else [3, 1, 2]
+        u = each(f"{{}}*sin({s})", [b])
+        force = f"({b[0]}*{{0}} - {{1}})*cos({s}) + ((1 + x)*({square}*{{1}} - 3*{{0}}) + 2*{{1}})*sin({s})"
+        return {"Alpha": "1 + x", "Beta": 2, "Right hand side": each(force, [a, b]), "Boundary values": u,
+                "Exact solution": u}
     if pde == "darcy":  # p = sin s
         return {"Permeability": "1 + x", "Source": diffusion, "Pressure boundaries": "xmin, ymax",
                 "Pressure": f"sin({s})", "Normal flux": f"-(1 + x)*cos({s})*{normal(a)}",
-                "Exact solution": each(f"-(1 + x)*{{}}*cos({s})", [a])}
+                "Exact solution": each(f"-(1 + x)*{{}}*cos({s})", [a]), "Exact pressure": f"sin({s})"}
     # u = b sin s with a.b = 3, alpha = c, and beta = I + e e^T with e = (1, 1, 1)
     b = [1, 1] if dim == 2 else [3, 1, 2]
     return {"Alpha": "1 + x", "Beta": "; ".join(str(1 + (i == j)) for i in range(dim) for j in range(dim)),
@@ -42,24 +48,22 @@ def manufactured(pde, dim):
             "Divergence": f"3*(1 + x)*cos({s})", "Exact solution": each(f"{{}}*sin({s})", [b])}
 
 
-def expected_rates(pde, simplex, degree):
-    if pde in ("grad-div", "darcy"):
-        return {"l2": degree + 1, "hdiv": degree + 1}
-    # The constant pressure of P2-P0 costs the velocity one order.
-    order = 1 if pde == "stokes" and simplex else degree
-    return {"l2": order + 1, "h1": order}
+def expected_rates(pde, degree):
+    """The energy norm comes last."""
+    norms = {"grad-div": ["l2", "hdiv"], "darcy": ["pressure", "l2", "hdiv"], "curl-curl": ["l2", "hcurl"]}
+    return dict.fromkeys(norms[pde], degree + 1) if pde in norms else {"l2": degree + 1, "h1": degree}
 
 
 class Rates(ProgramTest):
-    def check(self, pde, shape, degree, mesh, cycles):
+    def check(self, pde, shape, degree, mesh, cycles, rates=None):
         """Uniform refinement makes hypercubes ever more affine, so distortion costs no order."""
-        dim, simplex = SHAPES[shape]
+        dim = SHAPES[shape][0]
         with self.subTest(shape=shape, degree=degree, mesh=mesh):
             rows = self.study({**mesh, **problem(pde, manufactured(pde, dim)), "Degree": degree,
                                "Decomposition/Subdomains": 8, "Solver/Tolerance": 1e-11,
                                "Study/Refinement cycles": cycles})
-            self.assertEqual([row["converged"] for row in rows], [True] * cycles)
-            for norm, rate in expected_rates(pde, simplex, degree).items():
+            self.assertEqual(len(rows), cycles)
+            for norm, rate in (rates or expected_rates(pde, degree)).items():
                 self.assertGreater(rows[-1][f"rate.{norm}"], rate - 0.2, norm)
             # A rate far too high in the energy norm would mean that the error is mismeasured.
             self.assertLess(rows[-1][f"rate.{norm}"], rate + 0.5, norm)
@@ -92,6 +96,23 @@ class Rates(ProgramTest):
 
     def test_darcy_on_hexahedra(self):
         self.check_all_meshes("darcy", "hexahedra", range(3))
+
+    def test_higher_degrees_on_simplices(self):
+        for pde in "grad-div", "darcy":
+            for degree in 1, 2, 3:
+                for shape, n in ("triangles", 4), ("tetrahedra", 2):
+                    self.check(pde, shape, degree, write_mesh(self.directory / "mesh.msh", shape, n, degree), 2)
+
+    def test_curl_curl(self):
+        for shape, degree, n, cycles in [("triangles", 0, 4, 3), ("triangles", 1, 4, 3), ("tetrahedra", 0, 2, 3),
+                                         ("tetrahedra", 1, 3, 2), ("quadrilaterals", 0, 2, 3),
+                                         ("quadrilaterals", 1, 2, 3), ("quadrilaterals", 2, 2, 3),
+                                         ("hexahedra", 0, 1, 3), ("hexahedra", 1, 1, 2)]:
+            self.check("curl-curl", shape, degree, write_mesh(self.directory / "mesh.msh", shape, n, degree), cycles)
+
+    def test_a_constant_pressure_costs_stokes_one_order(self):
+        mesh = {**write_mesh(self.directory / "mesh.msh", "triangles", 4, 2), "Problem/stokes/Pressure degree": 0}
+        self.check("stokes", "triangles", 2, mesh, 3, {"l2": 2, "h1": 1})
 
     def test_poisson(self):
         for shape, highest in ("triangles", 2), ("tetrahedra", 2), ("quadrilaterals", 4), ("hexahedra", 3):

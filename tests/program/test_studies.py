@@ -4,8 +4,9 @@ import json
 import math
 import unittest
 
-from harness import ProgramTest, problem, read_csv
-from meshes import box
+from harness import ProgramTest, problem, read_csv, sweep
+from meshes import box, write_mesh
+from problems import general_problem
 
 MODEL = problem("grad-div", {"Right hand side": "2+x*(1-x); 2+y*(1-y)", "Exact solution": "x*(1-x); y*(1-y)"})
 
@@ -58,6 +59,20 @@ class Studies(ProgramTest):
                                         "Problem/grad-div/Right hand side": force})
                 self.assertTrue(few["converged"] and many["converged"])
                 self.assertLessEqual(many["iterations"], few["iterations"] + growth)
+
+    def test_steps_stay_flat_for_every_element_on_simplices(self):
+        """Each refinement keeps the cells of a subdomain."""
+        elements = [(pde, degree) for pde in ("grad-div", "darcy") for degree in range(4)]
+        elements += [("curl-curl", 0), ("curl-curl", 1)]
+        for shape, n, sizes in ("triangles", 12, [(0, 16), (1, 64)]), ("tetrahedra", 3, [(0, 8), (1, 64)]):
+            mesh = write_mesh(self.directory / "mesh.msh", shape, n)
+            problems = {key: value for pde, _ in elements
+                        for key, value in general_problem(pde, mesh["Dimension"]).items()}
+            rows = self.study({**mesh, **problems, "Study/Sweep 1": sweep(["Problem/Name", "Degree"], elements),
+                               "Study/Sweep 2": sweep(["Mesh/Refinements", "Decomposition/Subdomains"], sizes)})
+            for element, coarse, fine in zip(elements, rows[::2], rows[1::2]):
+                with self.subTest(shape=shape, element=element):
+                    self.assertLessEqual(fine["iterations"], min(30, coarse["iterations"] + 6))
 
 
 if __name__ == "__main__":

@@ -1,26 +1,30 @@
-"""Reads the compressed VTU files that deal.II writes."""
+"""Reads the program's VTU files with meshio, as users do."""
 
-import base64
-import struct
-import zlib
 from xml.etree import ElementTree
 
-FORMATS = {"Float32": "f", "Float64": "d", "Int32": "i", "UInt8": "B"}
-# Four 32-bit numbers, in base 64.
-HEADER_LENGTH = 24
+import meshio
+import numpy as np
+
+PATCHES = {"Output/Format": "vtu"}
+CELLS = {**PATCHES, "Output/Layout": "cells"}
 
 
 def read_vtu(path):
-    """The arrays by name, with "points" for the coordinates. Entries of several components are tuples."""
-    arrays = {}
-    for array in ElementTree.parse(path).iter("DataArray"):
-        if array.get("format") == "binary":
-            data = zlib.decompress(base64.b64decode(array.text.strip()[HEADER_LENGTH:]))
-            n = int(array.get("NumberOfComponents", 1))
-            entries = struct.iter_unpack(f"<{n}{FORMATS[array.get('type')]}", data)
-            arrays[array.get("Name", "points")] = [entry if n > 1 else entry[0] for entry in entries]
-    return arrays
+    """The point and cell data by name, with "points", "cells" for each cell's points, and "centers"."""
+    mesh = meshio.read(path)
+    (block,) = mesh.cells
+    data = {**mesh.point_data, **{name: blocks[0] for name, blocks in mesh.cell_data.items()}}
+    return {"points": mesh.points, "cells": block.data, "centers": mesh.points[block.data].mean(axis=1),
+            **{name: array[:, 0] if array.shape[1:] == (1,) else array for name, array in data.items()}}
 
 
 def piece_names(path):
     return [piece.get("Source") for piece in ElementTree.parse(path).iter("Piece")]
+
+
+def read_solution(directory):
+    """The arrays of all ranks, end to end."""
+    if not (directory / "solution.pvtu").exists():
+        return read_vtu(directory / "solution.vtu")
+    pieces = [read_vtu(directory / name) for name in piece_names(directory / "solution.pvtu")]
+    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0] if name != "cells"}
