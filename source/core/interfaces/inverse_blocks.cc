@@ -41,11 +41,23 @@ void invert(const SubdomainDoFMap &map, const Subdomain &subdomain, const bool m
             const double *schur, double *out, Scratch &scratch) {
   const std::size_t n_all = subdomain.boundary.size(), n = n_all - subdomain.has_balance;
   Block inverse = {};
-  with_least_shift(may_float, [&](const double factor) {
+  const auto attempt = [&](const double factor, const double share_of_largest) {
     inverse = scratch.matrix.zeros(n, n);
     unpack(inverse, schur, n_all);
     scale_diagonal(inverse, factor);
+    double largest = 1e-100;
+    for (std::size_t i = 0; i < n; ++i)
+      largest = std::max(largest, std::abs(inverse(i, i)));
+    for (std::size_t i = 0; i < n; ++i)
+      inverse(i, i) += share_of_largest * largest;
     return sweep(inverse, n, scratch.panel);
+  };
+  // On a coarse level an unknown may cost this side nothing, and no factor shifts a zero: the
+  // difference of the multipliers on a hanging face is such a one, for the larger cell. Of a
+  // subdomain that is all dead ends, nothing is left but rounding.
+  with_least_shift(may_float, [&](const double factor) {
+    return attempt(factor, 0) ||
+           (may_float && (attempt(factor, 1e-13) || attempt(factor, 1e-8) || attempt(factor, 1e3)));
   });
   for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i) {
     const std::size_t end = map.sides[i].offset + map.sides[i].size;
