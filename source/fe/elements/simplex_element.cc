@@ -105,7 +105,18 @@ SimplexElement<dim>::SimplexElement(const SimplexFamily family, const unsigned i
     : FiniteElement<dim>(element_data(family, degree, *basis),
                          std::vector<bool>(components_of(*basis).size(), true),
                          components_of(*basis)),
-      family(family), basis(basis) {}
+      family(family), basis(basis) {
+  // FEValues asks for the component of each primitive function, and deal.II lists those only if
+  // all are primitive.
+  if (family != SimplexFamily::mixed)
+    return;
+  const unsigned int n = this->n_dofs_per_cell();
+  this->system_to_component_table.assign(
+      n, {numbers::invalid_unsigned_int, numbers::invalid_unsigned_int});
+  for (unsigned int i = 0, n_pressures = 0; i < n; ++i)
+    if (this->is_primitive(i))
+      this->system_to_component_table[i] = {dim, n_pressures++};
+}
 
 template <int dim>
 std::string SimplexElement<dim>::get_name() const {
