@@ -120,10 +120,11 @@ void solve_by_schur_complement(const Assembled &system, Blocks &solution) {
   solution.block(1) *= -1;
 }
 
+/// Prints the processor time.
 void measure(const std::string &name, const std::function<void()> &work) {
   const Timer timer;
   work();
-  std::cout << std::left << std::setw(32) << name << timer.wall_time() << " s" << std::endl;
+  std::cout << std::left << std::setw(32) << name << timer.cpu_time() << " s" << std::endl;
 }
 
 double relative_distance(Blocks x, const Blocks &reference) {

@@ -172,7 +172,6 @@ int main(int argc, char **argv) {
     std::cerr << "Usage: two_phase [--front]\n";
     return 2;
   }
-  const Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
   Flood flood(is_strip ? std::vector{500U, 1U} : std::vector{48U, 48U});
   flood.run();
   if (is_strip)

@@ -1,0 +1,15 @@
+cmake_minimum_required(VERSION 3.20)
+project(adaptive CXX)
+
+set(ROBINDD_GIT_URL "" CACHE STRING "Build robindd from this repository, not from an installation")
+set(ROBINDD_GIT_TAG main CACHE STRING "The branch, tag or commit to take from it")
+if(ROBINDD_GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(robindd GIT_REPOSITORY "${ROBINDD_GIT_URL}" GIT_TAG "${ROBINDD_GIT_TAG}")
+  FetchContent_MakeAvailable(robindd)
+else()
+  find_package(robindd REQUIRED)
+endif()
+
+add_executable(adaptive adaptive.cc)
+target_link_libraries(adaptive PRIVATE robindd::robindd)
