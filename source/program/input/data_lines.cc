@@ -11,6 +11,13 @@ bool starts_comment(const std::string_view line, const std::size_t i) {
   const char c = line[i];
   if (c == '#' && i > 1 && line.substr(i - 2, 2) == "1.")
     return false; // Windows programs print 1.#INF and 1.#QNAN
+  // A spreadsheet's failed cell or percentage, taken for a comment, would shift all later values.
+  if (c == '#')
+    for (const std::string_view error : {"#N/A", "#DIV/0!", "#NAME?", "#NUM!", "#REF!", "#VALUE!"})
+      if (line.substr(i, error.size()) == error)
+        return false;
+  if (c == '%' && i > 0 && is_digit(line[i - 1]) && line.find_first_of(",;\"", i) == i + 1)
+    return false;
   return c == '#' || c == '%' || c == '!' ||
          ((c == '-' || c == '/') && i + 1 < line.size() && line[i + 1] == c);
 }
