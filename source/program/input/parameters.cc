@@ -14,6 +14,18 @@ using Handler = dealii::ParameterHandler;
 
 /// deal.II's reader of XML recurses once for each open element.
 constexpr std::ptrdiff_t most_xml_tags = 20000;
+/// At each level it walks the whole path, so that a small but deep file would take minutes.
+constexpr unsigned int deepest_xml = 40;
+
+unsigned int xml_depth(const std::string &xml) {
+  unsigned int depth = 0, deepest = 0;
+  for (std::size_t i = 0; i < xml.size(); ++i)
+    if (xml.compare(i, 2, "</") == 0 || xml.compare(i, 2, "/>") == 0)
+      depth -= depth > 0 ? 1 : 0;
+    else if (xml[i] == '<' && xml[i + 1] != '!' && xml[i + 1] != '?')
+      deepest = std::max(deepest, ++depth);
+  return deepest;
+}
 
 std::string fold_key(const std::string &key) {
   return fold(join(split(key, '/'), "/"));
@@ -28,8 +40,8 @@ std::vector<std::string> spellings(const std::string &value, const std::string &
   std::vector<std::string> all = {value, join(numbers, ", ")};
 
   static const std::map<std::string, std::string> synonyms = {
-      {"", "auto"},  {"automatic", "auto"}, {"on", "true"},
-      {"1", "true"}, {"off", "false"},      {"0", "false"}};
+      {"", "auto"},  {"automatic", "auto"}, {"on", "true"},  {"yes", "true"},
+      {"1", "true"}, {"off", "false"},      {"no", "false"}, {"0", "false"}};
   all.push_back(synonyms.count(fold(value)) > 0 ? synonyms.at(fold(value)) : fold(value));
   if (const std::string start = "[Selection "; pattern.rfind(start, 0) == 0)
     for (const std::string &choice :
@@ -156,6 +168,8 @@ void Parameters::read_xml(const ParameterFile &file, const bool skip_undeclared)
   const std::string name = file.path.string();
   if (std::count(file.xml.begin(), file.xml.end(), '<') > most_xml_tags)
     throw InputError(concat(name, ": has more than ", most_xml_tags, " tags"));
+  if (xml_depth(file.xml) > deepest_xml)
+    throw InputError(concat(name, ": tags are nested more than ", deepest_xml, " deep"));
 
   try {
     std::istringstream in(file.xml);
