@@ -1,17 +1,40 @@
-#include "input/data_file.h"
-
+// First, because deal.II's Assert macro breaks GoogleMock.
 #include "support.h"
+
+#include "pde/cell_data.h"
 
 #include <cmath>
 
 namespace robindd::internal::test {
 namespace {
-class DataFile : public testing::Test {
+class DataFile : public InScratch {
 protected:
-  Warnings warnings;
+  struct Selection {
+    std::string keyword;
+    std::uint64_t skip, count;
+  };
 
-  std::vector<double> read(const std::string &text, const DataSelection &selection = {"", 0, 3}) {
-    return parse_data_file(text, "k.inc", selection, warnings.collect);
+  /// The field on a square of nx by ny cells, with these keys of the section Cell data.
+  std::vector<double> on_mesh(const std::string &text, const std::vector<std::string> &keys,
+                              const std::uint64_t nx, const std::uint64_t ny) {
+    Parameters parameters(CellData::declare_parameters);
+    parameters.set(parse_override("Cell data/File name=" + write("k.inc", text).string()));
+    for (const std::string &key : keys)
+      parameters.set(parse_override("Cell data/" + key));
+    CellData data(parameters, 2, {{{0, 0, 0}, {1, 1, 0}}}, {});
+    data.load({nx, ny}, 1, 1. * nx * ny, warnings.collect);
+    std::vector<double> values;
+    for (std::uint64_t j = 0; j < ny; ++j)
+      for (std::uint64_t i = 0; i < nx; ++i)
+        data.values_at({(i + 0.5) / nx, (j + 0.5) / ny, 0}, 0, &values.emplace_back());
+    return values;
+  }
+
+  std::vector<double> read(const std::string &text, const Selection &selection = {"", 0, 3}) {
+    return on_mesh(text,
+                   {"Keyword=" + selection.keyword, concat("Skip=", selection.skip),
+                    concat("Cells=", selection.count, ",1")},
+                   selection.count, 1);
   }
 };
 
@@ -25,7 +48,65 @@ TEST_F(DataFile, ReadsEveryPlainForm) {
   EXPECT_THAT(warnings.all, IsEmpty());
 }
 
+TEST_F(DataFile, ReadsTablesAsSpreadsheetsSaveThem) {
+  for (const std::string text :
+       {"100,100,0.5", "100, 100\n0.5,\n", "100;100;0.5\n;;\n", "100;100;0,5", "100,0;\n100;\n0,5;",
+        "\"100\",\"100\",\"0.5\"", "\"100\"\n\"100\"\n\"0,5\"\n",
+        "\"Permeability, mD\"\n100\n100\n0.5", "Permeability,,\n,,\n100,100,0.5\n",
+        "x,K,poro\n0,100,0.2\n1,100,0.2\n,,\n2,0.5,0.1",
+        "\"x\";\"k\"\n0,5;100\n1,5;100\n2,5;0,5\n"})
+    for (const std::string &bytes :
+         {text, "\xef\xbb\xbf" + replace(text, "\n", "\r\n"), in_utf16(text, false)})
+      EXPECT_THAT(read(bytes), ElementsAre(100, 100, 0.5)) << text;
+  EXPECT_THAT(warnings.all, IsEmpty());
+}
+
+TEST_F(DataFile, RefusesATableThatCouldBeMisread) {
+  const Refused cases[] = {
+      {"1,5\n2,5\n3,5", "k.inc:1: '1,5' may be two values or have a decimal comma"},
+      {"1\r\n\r\n2,5 3", "k.inc:3: '2,5' may be two values"},
+      {"\"1,000\"\n2\n3", "k.inc:1: the comma in '1,000' may be a decimal one"},
+      {"1.000,5;2;3", "k.inc:1: the comma in '1.000,5'"},
+      {"1.5,,2,3", "k.inc:1: a value is missing"},
+      {"x,k\n0,1.5\n1,\n2,3\n3,4", "k.inc:3: a value is missing"},
+      {"1.5,2 3", "k.inc:1: '2 3' is not one number"},
+      {"1,\"2,3", "k.inc:1: a quotation mark is out of place"},
+      {"1.5,2,3\n4,#N/A,6", "k.inc:2: '#N' is not a finite number"},
+      {"1.5;2;3\n4;#DIV/0!;6", "k.inc:2: '#DIV' is not a finite number"},
+      {"10%,20%,30%\n1.5,2,3", "k.inc:1: '10%' is not a finite number"},
+      {"1\n#N/A\n3\n4", "k.inc:2: '#N' is not a finite number"},
+      {"x,perm\n0,1.5\n1,2.5", "k.inc:2: the table has the columns 'x, perm'"}};
+  for (const Refused &c : cases)
+    EXPECT_THAT(refusal([&] { read(c.input); }), StartsWith(c.message)) << c.input;
+}
+
+TEST_F(DataFile, ObeysTheGridThatTheFileStates) {
+  const std::string text = "DIMENS\n2 2 1 /\nPERMX\n1 2 3 4 /";
+  EXPECT_THAT(on_mesh(text, {"Keyword=PERMX"}, 4, 2), ElementsAre(1, 1, 2, 2, 3, 3, 4, 4));
+  EXPECT_THAT(on_mesh(text, {"Keyword=PERMX", "Layers=down"}, 2, 2), ElementsAre(3, 4, 1, 2));
+  EXPECT_THAT(warnings.all, IsEmpty());
+  EXPECT_THAT(on_mesh(text, {"Keyword=PERMX"}, 2, 1), ElementsAre(3, 4));
+  EXPECT_THAT(warnings.all, ElementsAre(HasSubstr("only samples it")));
+  EXPECT_THAT(refusal([&] {
+                read(text, {"PERMX", 0, 4});
+              }),
+              HasSubstr("states a grid of 2 by 2 by 1"));
+}
+
+TEST_F(DataFile, WarnsIfTheMeshsGridLeavesValuesOver) {
+  EXPECT_THAT(on_mesh("1 2 3 4", {}, 2, 1), ElementsAre(1, 2));
+  EXPECT_THAT(warnings.all, ElementsAre(HasSubstr("leaves 2 over")));
+}
+
+TEST_F(DataFile, WarnsOfWhatWouldChangeTheFlow) {
+  EXPECT_THAT(read("K\n3*1 /\nACTNUM\n1 0 1 /\nMULTX\n3*0.1 /\nNTG\n3*1 /", {"K", 0, 3}),
+              ElementsAre(1, 1, 1));
+  EXPECT_THAT(warnings.all, ElementsAre(StartsWith("k.inc:3: ACTNUM would change the flow"),
+                                        StartsWith("k.inc:5: MULTX would change the flow")));
+}
+
 TEST_F(DataFile, FindsAKeywordAmongOthers) {
+  write("run1/2.inc", "");
   const std::string text = "GRID\nINCLUDE\n 'run1/2.inc' /\nPORO\n 3*0.2 /\nPERMXY\n 3*9 /\n"
                            "PermX -- mD\n 1 2\n 3/\nCOPY\n PERMX PERMY /\n/\nPERMZ 3*4 /\n";
   EXPECT_THAT(read(text, {"PERMX", 0, 3}), ElementsAre(1, 2, 3));
@@ -48,15 +129,15 @@ TEST_F(DataFile, WarnsOnlyOfASurplusThatIsNoWholeNumberOfGrids) {
 
 TEST_F(DataFile, WarnsOfARepeatedOrUnfinishedKeyword) {
   EXPECT_THAT(read("K\n3*1 /\nK\n3*2", {"K", 0, 3}), ElementsAre(2, 2, 2));
-  EXPECT_THAT(warnings.all, ElementsAre(StartsWith("k.inc:3: the keyword K is repeated"),
-                                        StartsWith("k.inc:4: no slash ends K")));
+  EXPECT_THAT(warnings.all,
+              testing::UnorderedElementsAre(StartsWith("k.inc:3: the keyword K is repeated"),
+                                            StartsWith("k.inc:4: no slash ends K")));
 }
 
 TEST_F(DataFile, RefusesBadValuesByLineAndCause) {
   const Refused cases[] = {
       {"", "k.inc: holds 0 values, too few for 3"},
       {"1 2", "k.inc: holds 2 values, too few for 3"},
-      {"1\r\n\r\n2,5 3", "k.inc:3: '2,5' is not a finite number; write decimals with '.'"},
       {"1 2\nthree", "k.inc:2: 'three' is not a finite number"},
       {"1 2 1e999", "k.inc:1: '1e999' is not a finite number"},
       {"1\n2\n1.#INF", "k.inc:3: '1.#INF' is not a finite number"},
@@ -75,32 +156,29 @@ TEST_F(DataFile, RefusesBadValuesByLineAndCause) {
 }
 
 TEST_F(DataFile, TakesNoBadFirstValueForATitle) {
-  for (const std::string word : {"NaN", "-nan", "-nan(ind)", "+Inf", "1.5x", "0x10", "1,5"})
+  for (const std::string word : {"NaN", "-nan", "-nan(ind)", "+Inf", "1.5x", "0x10"})
     EXPECT_THAT(refusal([&] { read(word + "\n1\n2\n3\n"); }),
                 StartsWith("k.inc:1: '" + word + "' is not a finite number"));
 }
 
 TEST_F(DataFile, RefusesBadKeywordsByLineAndCause) {
-  const Refused cases[] = {{"PORO\n3*1 /", "k.inc: has no keyword 'K'; it has 'PORO'"},
-                           {"K\n2*1 /\nPORO\n3*1 /", "k.inc: holds 2 values of K, too few for 3"},
-                           {"K\n3*1\nPORO\n3*1 /", "k.inc:3: 'PORO' is not a finite number"},
-                           {"K 1 2 3/4", "k.inc:1: a slash between digits"},
-                           {"K\n3*1 /\nMULTIPLY\n'K' 2 /\n/", "k.inc:4: this record changes 'k'"},
-                           {"K\n3*1 /\nMULTIREG\nK 2 1 1 /\n/", "k.inc:4: this record changes 'k'"},
-                           {"K\n3*1 /\nCOPY\nPORO K /\n/", "k.inc:4: this record changes 'k'"}};
+  const Refused cases[] = {
+      {"PORO\n3*1 /", "k.inc: has no keyword 'K'; it has 'PORO'"},
+      {"K\n2*1 /\nPORO\n3*1 /", "k.inc: holds 2 values of K, too few for 3"},
+      {"K\n3*1\nPORO\n3*1 /", "k.inc:3: 'PORO' is not a finite number"},
+      {"K 1 2 3/4", "k.inc:1: a slash between digits"},
+      {"K\n1 2* /", "k.inc: holds 3 values of K, and number 2 is left at a default"},
+      {"K\n3*1 /\nMULTIREG\nK 2 1 1 /\n/", "k.inc:4: MULTIREG changes K"},
+      {"K\n3*1 /\nCOPY\nPORO K /\n/", "k.inc:4: COPY is from 'PORO'"}};
   for (const Refused &c : cases)
     EXPECT_THAT(refusal([&] { read(c.input, {"K", 0, 3}); }), StartsWith(c.message));
 }
 
 TEST_F(DataFile, RefusesAFieldBeyondTheFileOrTheLimitBeforeAllocating) {
-  EXPECT_THAT(refusal([&] {
-                read("1999999999*1", {"", 0, most_data_values});
-              }),
-              HasSubstr("too few"));
-  for (const DataSelection &selection :
-       {DataSelection{"", 0, 0}, {"", 0, most_data_values + 1}, {"", UINT64_MAX, 2}})
-    EXPECT_THAT(refusal([&] { read("1 2 3", selection); }),
-                StartsWith("k.inc: a field must have 1 to 2000000000 values"));
+  EXPECT_THAT(refusal([&] { read("499999999*1", {"", 0, 500'000'000}); }), HasSubstr("too few"));
+  for (const Selection &selection :
+       {Selection{"", 0, 0}, {"", 0, 500'000'001}, {"", UINT64_MAX, 2}})
+    EXPECT_THAT(refusal([&] { read("2000000000*1", selection); }), StartsWith("--set: Cell data/"));
 }
 
 TEST_F(DataFile, FormattingNeverChangesAValue) {

@@ -1,8 +1,13 @@
-#include <robindd/internal/expression.h>
-
+// First, because deal.II's Assert macro breaks GoogleMock.
 #include "support.h"
 
+#include <robindd/internal/expression.h>
+
+#include <deal.II/base/function_parser.h>
+#include <deal.II/base/point.h>
+
 #include <cmath>
+#include <set>
 
 namespace robindd::internal::test {
 namespace {
@@ -37,6 +42,7 @@ TEST(Expression, FollowsMathematics) {
                                                    {"pow(x,3)", 8},
                                                    {"mod(-1, y)", 2},
                                                    {"ceil(x/y)", 1},
+                                                   {"rint(2.5)", 2},
                                                    {"sign(x - y)", -1},
                                                    {"erf(x) + erfc(x)", 1},
                                                    {"min(1,5)", 1},
@@ -50,6 +56,63 @@ TEST(Expression, FollowsMathematics) {
                                                    {"if(x > 0, 1, 1/0)", 1}};
   for (const auto &[text, value] : cases)
     EXPECT_NEAR(evaluate(text), value, 1e-14) << text;
+}
+
+TEST(Expression, AgreesWithFunctionParser) {
+  std::vector<std::string> formulas = {"x < 1 & y < 1",
+                                       "x < 1 | y < 1",
+                                       "x < 1 | y < 1 & x > 2",
+                                       "x < 1 && y > 1 || x > 2",
+                                       "if(x < 1 & y > 1, x, y)",
+                                       "x > y ? x : y",
+                                       "-x^2",
+                                       "x^y^2",
+                                       "pow(x, y)",
+                                       "atan2(x, -y)",
+                                       "min(x, y, 1)",
+                                       "max(x, y)",
+                                       "sum(x, y, 1)",
+                                       "avg(x, y, 1)",
+                                       "int(-x)",
+                                       "rint(x + 0.1)",
+                                       "acosh(1 + x)",
+                                       "asin(x/3)",
+                                       "acos(x/3)",
+                                       "atanh(x/3)",
+                                       "sign(x - y)"};
+  for (const std::string name :
+       {"int",  "ceil", "floor", "abs",   "sin", "cos", "tan", "cot",  "sec",   "csc",  "atan",
+        "sinh", "cosh", "tanh",  "asinh", "exp", "log", "ln",  "log2", "log10", "sqrt", "erfc"})
+    formulas.push_back(name + " (x)");
+  for (const std::string &formula : formulas) {
+    dealii::FunctionParser<2> reference;
+    reference.initialize("x, y", formula, {});
+    for (const double x : {0.25, 1.75, 2.5})
+      for (const double y : {0.5, 1.25}) {
+        const double expected = reference.value({x, y});
+        EXPECT_NEAR(evaluate(formula, x, y), expected, 1e-14 * std::abs(expected))
+            << formula << " at " << x << ", " << y;
+      }
+  }
+}
+
+TEST(Expression, HasRandomNumbersThatDependOnThePlaceAndTheSeed) {
+  Expression expression("Key", "rand(); rand_seed(1); rand_seed (2)", {"x", "y", "z"});
+  std::set<double> seen;
+  for (unsigned int i = 0; i < 300; ++i) {
+    expression.variables()[i % 3] += 1;
+    for (unsigned int c = 0; c < 3; ++c)
+      EXPECT_EQ(*seen.insert(expression.evaluate(c)).first, expression.evaluate(c));
+  }
+  ASSERT_EQ(seen.size(), 900U);
+  EXPECT_THAT(*seen.begin(), testing::DoubleNear(0.01, 0.01));
+  EXPECT_THAT(*seen.rbegin(), testing::DoubleNear(0.99, 0.01));
+}
+
+TEST(Expression, LetsAVariableTakeTheNameOfARareFunction) {
+  Expression expression("Key", "2*sec", {"sec"});
+  expression.variables()[0] = 3;
+  EXPECT_EQ(expression.evaluate(0), 6);
 }
 
 TEST(Expression, IsEvaluatedAsWritten) {
@@ -82,7 +145,7 @@ TEST(Expression, RefusesOnConstructionWhatCouldBeMisread) {
                            {"min (0,5, x)", "has what may be a decimal comma"},
                            {"sin(0,5)", "is not a valid expression"},
                            {"if(x<0,5, 1, 2)", "is not a valid expression"},
-                           {"sum(1,5)", "is not a valid expression"},
+                           {"sum(x, 1,5)", "has what may be a decimal comma"},
                            {"x=3", "has an assignment"},
                            {"if(x = 3, 1, 2)", "has an assignment"},
                            {"x += 1", "has an assignment"},

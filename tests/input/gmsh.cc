@@ -71,19 +71,69 @@ TEST_F(Gmsh, TakesSecondOrderCellsByTheirCornersWithAWarning) {
     }
 }
 
+TEST_F(Gmsh, CutsMixedCellsIntoConformingSimplices) {
+  const struct {
+    unsigned int dim;
+    std::vector<Msh::Element> elements;
+    std::size_t n_cells, n_outer_faces;
+    std::string note;
+  } cases[] = {{2,
+                {{2, quadrilateral, {1, 2, 3, 4}}, {2, triangle, {2, 3, 9}}},
+                3,
+                5,
+                "quadrilaterals and triangles are cut into triangles"},
+               {3,
+                {{3, prism, {1, 2, 4, 5, 6, 8}}, {3, prism, {2, 3, 4, 6, 7, 8}}},
+                6,
+                12,
+                "prisms are cut into tetrahedra"},
+               {3,
+                {{3, hexahedron, {1, 2, 3, 4, 5, 6, 7, 8}}, {3, pyramid, {3, 7, 6, 2, 9}}},
+                8,
+                14,
+                "hexahedra and pyramids are cut into tetrahedra"}};
+  for (const auto &c : cases)
+    for (const MshFormat format : formats) {
+      Msh msh = on_cube(c.elements);
+      msh.nodes.push_back({9, {2, 0.5, 0}});
+      warnings.all.clear();
+      const MeshData mesh = read(MshWriter(msh, format).bytes, c.dim).mesh;
+      EXPECT_TRUE(mesh.simplex);
+      EXPECT_EQ(mesh.n_cells(), c.n_cells);
+      EXPECT_EQ(mesh.boundary_faces.size(), c.n_outer_faces);
+      EXPECT_THAT(warnings.all, ElementsAre("m: its " + c.note));
+    }
+}
+
+TEST_F(Gmsh, RefusesPiecesThatOverlapAndWarnsOfOnesThatTouch) {
+  const auto with_triangle_at = [&](const double x) {
+    Msh msh = square;
+    msh.nodes.insert(msh.nodes.end(), {{9, {x, 0, 0}}, {10, {x + 1, 0.5, 0}}, {11, {x, 1, 0}}});
+    msh.elements.push_back({2, triangle, {9, 10, 11}});
+    return MshWriter(msh).bytes;
+  };
+  EXPECT_THAT(refusal_of(with_triangle_at(0.4)), StartsWith("m: cells overlap at"));
+  EXPECT_EQ(read(with_triangle_at(1.1)).mesh.n_cells(), 3U);
+  EXPECT_THAT(warnings.all, IsEmpty());
+  read(with_triangle_at(1));
+  EXPECT_THAT(warnings.all, ElementsAre(StartsWith("m: two pieces of the mesh touch")));
+}
+
+TEST_F(Gmsh, WarnsOfWhatItDoesNotUse) {
+  read(MshWriter(square).bytes + "$Periodic\n1\n1 2 4\n0\n$EndPeriodic\n");
+  Msh saved_all = square;
+  saved_all.names = {{{2, 1}, "rock"}};
+  read(MshWriter(saved_all).bytes);
+  EXPECT_THAT(warnings.all,
+              ElementsAre(StartsWith("m: $Periodic is not used"), HasSubstr("SaveAll")));
+}
+
 TEST_F(Gmsh, RefusesBadCellsByName) {
   const struct {
     unsigned int dim;
     std::vector<Msh::Element> elements;
     std::string message;
   } cases[] = {
-      {2,
-       {{2, triangle, {1, 2, 3}}, {2, quadrilateral, {1, 2, 3, 4}}},
-       "the mesh has mixed cell types, quadrilaterals and triangles"},
-      {3,
-       {{3, tetrahedron, {1, 2, 4, 5}}, {3, pyramid, {1, 2, 3, 4, 5}}},
-       "the mesh has mixed cell types, pyramids and tetrahedra"},
-      {3, {{3, prism, {1, 2, 3, 5, 6, 7}}}, "the mesh has prisms"},
       {2, {{3, tetrahedron, {1, 2, 4, 5}}}, "the mesh has tetrahedra, but Dimension is 2"},
       {3, {{2, triangle, {1, 2, 3}}}, "the mesh has no cells of Dimension 3"},
       {2, {{2, triangle, {1, 2, 7}}}, "the 2D mesh is not flat"},
@@ -129,6 +179,7 @@ TEST_F(Gmsh, RefusesDamagedTextByLineAndCause) {
       {4, "\n2 1 0 8", "\n2 1 0 999999999999", "m:11: a count of 999999999999 is more than"},
       {4, "$Nodes\n1 8", "$Nodes\n1 9", "m:27: the number of nodes differs"},
       {4, "$Elements\n2 2", "$Elements\n2 3", "m:34: the number of elements differs"},
+      {2, "\n1 2 2 0 1", "\n1 2 4 0 1 1 2", "m:17: the mesh is partitioned"},
       {4, "$Entities", "$PartitionedEntities", "m:5: the mesh is partitioned"}};
   for (const auto &c : cases)
     EXPECT_THAT(refusal_of(replace(MshWriter(square, {c.version}).bytes, c.good, c.bad)),

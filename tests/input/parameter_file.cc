@@ -2,8 +2,6 @@
 
 #include "support.h"
 
-#include <fstream>
-
 namespace robindd::internal::test {
 namespace {
 namespace fs = std::filesystem;
@@ -18,13 +16,14 @@ std::vector<std::string> lines(const std::vector<Assignment> &assignments,
 }
 
 std::vector<std::string> read(const std::string &text) {
-  return lines(parse_parameter_file(text, "f"));
+  return lines(parse_parameter_file(text, "f").assignments);
 }
 
 TEST(ParameterFile, ReadsLinesAsEditorsSaveThem) {
   const std::string text = "# a title\nSET A=1 # a comment\n\nSubsection  Cell data\n"
                            "\tset B = x == 1 + \\\n   2\n  set C =\nEND\nset D = no\\#1";
-  for (const std::string &bytes : {text, "\xef\xbb\xbf" + replace(text, "\n", "\r\n")})
+  for (const std::string &bytes : {text, "\xef\xbb\xbf" + replace(text, "\n", "\r\n"),
+                                   in_utf16(text, false), in_utf16(text, true)})
     EXPECT_THAT(read(bytes), ElementsAre("f:2 A=1", "f:5 Cell data/B=x == 1 + 2",
                                          "f:7 Cell data/C=", "f:9 D=no#1"));
 }
@@ -114,38 +113,31 @@ TEST(ParameterFile, BothSyntaxesGiveTheTreeThatWasWritten) {
     Tree tree;
     tree.grow(random, "", 4);
     for (const std::string &text : {tree.prm, tree.json})
-      ASSERT_EQ(lines(parse_parameter_file(random.saved(text), "f"), false), tree.assignments)
+      ASSERT_EQ(lines(parse_parameter_file(random.saved(text), "f").assignments, false),
+                tree.assignments)
           << text;
   }
 }
 
-class Include : public testing::Test {
+class Include : public InScratch {
 protected:
-  std::string root = fs::path(testing::TempDir()) / "robindd input XXXXXX";
-
-  void SetUp() override { ASSERT_NE(mkdtemp(root.data()), nullptr); }
-  void TearDown() override { fs::remove_all(root); }
-
-  fs::path write(const std::string &name, const std::string &text) const {
-    fs::path file = fs::path(root) / name;
-    fs::create_directories(file.parent_path());
-    std::ofstream(file, std::ios::binary) << text;
-    return file;
-  }
-  std::string refusal_of(const std::string &text) const {
-    return replace(refusal([&] { read_parameter_file(write("a.prm", text)); }), root + "/", "");
+  static std::string refusal_of(const std::string &text) {
+    return refusal([&] { read_parameter_file(write("a.prm", text)); });
   }
 };
 
 TEST_F(Include, IsRelativeToTheIncludingFileAndKeepsTheSection) {
   write("sub dir/b.json", R"({"T": {"include": "c.prm"}})");
-  const fs::path c = write("sub dir/c.prm", "\xef\xbb\xbf\r\nset A = 1\r\n");
-  const std::vector<Assignment> all = read_parameter_file(write(
-      "a.prm", "subsection S\ninclude \"sub dir/b.json\"\nend\nINCLUDE sub dir/c.prm\nset B = 2"));
+  const fs::path c = write(fs::absolute("sub dir/c.prm"), "\xef\xbb\xbf\r\nset A = 1\r\n");
+  const std::vector<Assignment> all =
+      read_parameter_file(
+          write(fs::absolute("a.prm"),
+                "subsection S\ninclude \"sub dir/b.json\"\nend\nINCLUDE sub dir/c.prm\nset B = 2"))
+          .assignments;
   ASSERT_THAT(lines(all, false), ElementsAre("S/T/A=1", "A=1", "B=2"));
   EXPECT_EQ(all[0].origin, c.string() + ":2");
   EXPECT_EQ(all[0].directory, c.parent_path());
-  EXPECT_EQ(all[2].directory, root);
+  EXPECT_EQ(all[2].directory, fs::current_path());
 }
 
 TEST_F(Include, RefusesACycleUnderAnyName) {
@@ -153,7 +145,7 @@ TEST_F(Include, RefusesACycleUnderAnyName) {
   write("sub/b.prm", "\ninclude ../a.prm");
   EXPECT_THAT(refusal_of("include sub/b.prm"),
               StartsWith("sub/b.prm:2: include '../a.prm' makes a cycle"));
-  fs::create_symlink("a.prm", root + "/link");
+  fs::create_symlink("a.prm", "link");
   EXPECT_THAT(refusal_of("include link"), StartsWith("a.prm:1: include 'link' makes a cycle"));
 }
 

@@ -8,6 +8,8 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <filesystem>
+#include <fstream>
 #include <random>
 
 namespace robindd::internal::test {
@@ -49,6 +51,39 @@ inline std::string replace(std::string text, const std::string &from, const std:
     text.replace(i, from.size(), to);
   return text;
 }
+
+/// ASCII text as Windows and Java save it, with a byte order mark.
+inline std::string in_utf16(const std::string &text, const bool big_endian) {
+  std::string bytes = big_endian ? "\xfe\xff" : "\xff\xfe";
+  for (const char c : text)
+    bytes += big_endian ? std::string{'\0', c} : std::string{c, '\0'};
+  return bytes;
+}
+
+/// A test that runs in an empty directory of its own.
+class InScratch : public testing::Test {
+protected:
+  Warnings warnings;
+
+  void SetUp() override {
+    ASSERT_NE(mkdtemp(root.data()), nullptr);
+    std::filesystem::current_path(root);
+  }
+  void TearDown() override {
+    std::filesystem::current_path(before);
+    std::filesystem::remove_all(root);
+  }
+
+  static std::filesystem::path write(const std::filesystem::path &file, const std::string &bytes) {
+    std::filesystem::create_directories(std::filesystem::absolute(file).parent_path());
+    std::ofstream(file, std::ios::binary) << bytes;
+    return file;
+  }
+
+private:
+  const std::filesystem::path before = std::filesystem::current_path();
+  std::string root = std::filesystem::absolute(testing::TempDir()) / "robindd input XXXXXX";
+};
 
 /// With enough digits to give the same number back.
 inline std::string exact(const double value, const char *format = "%.17g") {

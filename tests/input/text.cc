@@ -1,3 +1,5 @@
+#include "input/text_file.h"
+
 #include "support.h"
 
 namespace robindd::internal::test {
@@ -13,6 +15,15 @@ TEST(Text, EditorsAllGiveTheSameText) {
                                    "a\0 \0\xe9\0\n\0\n\0"s,
                                    "\xfe\xff\0a\0 \0\xe9\0\r\0\n\0\n"s})
     EXPECT_EQ(normalize_text(bytes), "a \xc3\xa9\n\n");
+}
+
+TEST(Text, Utf16HasCharactersOfAnySize) {
+  EXPECT_EQ(normalize_text("\xff\xfe\xac\x20\x3d\xd8\x00\xde"s), "\xe2\x82\xac\xf0\x9f\x98\x80");
+  EXPECT_EQ(normalize_text("\xff\xfe"), "");
+}
+
+TEST(Text, WithoutAMarkKeepsItsBytes) {
+  EXPECT_EQ(normalize_text("caf\xe9.msh"), "caf\xe9.msh");
 }
 
 TEST(Text, NumbersAreWholeWordsAndFinite) {
