@@ -8,7 +8,7 @@
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size) {
   const std::string text(data, data + size);
   may_refuse("Key", [&] {
-    robindd::internal::Expression expression("Key", text, {"x", "y", "k"});
+    robindd::internal::Expression expression("Key", text, {"x", "y", "z"});
     require(expression.n_components() == 1 + std::count(text.begin(), text.end(), ';'),
             "semicolons separate the components");
     const double point[] = {0.25, -3, 1e5};

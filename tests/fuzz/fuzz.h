@@ -5,6 +5,9 @@
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <map>
 #include <string>
 
 /// Stops the fuzzer with a find. Unlike `assert`, it does not depend on NDEBUG.
@@ -24,5 +27,20 @@ void may_refuse(const std::string &source, const Read &read) {
     require(std::string(error.what()).rfind(source, 0) == 0, "a refusal names its source");
   }
 }
+
+/// Files to include. They lie one level down, so that ".." is in the scratch directory too.
+struct Scratch {
+  std::string root = std::filesystem::temp_directory_path() / "robindd-fuzz-XXXXXX";
+  std::filesystem::path directory;
+
+  explicit Scratch(const std::map<std::string, std::string> &files) {
+    require(mkdtemp(root.data()) != nullptr, "there is a scratch directory");
+    directory = std::filesystem::path(root) / "files";
+    std::filesystem::create_directory(directory);
+    for (const auto &[name, text] : files)
+      std::ofstream(directory / name) << text;
+  }
+  ~Scratch() { std::filesystem::remove_all(root); }
+};
 
 inline void ignore(const std::string &) {}

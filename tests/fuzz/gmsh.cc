@@ -1,44 +1,17 @@
-#include "fuzz.h"
+#include "check_mesh.h"
 
 #include "mesh/gmsh.h"
 
-#include <algorithm>
-#include <cmath>
-
-namespace {
-using namespace robindd::internal;
-
-void check(const MeshData &mesh, const Boundaries &boundaries) {
-  require(mesh.n_cells() > 0 && mesh.materials.size() == mesh.n_cells() &&
-              mesh.cell_vertices.size() == mesh.n_cells() * mesh.vertices_per_cell(),
-          "the arrays fit together");
-  std::vector<bool> used(mesh.vertices.size());
-  for (const unsigned int v : mesh.cell_vertices)
-    used.at(v) = true;
-  require(std::count(used.begin(), used.end(), false) == 0, "all vertices are used");
-  for (const Coordinates &p : mesh.vertices)
-    require(std::isfinite(p[0] + p[1] + p[2]), "coordinates are finite");
-
-  std::map<FaceKey, unsigned int> sides;
-  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
-    for (unsigned int f = 0; f < mesh.faces_per_cell(); ++f)
-      ++sides[mesh.face(c, f)];
-  for (const BoundaryFace &face : mesh.boundary_faces) {
-    require(face.cell < mesh.n_cells() && !boundaries.patches.at(face.patch).empty(),
-            "a boundary face has a cell and a number");
-    ++sides.at(face.vertices);
-  }
-  for (const auto &face : sides)
-    require(face.second == 2, "a face has two cells, or one and the boundary");
-}
-} // namespace
-
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size) {
+  using namespace robindd::internal;
   for (const unsigned int dim : {2, 3})
     may_refuse("m.msh", [&] {
       const FileMesh file =
           parse_gmsh({reinterpret_cast<const char *>(data), size}, "m.msh", dim, ignore);
-      check(file.mesh, file.boundaries);
+      check_mesh(file.mesh, file.boundaries);
+      for (const InnerFace &face : file.inner_faces)
+        require(face.cell < file.mesh.n_cells() && !face.groups.empty(),
+                "an inner face has a cell and a group");
     });
   return 0;
 }
