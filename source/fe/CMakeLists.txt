@@ -13,6 +13,8 @@ target_include_directories(robindd PRIVATE ${CMAKE_CURRENT_SOURCE_DIR}
 target_include_directories(robindd SYSTEM PUBLIC ${DEAL_II_INCLUDE_DIRS})
 target_compile_definitions(robindd PUBLIC ${ROBINDD_DEAL_II_DEFINITIONS})
 target_compile_features(robindd PUBLIC cxx_std_17)
+# The headers' vectors of four doubles never cross the library's interface.
+target_compile_options(robindd INTERFACE $<INSTALL_INTERFACE:-Wno-psabi>)
 target_link_libraries(robindd PUBLIC ${ROBINDD_DEAL_II_TARGET} PRIVATE robindd_core ${MUPARSER_LIBRARY})
 target_link_options(robindd PRIVATE "LINKER:--version-script=${exports}")
 target_precompile_headers(robindd PRIVATE ${ROBINDD_DEAL_II_HEADERS})

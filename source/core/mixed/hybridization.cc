@@ -48,20 +48,36 @@ struct FormScratch {
 };
 } // namespace
 
-void Hybridization::sum_diagonal() {
+void Hybridization::sum_diagonal(const Ties &ties) {
+  const auto pairs_to_the_power = [&](const int power) {
+    std::vector<Tie> found;
+    for (const Tie &tie : ties.all)
+      if (tie.entries.size() == 1)
+        found.push_back(
+            {tie.dof, 0, {{tie.entries[0].first, std::pow(tie.entries[0].second, power)}}});
+    return found;
+  };
+  const Partitioner &layout = *torn.partitioner;
+  pairs.emplace(pairs_to_the_power(1), layout.offsets, layout.comm);
+
   inverse_diagonal.resize(torn.partitioner->n_local());
   for_entries(inverse_diagonal.size(), [&](const std::size_t i) { inverse_diagonal[i] = 0; });
   for (std::size_t c = 0; c < cells.n_cells(); ++c)
     for (unsigned int i = 0; i < cells.n_fluxes; ++i)
       inverse_diagonal[torn.dofs[c * torn.n + i]] += cells.matrix(c)[packed_index(torn.n, i, i)];
-  torn.partitioner->sum_copies(inverse_diagonal.data());
+  layout.add_to_owners(inverse_diagonal.data());
+  Ties(pairs_to_the_power(2), layout.offsets, layout.comm).condense(inverse_diagonal.data());
+  for (const Tie &tie : ties.all)
+    inverse_diagonal[layout.to_local(tie.dof)] = 0;
+  Ties(pairs_to_the_power(0), layout.offsets, layout.comm).distribute(inverse_diagonal.data(), 0);
+  layout.update_ghosts(inverse_diagonal.data());
   for_entries(inverse_diagonal.size(), [&](const std::size_t i) {
     inverse_diagonal[i] = inverse_diagonal[i] > 0 ? 1 / inverse_diagonal[i] : 0;
   });
 }
 
-void Hybridization::form(const Columns &columns, ElementValues &elements) {
-  sum_diagonal();
+void Hybridization::form(const Columns &columns, const Ties &ties, ElementValues &elements) {
+  sum_diagonal(ties);
   const unsigned int n_fluxes = cells.n_fluxes, n_columns = columns.size();
   tbb::enumerable_thread_specific<FormScratch> scratches;
   for_cell_lanes(cells, [&](auto &lanes, const std::size_t first, const unsigned int count) {
@@ -122,10 +138,10 @@ void Hybridization::share_and_factor(Cells &lanes, const std::size_t c, const un
     for (unsigned int l = 0; l < count; ++l) {
       const Copy copy = torn.copies[(c + l) * n + i];
       const unsigned int dof = torn.dofs[(c + l) * n + i];
-      if (copy == Copy::minus || copy == Copy::plus)
+      if (i < cells.n_fluxes)
         share[l] = lanes(i, i)[l] * inverse_diagonal[dof];
       else
-        share[l] = copy == Copy::only || copy == Copy::open ? 1 : 0;
+        share[l] = copy == Copy::fixed ? 0 : 1;
       value[l] = r[dof];
     }
     lanes.first()[i] = share * value;
@@ -222,7 +238,9 @@ Hybridization::Flow Hybridization::subtract_product(const double *x, double *r) 
       }
       flow.gross += std::abs(net);
       flow.imbalance = std::abs(imbalance);
-      flow.pressure = std::abs(lane(local[n_fluxes], l));
+      // Where a force drives the flow, the pressure may be zero. The drop across the cell is not.
+      flow.pressure = std::max(std::abs(lane(local[n_fluxes], l)),
+                               flow.through > 0 ? flow.energy / flow.through : 0);
       flows[c / cells_in_chunk].merge(flow);
     }
   });

@@ -2,6 +2,8 @@
 
 #include "mixed/torn_fluxes.h"
 
+#include <optional>
+
 namespace robindd::internal {
 /// With M the cells' matrices and C their links, M x + C^T lambda = r and C x = 0 leave the
 /// positive definite C inverse(M) C^T for the multipliers, which are the pressures on the faces.
@@ -11,7 +13,11 @@ public:
   Hybridization(const MixedCells &cells, const TornFluxes &torn) : cells(cells), torn(torn) {}
 
   /// Writes the multipliers' element matrices and weights. Collective.
-  void form(const Columns &columns, ElementValues &elements);
+  void form(const Columns &columns, const Ties &ties, ElementValues &elements);
+
+  /// Those ties that make one flux a multiple of another. The two share a load, and are averaged,
+  /// as copies are.
+  std::optional<Ties> pairs;
 
   /// Adds C inverse(M) r to `load`.
   void reduce(const double *r, double *load) const;
@@ -41,7 +47,7 @@ private:
   /// One over the sum of a flux's diagonal entries. The copy in the tighter rock weighs more.
   BigVector<double> inverse_diagonal;
 
-  void sum_diagonal();
+  void sum_diagonal(const Ties &ties);
 
   /// Leaves the cells' shares of r in the first vector, and its weights in the second.
   template <typename Cells>

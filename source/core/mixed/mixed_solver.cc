@@ -37,7 +37,7 @@ MixedSolver::MixedSolver(const MixedCells &cells, const TornFluxes &torn, Elemen
 
 void MixedSolver::factorize(const Ties &new_ties) {
   ties = &new_ties;
-  hybridization.form(columns, elements);
+  hybridization.form(columns, new_ties, elements);
   solver.factorize(elements);
 
   double least = HUGE_VAL, most = 0;
@@ -84,6 +84,8 @@ MixedSolver::Flow MixedSolver::update_residual(const double *load, const double 
 
 MixedSolver::Pass MixedSolver::correct(const Goal &goal) {
   const MPI_Comm comm = partitioner.comm;
+  const Ties &pairs = *hybridization.pairs;
+  pairs.distribute(residual.data(), 0);
   partitioner.update_ghosts(residual.data());
   clear(reduced);
   on_all_ranks(comm, [&] { hybridization.reduce(residual.data(), reduced.data()); });
@@ -94,10 +96,13 @@ MixedSolver::Pass MixedSolver::correct(const Goal &goal) {
 
   partitioner.update_ghosts(lambda.data());
   std::fill(solution.begin() + partitioner.n_owned, solution.end(), 0.);
+  for (const Tie &tie : pairs.all)
+    solution[partitioner.to_local(tie.dof)] = 0;
   on_all_ranks(comm, [&] {
     pass.move = hybridization.recover(residual.data(), lambda.data(), solution.data());
   });
   partitioner.add_to_owners(solution.data());
+  pairs.condense(solution.data());
   pass.move = ranks::max(pass.move, comm);
   return pass;
 }

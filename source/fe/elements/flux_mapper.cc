@@ -206,7 +206,8 @@ void FluxValues<dim>::Mapper::map_shapes_of_hexahedron(
         for (unsigned int d = 0; d < dim; ++d) {
           Lanes value = Lanes{} + functions.mean[i][d];
           for (unsigned int axis = 0; axis < dim; ++axis)
-            value += functions.slope[i][axis][d] * (reference_points[axis][k] - 0.5);
+            value += functions.slope[i][axis][d] *
+                     (reference_points[axis][k] - functions.reference_center[axis]);
           out.shapes[i * (dim + 1) + d][k] = signs[i] * value;
         }
         out.shapes[i * (dim + 1) + dim][k] = Lanes{} + signs[i] / functions.volume;

@@ -51,7 +51,10 @@ template <int dim>
 FluxPde<dim>::FluxPde(const Input<dim> &input)
     : FluxPde(input, input.boundaries("Natural boundaries"),
               input.field("Normal flux", FieldKind::scalar).as_load(),
-              input.field("Divergence", FieldKind::scalar).as_load(), 1) {}
+              input.field("Divergence", FieldKind::scalar).as_load(), 1) {
+  if (natural_boundaries.empty() && !natural_values.is_zero())
+    input.warn("Divergence", "is not used, since there are no Natural boundaries");
+}
 
 template <int dim>
 FluxPde<dim>::FluxPde(const Input<dim> &input, BoundarySet natural_boundaries,

@@ -75,6 +75,8 @@ Domain::Domain(const Parameters &parameters, const unsigned int dim, MeshWishes 
                              : (source == Source::box ? "Mesh/Cells" : "Mesh/File name");
   if (source != Source::grdecl && !parameters.text("Mesh/Block").empty())
     parameters.refuse("Mesh/Block", "needs Mesh/Source = grdecl; on other meshes, use Mesh/Active");
+  if (source == Source::box && !parameters.text("Mesh/File name").empty())
+    warn(parameters.label("Mesh/File name") + ": is not used, since Mesh/Source is box");
   if (source == Source::box)
     read_box();
   else {
@@ -128,6 +130,12 @@ void Domain::read_gmsh(const Warn &warn) {
   if (!opened.empty())
     open_faces(read.mesh, read.boundaries, read.inner_faces, opened);
   boundaries = wishes.by_sides ? name_by_sides(read.mesh) : std::move(read.boundaries);
+  for (unsigned int side = 0; wishes.by_sides && side < 2 * box.dim; ++side)
+    if (std::none_of(read.mesh.boundary_faces.begin(), read.mesh.boundary_faces.end(),
+                     [&](const BoundaryFace &face) { return face.patch == side; }))
+      parameters.refuse("Mesh/File name", "upscaling needs a block, but no face lies on the side " +
+                                              boundaries.names.at(side) +
+                                              " of the mesh's bounding box");
   file_mesh = std::move(read.mesh);
 }
 

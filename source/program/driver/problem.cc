@@ -22,6 +22,19 @@ MeshWishes wishes_of(const Parameters &parameters) {
   wishes.is_adaptive = parameters.count("Adaptivity/Unknowns") > 0;
   return wishes;
 }
+
+/// How much opposite edges of a face differ, against its diagonal.
+template <int dim>
+double mean_twist(const Triangulation<dim> &triangulation, const MPI_Comm comm) {
+  double sum = 0;
+  for (const auto &cell : triangulation.active_cell_iterators())
+    for (unsigned int a = 1; cell->is_locally_owned() && a < (1U << dim); a *= 2)
+      for (unsigned int b = 1; b < a; b *= 2)
+        sum +=
+            (cell->vertex(a + b) - cell->vertex(a) - (cell->vertex(b) - cell->vertex(0))).norm() /
+            cell->vertex(a + b).distance(cell->vertex(0));
+  return mpi::sum(sum, comm) / (2 * dim - 3) / triangulation.n_global_active_cells();
+}
 } // namespace
 
 template <int dim>
@@ -55,6 +68,20 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
     parameters.refuse(
         "Adaptivity/Unknowns",
         "on a Gmsh file's hexahedra, edge elements with hanging nodes need Degree = 0");
+  if (domain.refinements > 0 && mpi::n_mpi_processes(comm) > 1 &&
+      fe->get_name().rfind("FE_NedelecSZ", 0) == 0)
+    parameters.refuse("Mesh/Refinements",
+                      "on several ranks, edge elements on a Gmsh file's refined hexahedra need "
+                      "Degree = 0; refine the file itself");
+  if (kind.n_components > dim)
+    warn(concat(parameters.label("Problem/Name"), ": only the first ", dim,
+                " components are written and probed"));
+  for (const auto &[key, field] : input.fields)
+    if (field->varies_in_time && time_step(parameters) == 0)
+      warn(field->label + ": t is 0 in a steady problem");
+  if (const std::string key = input.section + "Permeability";
+      domain.deck && parameters.find(key) && parameters.has_default(key))
+    warn(parameters.label(key) + ": is 1, so no permeability of the deck is used");
   read_exact_solution(kind);
   if (parameters.text("Mesh/Active") != "1")
     active = std::make_shared<FieldEvaluator<dim>>(
@@ -93,6 +120,14 @@ void Problem<dim>::discretize() {
       return active->at_center(center, material) != 0;
     };
   triangulation = domain.triangulate<dim>(is_active, comm);
+  if (const ElementKind kind(*fe);
+      !domain.simplex && fe->degree == 1 && !kind.is_mixed() &&
+      (kind.space == Space::hcurl || (kind.space == Space::hdiv && dim == 2)) &&
+      parameters.text("Mesh/Source") != "box" && mean_twist(*triangulation, comm) > 0.1)
+    input.warn(parameters.label("Degree") +
+               ": the cells are far from parallelograms, and unless they come nearer as the mesh "
+               "is refined, the lowest degree keeps an error; use Mesh/Refinements, a higher "
+               "degree or simplices");
   dof_handler.reinit(*triangulation);
   number_unknowns();
 }

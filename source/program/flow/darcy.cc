@@ -66,6 +66,12 @@ Darcy<dim>::Darcy(const Input<dim> &input)
       wells(input) {
   if (step == 0 && !storage.is_zero())
     input.warn("Storage", "has no effect on a steady flow; set Time/End");
+  if (step == 0 && input.text("Initial pressure") != "0")
+    input.warn("Initial pressure", "has no effect on a steady flow; set Time/End");
+  if (leaky_boundaries.empty() && input.text("Conductance") != "1")
+    input.warn("Conductance", "is not used, since there are no Leaky boundaries");
+  if (this->natural_boundaries.empty() && !this->natural_values.is_zero())
+    input.warn("Pressure", "is not used, since there are no Pressure boundaries");
 }
 
 template <int dim>

@@ -52,8 +52,13 @@ struct Layout {
   std::string doubt;
 
   Layout(const std::string &text, const std::string &name) {
-    if (text.find_first_of(",;\"") == text.npos)
+    if (text.find_first_of(",;\"") == text.npos) {
+      // Tabs between titles make columns. Between values alone they are spaces.
+      DataLines lines(text, name);
+      if (lines.next() && is_title(lines.content) && lines.content.find('\t') != text.npos)
+        separator = '\t';
       return;
+    }
     bool is_clear = false, is_first = true;
     for (DataLines lines(text, name); lines.next(); is_first = false) {
       std::string_view rest = lines.content;

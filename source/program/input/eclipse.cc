@@ -23,9 +23,10 @@ const Words rock = {"permx", "permy",  "permz", "permxy", "permyz", "permzx", "p
 const Words edits = {"equals", "add", "multiply", "copy", "minvalue", "maxvalue"};
 const Words other_edits = {"operate", "operater", "addreg",  "copybox",
                            "copyreg", "equalreg", "multireg"};
-const Words changing_flow = {"multflt", "multregt", "nnc",     "editnnc", "tranx",  "trany",
-                             "tranz",   "minpv",    "minporv", "minpvv",  "carfin", "radial",
-                             "gdfile",  "import",   "aqunum",  "thpres"};
+const Words changing_flow = {"multflt", "multregt", "nnc",      "editnnc", "tranx",
+                             "trany",   "tranz",    "minpv",    "minporv", "minpvv",
+                             "carfin",  "radial",   "gdfile",   "import",  "aqunum",
+                             "thpres",  "addzcorn", "eqlzcorn", "multpv",  "porv"};
 const Words later_sections = {"props", "regions", "solution", "summary", "schedule"};
 const Words commands = {"include", "box", "dimens", "specgrid", "paths"};
 

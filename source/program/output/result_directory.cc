@@ -16,9 +16,9 @@ namespace fs = std::filesystem;
 
 namespace {
 bool is_result(const std::string &name) {
-  for (const char *known :
-       {"solution.vtu", "solution.pvtu", "solution.pvd", "probes.csv", "wells.csv", "balance.csv",
-        "adaptivity.csv", "history.csv", "spectrum.csv", "log.txt", "used.prm", "summary.json"})
+  for (const char *known : {"solution.vtu", "solution.pvtu", "solution.pvd", "probes.csv",
+                            "wells.csv", "balance.csv", "adaptivity.csv", "picture.png",
+                            "history.csv", "spectrum.csv", "log.txt", "used.prm", "summary.json"})
     if (name == known)
       return true;
   const std::string start = "solution.";
