@@ -2,6 +2,7 @@
 
 #include "cells/cell_labels.h"
 #include "cells/cell_matrix.h"
+#include "cells/conformity.h"
 #include "progress.h"
 #include "systems/free_constants.h"
 
@@ -77,6 +78,7 @@ struct Solver<dim>::Implementation {
         cells(dof_handler), setting{dof_handler, constraints, data, kind, numbering, cells},
         system(kind.is_mixed() ? make_mixed_system(setting) : make_conforming_system(setting)) {
     kind.check(data);
+    check_conformity(dof_handler);
   }
 
   void add(const Cell &cell, const dealii::FullMatrix<double> &matrix,
