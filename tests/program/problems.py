@@ -34,4 +34,5 @@ def closed_problem(pde, dim):
     """Nothing crosses the boundary, so a pressure is determined only up to a constant."""
     force = vector(dim, "exp(x + 2*y)", "sin(5*x) - y", "x*z")
     return problem(pde, {"grad-div": {"Right hand side": force}, "poisson": {"Right hand side": "exp(x + 2*y)"},
-                         "stokes": {"Right hand side": force}, "darcy": {"Source": "x - y + x*y - 0.25"}}[pde])
+                         "stokes": {"Right hand side": force}, "curl-curl": {"Right hand side": force},
+                         "darcy": {"Source": "x - y + x*y - 0.25"}}[pde])

@@ -19,27 +19,30 @@ def refused_key(pde, choice):
     multipliers = form == "multipliers" and constraints != "none"
     if pde == "stokes" and constraints == "none":
         return "Solver/Constraints = none"
-    if levels == 1 and (nodal or constraints != "none"):
+    if levels == 1 and (nodal or pde == "curl-curl" or constraints != "none"):
         return "Solver/Levels = 1"
     if multipliers and (levels > 2 or (nodal and operator == "schur")):
         return "Solver/Constraint form = multipliers"
+    if pde == "curl-curl" and operator == "scalar":
+        return "Solver/Robin operator = scalar"
     return None
 
 
 def must_converge(pde, dim, method, operator, constraints):
-    """Without constraints Darcy may stall, as may any relaxation. The scalar operator suits H(div) only."""
-    if constraints == "none" and pde == "darcy":
-        return dim == 3 and operator == "schur" and method != "relaxation"
+    """Relaxation may stall without constraints. The scalar operator suits H(div) only."""
+    if pde == "darcy":
+        return True
     if constraints == "none" and method == "relaxation":
         return pde == "poisson" and operator == "schur"
-    if operator == "schur" or method == "gmres" or pde in ("grad-div", "darcy"):
+    if operator == "schur" or method == "gmres" or pde == "grad-div":
         return True
     return method == "minres" and (pde == "poisson" or dim == 3)
 
 
 class Choices(ProgramTest):
     def check_runs(self, pde, keys):
-        keys = {**keys, "Solver/Maximum iterations": 150}
+        most_steps = 1000 if pde == "darcy" else 150
+        keys = {**keys, "Solver/Maximum iterations": most_steps}
         direct = self.solve({**keys, "Solver/Method": "direct"})
         runs = [choice for choice in itertools.product(*CHOICES.values()) if not refused_key(pde, choice)]
         rows = self.study({**keys, "Study/Sweep 1": sweep(CHOICES, runs)}, may_fail=True)
@@ -50,7 +53,7 @@ class Choices(ProgramTest):
                     self.assert_solved_as(row, direct, 1e-5)
                 else:
                     # It ran out of steps or diverged; a breakdown leaves no count.
-                    self.assertIn(row["iterations"], range(1, 151), row)
+                    self.assertIn(row["iterations"], range(1, most_steps + 1), row)
 
     def check_refusals(self, pde, keys):
         """A refusal ends a study, so each costs a process: one for each cause and level, with any method."""
@@ -80,6 +83,9 @@ class Choices(ProgramTest):
 
     def test_darcy(self):
         self.check("darcy")
+
+    def test_curl_curl(self):
+        self.check("curl-curl")
 
     def test_both_constraint_forms_give_the_same_iterates(self):
         for pde in "grad-div", "poisson", "stokes":

@@ -69,7 +69,7 @@ class Draw:
         self.must_converge = kind != "any"
         while kind == "any":
             choice = [rng.choice(values) for values in CHOICES.values()]
-            if not refused_key("poisson" if self.pde == "curl-curl" and self.dim == 3 else self.pde, choice):
+            if not refused_key(self.pde, choice):
                 self.must_converge = choice[:3] == ["gmres", "schur", "adaptive"]
                 return {**keys, **dict(zip(CHOICES, choice))}
         return {**keys, "Solver/Method": kind}
@@ -118,7 +118,8 @@ class Draw:
             gradient = np.array([self.vector() for _ in range(dim)])
             gradient -= np.trace(gradient) / dim * np.eye(dim)
             self.expected = lambda arrays: {"u": arrays["points"][:, :dim] @ gradient.T}
-            data = {"Viscosity": 10 ** rng.uniform(-2, 2), "Right hand side": entries(b),
+            # The force is balanced by a linear pressure, which distorted hypercubes do not hold.
+            data = {"Viscosity": 10 ** rng.uniform(-2, 2), "Right hand side": entries(b * (is_box or self.simplex)),
                     "Boundary values": "; ".join(map(linear, gradient))}
         return {**keys, **problem(self.pde, data)}
 
