@@ -13,6 +13,7 @@ FreeConstants::FreeConstants(const Setting<space_dim> &setting, const CellSystem
       continue;
     const unsigned int first = components.size();
     components.resize(first + floating.count, component);
+    volumes.resize(components.size());
     moments.resize(components.size() * (dim + 1));
     std::vector<unsigned int> functions, place(numbering.n_owned, invalid);
     for (unsigned int i = 0; i < kind.components.size(); ++i)
@@ -27,6 +28,8 @@ FreeConstants::FreeConstants(const Setting<space_dim> &setting, const CellSystem
       const unsigned int constant = first + floating.of_piece[system.pieces->of_element[e]];
       const double share = std::abs(cell->measure()) / functions.size();
       const dealii::Point<space_dim> center = cell->center();
+      for (unsigned int d = 0; d <= dim; ++d)
+        moments[constant * (dim + 1) + d] += share * (d == 0 ? 1 : center[d - 1]);
       cell->get_dof_indices(dofs);
       for (const unsigned int i : functions) {
         const unsigned int dof = numbering(dofs[i]) - numbering.first;
@@ -37,11 +40,11 @@ FreeConstants::FreeConstants(const Setting<space_dim> &setting, const CellSystem
           entries.push_back({dof, constant, 0});
         }
         entries[place[dof]].volume += share;
-        for (unsigned int d = 0; d <= dim; ++d)
-          moments[constant * (dim + 1) + d] += share * (d == 0 ? 1 : center[d - 1]);
+        volumes[constant] += share;
       }
     }
   }
+  ranks::reduce(volumes.data(), volumes.size(), MPI_SUM, comm);
   ranks::reduce(moments.data(), moments.size(), MPI_SUM, comm);
 }
 
@@ -74,7 +77,7 @@ void FreeConstants::balance(double *load, const CellLoads *loads, const double t
     report.removed = std::max(report.removed, share);
   }
   for (const auto &[dof, constant, volume] : entries)
-    load[dof] -= net[constant] * volume / moments[constant * (dim + 1)];
+    load[dof] -= net[constant] * volume / volumes[constant];
 }
 
 template FreeConstants::FreeConstants(const Setting<2> &, const CellSystem<2> &);

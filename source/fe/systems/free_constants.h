@@ -24,7 +24,8 @@ private:
   const unsigned int dim;
   std::vector<Entry> entries;
   std::vector<unsigned int> components;
-  /// By constant: the volume, and then the integrals of the coordinates.
-  std::vector<double> moments;
+  /// By constant: the sum of its entries' volumes; and, up to a factor, the integrals of 1 and of
+  /// the coordinates over its piece.
+  std::vector<double> volumes, moments;
 };
 } // namespace robindd::internal
