@@ -1,44 +1,21 @@
-#include "mesh/box.h"
-#include <robindd/flux_values.h>
+#include "continuity.h"
 
+#include <robindd/fe_simplex_nedelec.h>
 #include <robindd/fe_simplex_raviart_thomas.h>
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe_raviart_thomas.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
+#include <deal.II/lac/householder.h>
 
 #include <gtest/gtest.h>
 
 #include <deque>
-#include <random>
 
-namespace robindd::internal::test {
+namespace robindd::test {
 namespace {
-using namespace dealii;
 const FEValuesExtractors::Vector flux(0);
-
-/// A distorted box whose cells come in a random order, each starting at a random vertex.
-template <int dim>
-Triangulation<dim> shuffled_simplices() {
-  std::mt19937 random(dim);
-  MeshData mesh = Box{dim, true, {3, 3, dim == 3 ? 2 : 1}, {3, 3, 2}}.part(0, 1);
-  std::vector<Point<dim>> points(mesh.vertices.size());
-  for (std::size_t v = 0; v < points.size(); ++v)
-    for (unsigned int d = 0; d < dim; ++d)
-      // Some stay, since the signs must also break ties between equal coordinates.
-      points[v][d] = mesh.vertices[v][d] += 0.1 * (static_cast<int>(random() % 3) - 1);
-  std::vector<CellData<dim>> cells(mesh.n_cells(), CellData<dim>(dim + 1));
-  for (std::size_t c = 0; c < cells.size(); ++c) {
-    std::shuffle(mesh.cell(c), mesh.cell(c) + dim + 1, random);
-    EXPECT_TRUE(mesh.orient(c));
-    std::copy_n(mesh.cell(c), dim + 1, cells[c].vertices.begin());
-  }
-  std::shuffle(cells.begin(), cells.end(), random);
-  Triangulation<dim> triangulation;
-  triangulation.create_triangulation(points, cells, SubCellData());
-  return triangulation;
-}
 
 /// A distorted box, a ball, and cells that meet in every way that deal.II supports: in 2D they
 /// must agree on the directions of their edges, as the program makes them.
@@ -63,7 +40,7 @@ FEFaceValues<dim> face_values(const FiniteElement<dim> &fe) {
           update_values | update_quadrature_points | update_normal_vectors | update_JxW_values};
 }
 
-/// The largest jump in the normal component of a random field, relative to its size.
+/// As `largest_jump()`, for elements whose FEValues take too long to make for every point.
 template <int dim>
 double normal_jump(const Triangulation<dim> &triangulation, FEFaceValues<dim> &face) {
   DoFHandler<dim> dof_handler(triangulation);
@@ -85,8 +62,7 @@ double normal_jump(const Triangulation<dim> &triangulation, FEFaceValues<dim> &f
       face.reinit(cell, f);
       face[flux].get_function_values(field, inside);
       for (const unsigned int q : face.quadrature_point_indices()) {
-        // The sides may list the points in different orders. On a triangle they may even differ,
-        // but there the normal component is constant.
+        // The sides may list the points in different orders.
         const Point<dim> &point = face.quadrature_point(q);
         const auto nearest =
             std::min_element(points.begin(), points.end(), [&](const auto &a, const auto &b) {
@@ -127,7 +103,7 @@ void expect_flux_values_to_match(const Triangulation<dim> &triangulation,
     double error = 0, size = 0;
     for (const unsigned int q : general.quadrature_point_indices()) {
       ASSERT_LT(quick.points[q].distance(general.quadrature_point(q)), 1e-13);
-      ASSERT_NEAR(quick.weight(q) / general.JxW(q), 1, 1e-10);
+      ASSERT_NEAR(quick.JxW(q) / general.JxW(q), 1, 1e-10);
       for (const unsigned int i : general.dof_indices()) {
         error += (quick.value(i, q) - general[flux].value(i, q)).norm() +
                  std::abs(quick.divergence(i, q) - general[flux].divergence(i, q));
@@ -164,25 +140,72 @@ TYPED_TEST(Elements, ASimplexShapeFunctionHasUnitFluxThroughItsOwnFaceOnly) {
     }
 }
 
-TYPED_TEST(Elements, TheSimplexElementIsNormalContinuous) {
+TYPED_TEST(Elements, SimplexElementsConformInAnyVertexOrder) {
   constexpr int dim = TypeParam::value;
-  const FE_SimplexRaviartThomas<dim> fe;
   const Triangulation<dim> triangulation = shuffled_simplices<dim>();
-  FEFaceValues<dim> face = face_values(fe);
-  EXPECT_LT(normal_jump(triangulation, face), 1e-12);
+  for (unsigned int degree = 0; degree <= 3; ++degree) {
+    EXPECT_LT(largest_jump(triangulation, FE_SimplexRaviartThomas<dim>(degree)), 1e-9) << degree;
+    EXPECT_LT(largest_jump(triangulation, FE_SimplexNedelec<dim>(degree)), 1e-9) << degree;
+  }
+}
+
+/// What the best fit on one cell leaves of a polynomial of the given degree, in the values and in
+/// the gradients, over its size.
+template <int dim>
+double misfit(const Triangulation<dim> &triangulation, const FiniteElement<dim> &fe,
+              const unsigned int degree) {
+  const Tensor<1, dim> slope = Point<dim>::unit_vector(0) - 0.7 * Point<dim>::unit_vector(dim - 1);
+  const Tensor<1, dim> direction = Point<dim>::unit_vector(0) + 0.3 * Point<dim>::unit_vector(1);
+  FEValues<dim> values(linear_mapping(fe), fe, gauss_rule<dim>(true, fe.degree + 1),
+                       update_values | update_gradients | update_quadrature_points);
+  values.reinit(triangulation.begin_active());
+  FullMatrix<double> table(values.n_quadrature_points * dim, values.dofs_per_cell);
+  Vector<double> wanted(table.m()), fit(table.n()), rest(table.m());
+  for (unsigned int row = 0; row < table.m(); ++row) {
+    wanted(row) =
+        direction[row % dim] * std::pow(5 + slope * values.quadrature_point(row / dim), degree);
+    for (const unsigned int i : values.dof_indices())
+      table(row, i) = values.shape_value_component(i, row / dim, row % dim);
+  }
+  Householder<double>(table).least_squares(fit, wanted);
+  double error = table.residual(rest, fit, wanted);
+  for (const unsigned int q : values.quadrature_point_indices()) {
+    Tensor<2, dim> gradient = degree *
+                              std::pow(5 + slope * values.quadrature_point(q), degree - 1.) *
+                              outer_product(direction, slope);
+    for (const unsigned int i : values.dof_indices())
+      gradient -= fit(i) * values[flux].gradient(i, q);
+    error = std::max(error, gradient.norm());
+  }
+  return error / wanted.l2_norm();
+}
+
+TYPED_TEST(Elements, SimplexElementsHoldThePolynomialsOfTheirDegreeOnly) {
+  constexpr int dim = TypeParam::value;
+  const Triangulation<dim> triangulation = shuffled_simplices<dim>();
+  for (unsigned int k = 0; k <= 3; ++k) {
+    const FE_SimplexRaviartThomas<dim> normal(k);
+    const FE_SimplexNedelec<dim> tangential(k);
+    EXPECT_EQ(normal.n_dofs_per_cell(), (k + 1) * (dim == 2 ? 2 : k + 2) * (k + dim + 1) / 2);
+    EXPECT_EQ(tangential.n_dofs_per_cell(), (k + 1) * (k + 3) * (dim == 2 ? 2 : k + 4) / 2);
+    EXPECT_LT(misfit(triangulation, normal, k), 1e-10) << k;
+    EXPECT_LT(misfit(triangulation, tangential, k), 1e-10) << k;
+    EXPECT_GT(misfit(triangulation, normal, k + 1), 1e-7) << k;
+    EXPECT_GT(misfit(triangulation, tangential, k + 1), 1e-7) << k;
+  }
 }
 
 TYPED_TEST(Elements, FluxValuesMatchFEValuesOnSimplices) {
   constexpr int dim = TypeParam::value;
-  expect_flux_values_to_match(shuffled_simplices<dim>(), FE_SimplexRaviartThomas<dim>());
+  for (unsigned int degree = 0; degree <= 1; ++degree)
+    expect_flux_values_to_match(shuffled_simplices<dim>(), FE_SimplexRaviartThomas<dim>(degree));
 }
 
 TYPED_TEST(Elements, RaviartThomasIsNormalContinuousInEveryOrientation) {
   constexpr int dim = TypeParam::value;
   const auto meshes = hypercube_meshes<dim>();
-  for (unsigned int degree = 0; degree <= 3; ++degree) {
-    const FE_RaviartThomas<dim> fe(degree);
-    FEFaceValues<dim> face = face_values(fe); // made once: at degree 3 it takes seconds
+  for (unsigned int degree = 0; degree <= (dim == 2 ? 3 : highest_degree_in_3d); ++degree) {
+    FEFaceValues<dim> face = face_values(raviart_thomas<dim>(degree));
     for (unsigned int m = 0; m < meshes.size(); ++m)
       EXPECT_LT(normal_jump(meshes[m], face), 1e-9) << "degree " << degree << ", mesh " << m;
   }
@@ -192,12 +215,37 @@ TYPED_TEST(Elements, FluxValuesMatchFEValuesInEveryOrientation) {
   constexpr int dim = TypeParam::value;
   const auto meshes = hypercube_meshes<dim>();
   for (unsigned int degree = 0; degree <= (dim == 2 ? 3 : 1); ++degree) {
-    const FE_RaviartThomas<dim> fe(degree);
-    for (unsigned int m = 0; m < meshes.size(); ++m) {
+    const FE_RaviartThomas<dim> &fe = raviart_thomas<dim>(degree);
+    // On distorted hexahedra the lowest order is a space of its own.
+    for (unsigned int m = dim == 3 && degree == 0 ? 2 : 0; m < meshes.size(); ++m) {
       SCOPED_TRACE(testing::Message() << "degree " << degree << ", mesh " << m);
       expect_flux_values_to_match(meshes[m], fe);
     }
   }
 }
+
+TEST(FluxValues, HoldAConstantVelocityOnHexahedraWithFlatFaces) {
+  Triangulation<3> ball;
+  GridGenerator::hyper_ball(ball);
+  const FE_RaviartThomas<3> fe(0);
+  const Tensor<1, 3> velocity({1, -2, 3});
+  FluxValues<3> quick(fe, gauss_rule<3>(false, 2));
+  FEFaceValues<3> face = face_values(fe);
+  for (const auto &cell : ball.active_cell_iterators()) {
+    std::array<double, 6> coefficients = {};
+    for (const unsigned int f : cell->face_indices()) {
+      const double outflow = outflows_through(face, cell, f)[f];
+      for (const unsigned int q : face.quadrature_point_indices())
+        coefficients[f] += velocity * face.normal_vector(q) * face.JxW(q) / outflow;
+    }
+    quick.reinit(cell);
+    for (unsigned int q = 0; q < quick.n_points; ++q) {
+      Tensor<1, 3> error = velocity;
+      for (unsigned int i = 0; i < 6; ++i)
+        error -= coefficients[i] * quick.value(i, q);
+      EXPECT_LT(error.norm(), 1e-12) << "cell " << cell;
+    }
+  }
+}
 } // namespace
-} // namespace robindd::internal::test
+} // namespace robindd::test

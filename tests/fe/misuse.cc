@@ -56,10 +56,19 @@ TEST_F(Misuse, CallsBeforeTheSetUp) {
   expect_refusal("spectrum: call setup() first", [&] { solver->spectrum(); });
 }
 
-TEST_F(Misuse, CallsAfterTheSetUp) {
+TEST_F(Misuse, ASecondSetUpNeedsEveryCellAgain) {
   ready();
-  expect_refusal("make a new solver", [&] { solver->setup(); });
-  expect_refusal("make a new solver", [&] { solver->add_cell(first.cell, first.matrix); });
+  expect_refusal("is missing", [&] { solver->setup(); });
+  solver->add_cell(first.cell, first.matrix);
+  expect_refusal("is missing", [&] { solver->setup(); });
+  expect_refusal("solve: call setup() first", [&] { solver->solve(x); });
+}
+
+TEST_F(Misuse, ASecondSetUpWithOtherConstraints) {
+  ready();
+  problem.constrain([](const Point<2> &center) { return center[0] > 1e-9; }, 1);
+  problem.constraints.close();
+  expect_refusal("make a new solver", [&] { problem.solve_with(*solver); });
 }
 
 TEST_F(Misuse, AMissingCellIsNamedAndMayStillBeAdded) {
@@ -102,7 +111,7 @@ TEST_F(Misuse, ANegativeDiagonal) {
 
 TEST_F(Misuse, AnIndefiniteMatrixWithAPositiveDiagonal) {
   // The weaker shift leaves each subdomain's interior definite.
-  for (const double shift : {0.002, 0.3}) {
+  for (const double shift : {0.02, 0.3}) {
     for (auto &system : problem.cells)
       for (unsigned int i = 0; i < 9; ++i)
         system.matrix(i, i) *= 1 - shift;

@@ -1,13 +1,13 @@
 // The public solver against a direct solve of the matrix that deal.II assembles, on any ranks.
 #include "model_problem.h"
 
+#include <deal.II/base/parameter_handler.h>
+#include <deal.II/distributed/shared_tria.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/fe/fe_dgp.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_raviart_thomas.h>
 #include <deal.II/fe/fe_system.h>
-#include <deal.II/grid/grid_generator.h>
-#include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/lac/solver_gmres.h>
 
 #include <gtest/gtest.h>
@@ -36,24 +36,10 @@ std::unique_ptr<FiniteElement<dim>> make_element(const Space space) {
   }
 }
 
-/// The unit cube with hanging nodes around a ball that touches the boundary.
-template <int dim>
-const Triangulation<dim> &refine_locally(Triangulation<dim> &triangulation) {
-  GridGenerator::subdivided_hyper_cube(triangulation, 3);
-  triangulation.refine_global(dim == 2 ? 1 : 0);
-  for (unsigned int cycle = 0; cycle < (dim == 2 ? 2 : 1); ++cycle) {
-    for (const auto &cell : triangulation.active_cell_iterators())
-      if (cell->is_locally_owned() && cell->center().norm() < (dim == 2 ? 0.6 : 0.8) / (cycle + 1))
-        cell->set_refine_flag();
-    triangulation.execute_coarsening_and_refinement();
-  }
-  return triangulation;
-}
-
 template <int dim>
 struct AdaptiveProblem {
   parallel::distributed::Triangulation<dim> triangulation{MPI_COMM_WORLD};
-  const ModelProblem<dim> problem;
+  ModelProblem<dim> problem;
   SolverControl control{200, 1e-11, false, false};
   typename Solver<dim>::AdditionalData data;
 
@@ -126,6 +112,8 @@ TEST_P(AnyRanks, SolvesDirectly) {
   data.method = Method::direct;
   EXPECT_LT(error_of(*make_solver()), accuracy);
   EXPECT_EQ(control.last_step(), 0U);
+  EXPECT_GT(control.last_value(), 0) << "a true residual has rounding";
+  EXPECT_LT(control.last_value(), 1e-11);
 }
 
 TEST_P(AnyRanks, SolvesByThePublishedMinresSystem) {
@@ -188,6 +176,30 @@ TEST_P(AnyRanks, AllRanksThrowWhenOneLacksACell) {
   EXPECT_THROW(solver.setup(), InputError);
 }
 
+TEST_P(AnyRanks, ASecondSetUpTakesNewCoefficientsAndBoundaryValues) {
+  const auto solver = make_solver();
+  CellProblem<2> &changed = problem;
+  changed.constrain([](const Point<2> &x) { return x[0] < 1 - 1e-9; }, -0.03);
+  changed.constraints.close();
+  for (auto &system : changed.cells)
+    system.matrix *= 1 + 30 * system.cell->center()[1];
+  EXPECT_LT(changed.relative_error(changed.solve_with(*solver), changed.umfpack_solution()),
+            accuracy);
+}
+
+TEST_P(AnyRanks, SolvesOnASharedTriangulation) {
+  for (const bool has_artificial_cells : {false, true}) {
+    parallel::shared::Triangulation<2> shared(MPI_COMM_WORLD, Triangulation<2>::none,
+                                              has_artificial_cells,
+                                              parallel::shared::Triangulation<2>::partition_zorder);
+    const ModelProblem<2> on_shared(refine_locally(shared), *make_element<2>(GetParam()));
+    data.constraints = has_artificial_cells ? Constraints::averages : Constraints::adaptive;
+    Solver<2> solver(on_shared.dof_handler, on_shared.constraints, control, data);
+    EXPECT_LT(on_shared.relative_error(on_shared.solve_with(solver), on_shared.umfpack_solution()),
+              accuracy);
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Solver, AnyRanks,
                          testing::Values(Space::raviart_thomas_0, Space::raviart_thomas_1,
                                          Space::q1, Space::q2, Space::q1_vector, Space::stokes),
@@ -205,6 +217,120 @@ TEST(SerialSolver, TakesASerialTriangulationAndSerialVectors) {
   Vector<double> x(load.size());
   solver.solve(x, Vector<double>(load.begin(), load.end()));
   EXPECT_LT(problem.relative_error(x, problem.direct_solution()), accuracy);
+}
+
+/// -div grad u = `source` on two unit squares that lie apart, with natural conditions all round.
+class FloatingAnyRanks : public testing::Test {
+protected:
+  parallel::distributed::Triangulation<2> triangulation{MPI_COMM_WORLD};
+  CellProblem<2> problem{two_squares(triangulation), FE_Q<2>(2)};
+  SolverControl control{100, 1e-11, false, false};
+  Solver<2>::AdditionalData data;
+
+  FloatingAnyRanks() { data.n_subdomains = 8; }
+
+  static const Triangulation<2> &two_squares(Triangulation<2> &both) {
+    Triangulation<2> left, right;
+    GridGenerator::subdivided_hyper_rectangle(left, {8, 8}, {0, 0}, {1, 1});
+    GridGenerator::subdivided_hyper_rectangle(right, {8, 8}, {2, 0}, {3, 1});
+    GridGenerator::merge_triangulations(left, right, both);
+    return both;
+  }
+
+  void assemble(const std::function<double(const Point<2> &)> &source) {
+    problem.constraints.close();
+    problem.assemble([&](const FEValues<2> &values, CellProblem<2>::CellSystem &system) {
+      for (const unsigned int q : values.quadrature_point_indices())
+        for (const unsigned int i : values.dof_indices()) {
+          system.load(i) +=
+              source(values.quadrature_point(q)) * values.shape_value(i, q) * values.JxW(q);
+          for (const unsigned int j : values.dof_indices())
+            system.matrix(i, j) +=
+                values.shape_grad(i, q) * values.shape_grad(j, q) * values.JxW(q);
+        }
+    });
+  }
+};
+
+TEST_F(FloatingAnyRanks, EachPieceIsSolvedUpToItsOwnConstant) {
+  // The load does not depend on y, so the values at the vertices are exact, as in one dimension.
+  assemble([](const Point<2> &x) { return 12 * std::fmod(x[0], 2) - 6; });
+  const auto exact = [](const double x) { return x * x * (3 - 2 * x); };
+  for (const Method method : {Method::gmres, Method::direct}) {
+    data.method = method;
+    Solver<2> solver(problem.dof_handler, problem.constraints, control, data);
+    DistributedVector x(problem.owned, problem.relevant, problem.comm);
+    x.copy_locally_owned_data_from(problem.solve_with(solver));
+    x.update_ghost_values();
+    EXPECT_EQ(solver.n_floating_pieces(0), 2U);
+    for (const auto &system : problem.cells) {
+      const auto error = [&](const unsigned int v) {
+        return x(system.cell->vertex_dof_index(v, 0)) -
+               exact(std::fmod(system.cell->vertex(v)[0], 2));
+      };
+      EXPECT_LT(std::abs(error(0)), 1.001);
+      for (unsigned int v = 1; v < 4; ++v)
+        EXPECT_NEAR(error(v), error(0), 1e-9);
+    }
+  }
+}
+
+TEST_F(FloatingAnyRanks, ALoadMustBalanceInEachPieceAndNotJustInAll) {
+  assemble([](const Point<2> &x) { return x[0] < 1.5 ? 1 : -1; });
+  for (const Method method : {Method::gmres, Method::direct}) {
+    data.method = method;
+    Solver<2> solver(problem.dof_handler, problem.constraints, control, data);
+    EXPECT_THROW(problem.solve_with(solver), NoSolution);
+  }
+}
+
+TEST_F(FloatingAnyRanks, ThePieceWithoutASolutionIsNamed) {
+  problem.constrain([](const Point<2> &x) { return x[0] < 1e-9; }, 1);
+  assemble([](const Point<2> &) { return 3; });
+  Solver<2> solver(problem.dof_handler, problem.constraints, control, data);
+  try {
+    problem.solve_with(solver);
+    ADD_FAILURE() << "solved";
+  } catch (const NoSolution &error) {
+    EXPECT_EQ(solver.n_floating_pieces(0), 1U);
+    EXPECT_EQ(error.place, "(2.5, 0.5)");
+    EXPECT_NEAR(error.net, 3, 1e-12);
+  }
+}
+
+TEST(SolverOptions, AreReadFromTheCurrentSectionOfAParameterHandler) {
+  ParameterHandler handler;
+  handler.enter_subsection("Mine");
+  Options::declare_parameters(handler);
+  Solver<2>::AdditionalData data;
+  data.parse_parameters(handler);
+  const Options defaults;
+  EXPECT_EQ(std::tie(data.method, data.robin_operator, data.constraints, data.constraint_form,
+                     data.local_solver, data.levels, data.adaptive_threshold, data.tolerance),
+            std::tie(defaults.method, defaults.robin_operator, defaults.constraints,
+                     defaults.constraint_form, defaults.local_solver, defaults.levels,
+                     defaults.adaptive_threshold, defaults.tolerance));
+  handler.leave_subsection();
+
+  handler.parse_input_from_string("subsection Mine\n set Method = minres\n"
+                                  " set Robin operator = scalar\n set Gamma = h * H\n"
+                                  " set Constraints = averages\n set Levels = 2\n"
+                                  " set Tolerance = 1e-11\n set Maximum iterations = 2000\nend\n");
+  handler.enter_subsection("Mine");
+  data.parse_parameters(handler);
+  EXPECT_EQ(data.method, Method::minres);
+  EXPECT_EQ(data.constraints, Constraints::averages);
+  EXPECT_EQ(data.levels, 2U);
+  EXPECT_EQ(data.gamma(2, 3), 6);
+
+  Triangulation<2> triangulation;
+  const ModelProblem<2> problem(unit_cube(triangulation, 8), FE_RaviartThomas<2>(0));
+  SolverControl control(1, 0.1, false, false);
+  data.n_subdomains = 4;
+  Solver<2> solver(problem.dof_handler, problem.constraints, control, data);
+  EXPECT_LT(problem.relative_error(problem.solve_with(solver), problem.direct_solution()),
+            accuracy);
+  EXPECT_EQ(control.max_steps(), 2000U);
 }
 } // namespace
 } // namespace robindd::test
