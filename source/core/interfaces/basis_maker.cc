@@ -5,7 +5,10 @@
 namespace robindd::internal {
 void BasisMaker::list_fixed_constraints() {
   constraints.clear();
-  if (options.constraints == Constraints::none)
+  // The search finds the constants itself, weighted as the Robin operators need them. Beside plain
+  // means it would find them all the same.
+  if (options.constraints == Constraints::none ||
+      (options.constraints == Constraints::adaptive && !columns.has_flux))
     return;
   // A nodal unknown's flux differs from side to side: on an edge, and at an open boundary.
   const unsigned int n_fluxes =

@@ -10,7 +10,7 @@ namespace robindd::internal {
 namespace {
 /// A direct coarse solve that costs more than this for each fine unknown dominates the run.
 constexpr double affordable_flops_per_unknown = 6e4;
-constexpr double negligible_flops = 5e9;
+constexpr double negligible_flops = 5e9, usual_element_size = 30;
 /// The most unknowns between ranks that rank 0 factors alone.
 constexpr std::uint64_t largest_top_problem = 6000;
 /// The subdomains that make one of the next level, and the ranks that gather on one.
@@ -57,8 +57,13 @@ std::unique_ptr<LinearSolver> make_coarse_solver(const ElementPattern &pattern,
 
   const bool too_wide = ranks::sum(pattern.partitioner->n_ghosts(), comm) > largest_top_problem;
   if (options.levels == 0) {
+    // A further level's dense work grows with the cube of the elements' size.
+    const double size =
+        1. * ranks::sum(pattern.dofs.size(), comm) / ranks::sum(pattern.n_elements(), comm);
+    const double affordable =
+        negligible_flops + affordable_flops_per_unknown * n_fine *
+                               std::max(1., std::pow(size / usual_element_size, 3));
     // The bound for a full matrix spares small problems the symbolic pass.
-    const double affordable = negligible_flops + affordable_flops_per_unknown * n_fine;
     if (ranks::max(pattern.n_elements(), comm) >= 2 * largest_group &&
         (too_wide || (std::pow(pattern.partitioner->size(), 3) / 3 > affordable &&
                       direct_flops(pattern) > affordable)))

@@ -146,23 +146,26 @@ void ConnectionFinder<dim>::measure_on_patch(std::vector<Crossing> &crossings,
       size = std::max(size, distance(crossing.cell->vertex(v)));
   size = mpi::max(size, comm);
 
-  // Each cell as its length of the well, and its vertices.
-  constexpr unsigned int per_cell = 1 + (dim + 1) * dim;
+  // Each cell as its length of the well, that part's bottom, its permeability, and its vertices.
+  constexpr unsigned int per_cell = 3 + (dim + 1) * dim;
   std::vector<double> own;
-  const auto list = [&, map = map, origin = origin](const Cell &cell, const double length) {
-    own.push_back(length);
+  const auto list = [&, map = map, origin = origin](const Cell &cell,
+                                                    const std::array<double, 3> &part) {
+    own.insert(own.end(), part.begin(), part.end());
     for (unsigned int k = 0; k < (dim + 1) * dim; ++k)
       own.push_back(map[k % dim] * (cell->vertex(k / dim) - origin));
   };
   std::set<Cell> listed;
   for (const Crossing &crossing : crossings) {
-    list(crossing.cell, (crossing.top - crossing.bottom) * (dim == 3 ? map[dim - 1][dim - 1] : 1));
+    const double scale = dim == 3 ? map[dim - 1][dim - 1] : 1;
+    list(crossing.cell, {(crossing.top - crossing.bottom) * scale, crossing.bottom * scale,
+                         crossing.stretch.permeability});
     listed.insert(crossing.cell);
   }
   for (const Cell &cell : dof_handler.active_cell_iterators())
     if (cell->is_locally_owned() && distance(cell->center()) < patch_reach * size &&
         listed.count(cell) == 0)
-      list(cell, 0);
+      list(cell, {});
   const std::vector<double> all = gather_all(own, comm);
   std::size_t first = 0, n_here = own.size() / per_cell;
   MPI_Exscan(&n_here, &first, 1, MPI_UNSIGNED_LONG, MPI_SUM, comm);
@@ -172,12 +175,16 @@ void ConnectionFinder<dim>::measure_on_patch(std::vector<Crossing> &crossings,
   MeshData patch;
   patch.dim = dim;
   std::map<Coordinates, unsigned int> numbers;
-  std::vector<double> lengths;
+  std::vector<double> lengths, permeabilities;
+  std::map<double, double> layers; // by bottom
   for (std::size_t start = 0; start < all.size(); start += per_cell) {
     lengths.push_back(all[start]);
+    permeabilities.push_back(all[start + 2]);
+    if (all[start] > 0)
+      layers[all[start + 1]] = all[start + 2];
     for (unsigned int v = 0; v <= dim; ++v) {
       Coordinates vertex = {};
-      std::copy_n(&all[start + 1 + v * dim], dim, vertex.begin());
+      std::copy_n(&all[start + 3 + v * dim], dim, vertex.begin());
       const auto [entry, is_new] = numbers.try_emplace(vertex, numbers.size());
       if (is_new)
         patch.vertices.push_back(vertex);
@@ -185,7 +192,12 @@ void ConnectionFinder<dim>::measure_on_patch(std::vector<Crossing> &crossings,
     }
   }
   patch.materials.resize(lengths.size());
-  const std::vector<double> radii = equivalent_radii<dim>(patch, lengths, degree);
+  // The radial pressure is exact in level layers, so each cell takes the rock that the well has at
+  // its height.
+  for (std::size_t c = 0; c < lengths.size(); ++c)
+    if (const auto above = layers.upper_bound(patch.center(c)[2]); lengths[c] == 0)
+      permeabilities[c] = (above == layers.begin() ? above : std::prev(above))->second;
+  const std::vector<double> radii = equivalent_radii<dim>(patch, lengths, permeabilities, degree);
   for (std::size_t k = 0; k < crossings.size(); ++k)
     crossings[k].radius = radii[(mpi::this_mpi_process(comm) == 0 ? 0 : first) + k];
 }

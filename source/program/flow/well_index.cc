@@ -9,6 +9,7 @@ using namespace dealii;
 
 template <int dim>
 std::vector<double> equivalent_radii(const MeshData &patch, const std::vector<double> &lengths,
+                                     const std::vector<double> &permeabilities,
                                      const unsigned int degree) {
   const auto triangulation = make_refined_triangulation<dim>(patch, 0, false, MPI_COMM_SELF);
   const auto fe = FlowPde<dim>::make_element(patch.simplex, degree);
@@ -26,7 +27,7 @@ std::vector<double> equivalent_radii(const MeshData &patch, const std::vector<do
   std::vector<Vector<double>> loads(patch.n_cells(), Vector<double>(n));
   for (const auto &cell : dof_handler.active_cell_iterators()) {
     Vector<double> &load = loads[cell->index()];
-    load(values.n_dofs) = -2 * M_PI * lengths[cell->index()];
+    load(values.n_dofs) = -2 * M_PI * lengths[cell->index()] * permeabilities[cell->index()];
     cell->get_dof_indices(dofs);
     for (const unsigned int f : cell->face_indices()) {
       if (!cell->at_boundary(f))
@@ -52,6 +53,7 @@ std::vector<double> equivalent_radii(const MeshData &patch, const std::vector<do
     FullMatrix<double> matrix(n, n);
     values.reinit(cell);
     values.integrate_resistance(one, zero, matrix, loads[cell->index()]);
+    matrix /= permeabilities[cell->index()];
     FlowPde<dim>::add_divergence(values, matrix);
     solver.add_cell(cell, matrix, loads[cell->index()]);
   }
@@ -81,11 +83,12 @@ double equivalent_radius(Tensor<1, 2> a, Tensor<1, 2> b, const unsigned int degr
   }
   std::vector<double> lengths(nx * ny);
   lengths[nx * ny / 2] = 1;
-  return equivalent_radii<2>(lattice, lengths, degree)[nx * ny / 2];
+  return equivalent_radii<2>(lattice, lengths, std::vector<double>(nx * ny, 1),
+                             degree)[nx * ny / 2];
 }
 
 template std::vector<double> equivalent_radii<2>(const MeshData &, const std::vector<double> &,
-                                                 unsigned int);
+                                                 const std::vector<double> &, unsigned int);
 template std::vector<double> equivalent_radii<3>(const MeshData &, const std::vector<double> &,
-                                                 unsigned int);
+                                                 const std::vector<double> &, unsigned int);
 } // namespace robindd::internal

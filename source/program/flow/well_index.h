@@ -10,9 +10,11 @@ namespace robindd::internal {
 /// exact radial pressure all round. The rock is isotropic, and the line vertical through the
 /// origin.
 
-/// For a patch of simplices, of which cell c holds the length `lengths[c]` of the line.
+/// For a patch of simplices, of which cell c holds the length `lengths[c]` of the line. Its
+/// permeabilities vary with the height alone.
 template <int dim>
 std::vector<double> equivalent_radii(const MeshData &patch, const std::vector<double> &lengths,
+                                     const std::vector<double> &permeabilities,
                                      unsigned int degree);
 
 /// For one of a lattice of parallelograms with these edges.

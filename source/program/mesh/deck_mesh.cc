@@ -143,7 +143,7 @@ private:
   void refuse_barriers(const Warn &warn) const {
     for (const auto &[keyword, place] : deck.passed_over)
       if (keyword.rfind("minp", 0) == 0 || keyword == "thpres" || keyword == "aqunum" ||
-          keyword == "carfin")
+          keyword == "carfin" || keyword == "multpv" || keyword == "porv")
         warn(concat(place, ": ", as_keyword(keyword), " would change the flow, and is not used"));
       else
         throw InputError(concat(place, ": ", as_keyword(keyword),

@@ -193,8 +193,11 @@ private:
 
   static void append(std::vector<double> &values, const Tensor<1, dim> &vector,
                      const unsigned int width) {
-    for (unsigned int d = 0; d < width; ++d)
-      values.push_back(d < dim ? vector[d] : 0);
+    for (unsigned int d = 0; d < width; ++d) {
+      // As an lvalue, it takes the overload that is inlined.
+      const double value = d < dim ? vector[d] : 0;
+      values.push_back(value);
+    }
   }
 
   void append(Scratch &out, const Sample &sample) const {
