@@ -1,6 +1,7 @@
 #include "discrete_problem.h"
 
 #include <robindd/flux_values.h>
+#include <robindd/internal/reference_cell.h>
 
 #include <numeric>
 #include <optional>
@@ -21,13 +22,16 @@ public:
   using Edge = std::array<unsigned int, 2>;
 
   explicit EdgeFinder(const dealii::FiniteElement<dim> &fe) {
-    const dealii::ReferenceCell shape = fe.reference_cell();
+    const auto shape = fe.reference_cell();
+    const auto vertex = [&](const unsigned int v) {
+      return robindd::internal::reference_vertex<dim>(shape.is_simplex(), v);
+    };
     std::vector<dealii::Point<dim>> middles;
     for (const unsigned int b : shape.vertex_indices())
       for (unsigned int a = 0; a < b; ++a)
-        if (shape.is_simplex() || shape.vertex<dim>(a).distance(shape.vertex<dim>(b)) == 1) {
+        if (shape.is_simplex() || vertex(a).distance(vertex(b)) == 1) {
           corners.push_back({a, b});
-          middles.push_back((shape.vertex<dim>(a) + shape.vertex<dim>(b)) / 2);
+          middles.push_back((vertex(a) + vertex(b)) / 2);
         }
     values.emplace(robindd::linear_mapping(fe), fe, dealii::Quadrature<dim>(middles),
                    dealii::update_values);

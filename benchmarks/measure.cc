@@ -117,7 +117,7 @@ int main(int argc, char **argv) {
     for (std::size_t i = 4; i < words.size(); ++i)
       overrides.push_back(parse_override(words[i]));
     const Parameters parameters = make_parameters(words[0], overrides, [](const std::string &) {});
-    (parameters.count("Dimension", 2, 3) == 2
+    (parameters.count("Dimension") == 2
          ? benchmark::measure<2>
          : benchmark::measure<3>)(parameters, words[1], std::stod(words[2]), std::stoi(words[3]));
   } catch (const std::exception &error) {

@@ -25,3 +25,6 @@ if(ROBINDD_SANITIZE)
 endif()
 # deal.II lists some two hundred libraries, and each would be loaded at start-up.
 add_link_options(LINKER:--as-needed)
+# The linker that deal.II chose takes two seconds over them, and the default one thirty.
+string(REGEX MATCH "-fuse-ld=[a-z]+" ROBINDD_LINKER "${DEAL_II_LINKER_FLAGS}")
+add_link_options(${ROBINDD_LINKER})

@@ -16,7 +16,7 @@ target_compile_features(robindd PUBLIC cxx_std_17)
 # The headers' vectors of four doubles never cross the library's interface.
 target_compile_options(robindd INTERFACE $<INSTALL_INTERFACE:-Wno-psabi>)
 target_link_libraries(robindd PUBLIC ${ROBINDD_DEAL_II_TARGET} PRIVATE robindd_core ${MUPARSER_LIBRARY})
-target_link_options(robindd PRIVATE "LINKER:--version-script=${exports}")
+target_link_options(robindd PRIVATE "LINKER:--version-script=${exports}" INTERFACE ${ROBINDD_LINKER})
 target_precompile_headers(robindd PRIVATE ${ROBINDD_DEAL_II_HEADERS})
 set_source_files_properties(elements/flux_values.cc elements/flux_mapper.cc PROPERTIES
                             COMPILE_OPTIONS ${ROBINDD_FULL_OPTIMIZATION})

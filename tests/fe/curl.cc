@@ -7,6 +7,7 @@
 
 #include <robindd/fe_simplex_nedelec.h>
 
+#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/fe/fe_bdm.h>

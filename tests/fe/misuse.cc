@@ -111,7 +111,7 @@ TEST_F(Misuse, ANegativeDiagonal) {
 
 TEST_F(Misuse, AnIndefiniteMatrixWithAPositiveDiagonal) {
   // The weaker shift leaves each subdomain's interior definite.
-  for (const double shift : {0.02, 0.3}) {
+  for (const double shift : {0.002, 0.3}) {
     for (auto &system : problem.cells)
       for (unsigned int i = 0; i < 9; ++i)
         system.matrix(i, i) *= 1 - shift;

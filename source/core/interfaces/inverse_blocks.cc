@@ -40,6 +40,9 @@ struct Scratch {
 void invert(const SubdomainDoFMap &map, const Subdomain &subdomain, const bool may_float,
             const double *schur, double *out, Scratch &scratch) {
   const std::size_t n_all = subdomain.boundary.size(), n = n_all - subdomain.has_balance;
+  bool has_dead_end = false;
+  for (std::size_t i = 0; i < n; ++i)
+    has_dead_end |= schur[packed_column(n_all, i) + i] <= 0;
   Block inverse = {};
   const auto attempt = [&](const double factor, const double share_of_largest) {
     inverse = scratch.matrix.zeros(n, n);
@@ -56,8 +59,8 @@ void invert(const SubdomainDoFMap &map, const Subdomain &subdomain, const bool m
   // difference of the multipliers on a hanging face is such a one, for the larger cell. Of a
   // subdomain that is all dead ends, nothing is left but rounding.
   with_least_shift(may_float, [&](const double factor) {
-    return attempt(factor, 0) ||
-           (may_float && (attempt(factor, 1e-13) || attempt(factor, 1e-8) || attempt(factor, 1e3)));
+    return attempt(factor, 0) || (may_float && (attempt(factor, 1e-13) || attempt(factor, 1e-8) ||
+                                                (has_dead_end && attempt(factor, 1e3))));
   });
   for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i) {
     const std::size_t end = map.sides[i].offset + map.sides[i].size;

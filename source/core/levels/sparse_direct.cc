@@ -17,7 +17,7 @@ namespace {
 /// Below this, MUMPS's cost for each call outweighs its better factorization.
 constexpr std::uint64_t largest_for_klu = 3000;
 
-constexpr unsigned int most_passes = 12;
+constexpr unsigned int most_refinements = 12;
 /// A factorization is not asked for more, whatever the tolerance.
 constexpr double good_enough = 1e-10;
 
@@ -90,7 +90,7 @@ public:
     // the units of the solution.
     Outcome outcome = {true, 0, HUGE_VAL};
     *residual = b;
-    for (unsigned int pass = 0; pass < most_passes; ++pass) {
+    for (unsigned int pass = 0; pass < most_refinements; ++pass) {
       check_pivots(amesos->Solve() == 0);
       u.Update(1, *step, 1);
       double size = 0, correction = 0;

@@ -1,6 +1,7 @@
 #include <robindd/flux_pde.h>
 
 #include <robindd/fe_simplex_nedelec.h>
+#include <robindd/internal/reference_cell.h>
 #include <robindd/ranks.h>
 
 #include <deal.II/base/quadrature_lib.h>
@@ -60,7 +61,7 @@ private:
   }
 
   Point<dim> reference(const unsigned int v) const {
-    return fe.reference_cell().template vertex<dim>(v);
+    return internal::reference_vertex<dim>(is_simplex(fe), v);
   }
 
   FEValues<dim> &values_for(const std::vector<unsigned int> &corners) {

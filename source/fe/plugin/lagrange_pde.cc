@@ -3,6 +3,8 @@
 
 #include <robindd/pde.h>
 
+#include <robindd/internal/reference_cell.h>
+
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
@@ -11,11 +13,16 @@ namespace robindd {
 using namespace dealii;
 
 namespace {
+using internal::reference_vertex;
+
 /// Whether a point of the reference cell lies on a face.
 template <int dim>
-bool is_on_face(const ReferenceCell &cell, const unsigned int face, const Point<dim> &point) {
-  const Point<dim> corner = cell.vertex<dim>(cell.face_to_cell_vertices(face, 0, 1));
-  return std::abs((point - corner) * cell.unit_normal_vectors<dim>(face)) < 1e-10;
+bool is_on_face(const bool simplex, const unsigned int face, const Point<dim> &point) {
+  if (!simplex)
+    return std::abs(point[face / 2] - face % 2) < 1e-10;
+  const unsigned int opposite = dim == 2 ? (face + 2) % 3 : 3 - face;
+  return std::abs(opposite > 0 ? point[opposite - 1]
+                               : 1 - point * reference_vertex<dim>(false, (1U << dim) - 1)) < 1e-10;
 }
 } // namespace
 
@@ -66,13 +73,13 @@ void LagrangePde<dim>::constrain(const DoFHandler<dim> &dof_handler,
     cell->get_dof_indices(dofs);
     for (unsigned int i = 0; i < dofs.size(); ++i) {
       const auto [component, node] = fe.system_to_component_index(i);
-      if (component >= n_components || !is_on_face(fe.reference_cell(), face, nodes[node]))
+      if (component >= n_components || !is_on_face(simplex, face, nodes[node]))
         continue;
       // From the face's own vertices, so that a test such as y == 1 holds exactly on a flat side.
       const Point<dim> corner = cell->face(face)->vertex(0);
       std::vector<Point<dim>> point(1, corner);
       for (const unsigned int v : cell->vertex_indices())
-        if (is_on_face(fe.reference_cell(), face, fe.reference_cell().template vertex<dim>(v)))
+        if (is_on_face(simplex, face, reference_vertex<dim>(simplex, v)))
           point[0] += fe.reference_cell().d_linear_shape_function(nodes[node], v) *
                       (cell->vertex(v) - corner);
       Sites<dim> sites(cell, point);

@@ -65,6 +65,8 @@ public:
     }
     if (columns.n_means > 0)
       find_grips(cell, e, terms, matrix);
+    else if (e % pivot_sample == 0)
+      least_pivot = std::min(e == 0 ? 1 : least_pivot, least_relative_pivot(matrix));
   }
 
   void setup(const std::vector<unsigned int> &labels, const Ties &new_ties) override {
@@ -100,8 +102,8 @@ public:
       const double energy = energy_of(load, *loads, x);
       if (outcome.energy > 0 && loads->lift_energy != 0 && energy < 0.01 * outcome.energy)
         outcome = tighten(outcome, std::max(energy, 1e-10 * outcome.energy), load, x, goal);
-      report.rounding =
-          estimate_rounding(*system, *ties, loads->diagonal, columns.n_means > 0, energy, x);
+      report.rounding = estimate_rounding(*system, *ties, loads->diagonal, columns.n_means > 0,
+                                          least_pivot, energy, x);
     }
     ties->distribute(x, loads != nullptr ? 1 : 0);
     return outcome;
@@ -126,6 +128,10 @@ private:
   /// By element and component: the slot at which to pin its constant, or `held`.
   std::vector<std::uint16_t> pin_slots;
   static constexpr std::uint16_t held = -1;
+
+  /// Of one cell in so many.
+  static constexpr unsigned int pivot_sample = 61;
+  double least_pivot = 1;
 
   std::optional<FluxValues<dim>> flux_values;
   std::optional<FEFaceValues<dim>> face;

@@ -9,12 +9,13 @@ constexpr double risky_contrast = 1e12;
 } // namespace
 
 double estimate_rounding(SystemSolver &solver, const Ties &ties, const Accumulator &diagonal,
-                         const bool is_nodal, const double energy, const double *x) {
+                         const bool is_nodal, const double least_pivot, const double energy,
+                         const double *x) {
   const MPI_Comm comm = ties.partitioner.comm;
   const std::size_t n = ties.partitioner.n_owned;
   // Pressures have no positive diagonal, and so stay out.
-  double diagonal_energy = 0, extremes[3] = {0, 0, -HUGE_VAL};
-  auto &[largest_value, stiffest, minus_softest] = extremes;
+  double diagonal_energy = 0, extremes[4] = {0, 0, -HUGE_VAL, -least_pivot};
+  auto &[largest_value, stiffest, minus_softest, minus_pivot] = extremes;
   for (std::size_t i = 0; i < n; ++i)
     if (const double d = diagonal[i]; d > 0) {
       diagonal_energy += d * x[i] * x[i];
@@ -23,11 +24,12 @@ double estimate_rounding(SystemSolver &solver, const Ties &ties, const Accumulat
       minus_softest = std::max(minus_softest, -d);
     }
   diagonal_energy = ranks::sum(diagonal_energy, comm);
-  ranks::reduce(extremes, 3, MPI_MAX, comm);
+  ranks::reduce(extremes, 4, MPI_MAX, comm);
   if (diagonal_energy == 0)
     return 0;
   if (const double bound = rounding * diagonal_energy / energy;
-      bound < harmless && !(is_nodal && stiffest > risky_contrast * -minus_softest))
+      bound < harmless && rounding < harmless * -minus_pivot &&
+      !(is_nodal && stiffest > risky_contrast * -minus_softest))
     return bound;
 
   BigVector<double> load, response;
@@ -45,5 +47,16 @@ double estimate_rounding(SystemSolver &solver, const Ties &ties, const Accumulat
   for (std::size_t i = 0; i < n; ++i)
     largest_response = std::max(largest_response, diagonal[i] > 0 ? std::abs(response[i]) : 0);
   return rounding * ranks::max(largest_response, comm);
+}
+
+double least_relative_pivot(dealii::FullMatrix<double> matrix) {
+  double least = 1;
+  for (unsigned int i = 0; i < matrix.m() && least > 0; ++i) {
+    const double entry = matrix(i, i);
+    for (unsigned int k = 0; k < i; ++k)
+      matrix.add_row(i, -matrix(i, k) / matrix(k, k), k);
+    least = std::min(least, entry > 0 ? matrix(i, i) / entry : 0);
+  }
+  return least;
 }
 } // namespace robindd::internal

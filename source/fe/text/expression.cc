@@ -190,7 +190,8 @@ public:
         "sec", +[](double x) { return 1 / std::cos(x); });
     define(
         "csc", +[](double x) { return 1 / std::sin(x); });
-    define("sum", total);
+    define(
+        "sum", +[](const double *arguments, int n) { return total(arguments, n); });
     define(
         "avg", +[](const double *arguments, int n) { return total(arguments, n) / n; });
     DefineFun("_noise", noise);

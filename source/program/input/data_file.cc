@@ -46,12 +46,12 @@ Row split_row(const DataLines &lines, const char separator) {
 }
 
 /// What separates the values, and whether a comma can mean only that.
-struct Layout {
+struct Punctuation {
   char separator = ' ';
   /// The first line on which a comma may be a decimal one, if nothing in the file rules that out.
   std::string doubt;
 
-  Layout(const std::string &text, const std::string &name) {
+  Punctuation(const std::string &text, const std::string &name) {
     if (text.find_first_of(",;\"") == text.npos) {
       // Tabs between titles make columns. Between values alone they are spaces.
       DataLines lines(text, name);
@@ -131,13 +131,14 @@ Values read_table(DataLines &lines, const char separator, const std::string &col
 Values parse_data_file(const std::string &bytes, const std::string &name,
                        const std::string &column) {
   const std::string text = normalize_text(bytes);
-  const Layout layout(text, name);
-  if (!layout.doubt.empty())
-    throw InputError(layout.doubt + " may be two values or have a decimal comma; write decimals "
-                                    "with '.', or put a space after each comma");
+  const Punctuation punctuation(text, name);
+  if (!punctuation.doubt.empty())
+    throw InputError(punctuation.doubt +
+                     " may be two values or have a decimal comma; write decimals "
+                     "with '.', or put a space after each comma");
   DataLines lines(text, name);
-  if (layout.separator != ' ')
-    return read_table(lines, layout.separator, column);
+  if (punctuation.separator != ' ')
+    return read_table(lines, punctuation.separator, column);
 
   Values values;
   for (bool first = true; lines.next(); first = false) {

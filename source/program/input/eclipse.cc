@@ -15,9 +15,9 @@ namespace fs = std::filesystem;
 using Words = std::set<std::string>;
 using Record = std::vector<std::string>;
 
-constexpr std::size_t deepest_nesting = 32, most_files = 10000, longest_record = 64;
+constexpr std::size_t deepest_include = 32, most_includes = 10000, longest_record = 64;
 
-const Words geometry = {"coord", "zcorn", "dx", "dy", "dz", "dxv", "dyv", "dzv", "tops"};
+const Words geometry_words = {"coord", "zcorn", "dx", "dy", "dz", "dxv", "dyv", "dzv", "tops"};
 const Words rock = {"permx", "permy",  "permz", "permxy", "permyz", "permzx", "permxz", "poro",
                     "ntg",   "actnum", "multx", "multy",  "multz",  "multx-", "multy-", "multz-"};
 const Words edits = {"equals", "add", "multiply", "copy", "minvalue", "maxvalue"};
@@ -31,11 +31,11 @@ const Words later_sections = {"props", "regions", "solution", "summary", "schedu
 const Words commands = {"include", "box", "dimens", "specgrid", "paths"};
 
 /// From the first to the last cell along each axis, counted from 1.
-using Box = std::array<std::uint64_t, 6>;
+using CellBox = std::array<std::uint64_t, 6>;
 
-class Reader {
+class DeckReader {
 public:
-  Reader(const fs::path &file, const DeckRequest &request, const Warn &warn)
+  DeckReader(const fs::path &file, const DeckRequest &request, const Warn &warn)
       : root(file.parent_path()), request(request), warn(warn) {
     deck.name = file.string();
   }
@@ -60,12 +60,12 @@ private:
   std::vector<fs::path> open_files;
   std::size_t n_files = 0;
   std::map<std::string, std::string> aliases;
-  std::optional<Box> box;
+  std::optional<CellBox> box;
   bool has_ended = false, is_skipping = false;
 
   bool is_kept(const std::string &keyword) const {
     return rock.count(keyword) > 0 ||
-           (request.keywords.empty() ? geometry : request.keywords).count(keyword) > 0;
+           (request.keywords.empty() ? geometry_words : request.keywords).count(keyword) > 0;
   }
 
   void read_keyword(DataLines &lines, const fs::path &file) {
@@ -139,10 +139,10 @@ private:
   }
 
   /// The six items from `first` on. Those that are defaulted keep their value in `found`.
-  Box read_box(const Record &record, const std::size_t first, const std::optional<Box> &before,
-               const DataLines &lines) const {
+  CellBox read_box(const Record &record, const std::size_t first,
+                   const std::optional<CellBox> &before, const DataLines &lines) const {
     const Deck::Size n = size(lines);
-    Box found = before.value_or(Box{1, n[0], 1, n[1], 1, n[2]});
+    CellBox found = before.value_or(CellBox{1, n[0], 1, n[1], 1, n[2]});
     for (std::size_t k = 0; k < 6; ++k) {
       const double value = first + k < record.size() && !record[first + k].empty()
                                ? to_number(record[first + k]).value_or(0)
@@ -204,9 +204,9 @@ private:
         fs::exists(root / name, ignored) ? root / name : from.parent_path() / name;
     if (std::count(open_files.begin(), open_files.end(), fs::weakly_canonical(file, ignored)) > 0)
       lines.refuse("INCLUDE " + quote(name) + " makes a cycle: that file is already being read");
-    if (open_files.size() > deepest_nesting || ++n_files > most_files)
-      lines.refuse(concat("INCLUDE passes the limit of ", deepest_nesting, " nested files or ",
-                          most_files, " in all"));
+    if (open_files.size() > deepest_include || ++n_files > most_includes)
+      lines.refuse(concat("INCLUDE passes the limit of ", deepest_include, " nested files or ",
+                          most_includes, " in all"));
     std::string bytes;
     try {
       bytes = read_file(file, largest_data_file);
@@ -218,7 +218,7 @@ private:
 
   /// Calls `change(value, cell, number within the box)` on the array's cells in a box, or on all.
   template <typename Change>
-  void edit(const std::string &keyword, const std::optional<Box> &range, const DataLines &lines,
+  void edit(const std::string &keyword, const std::optional<CellBox> &range, const DataLines &lines,
             const Change &change) {
     Deck::Array &array = deck.arrays[keyword];
     const std::uint64_t total = range || array.values.total == 0
@@ -231,7 +231,7 @@ private:
       std::replace_if(
           values.begin(), values.end(), [](const double x) { return std::isnan(x); }, 1.);
     const Deck::Size n = range ? size(lines) : Deck::Size{total, 1, 1};
-    const Box b = range.value_or(Box{1, total, 1, 1, 1, 1});
+    const CellBox b = range.value_or(CellBox{1, total, 1, 1, 1, 1});
     std::uint64_t number = 0;
     for (std::uint64_t k = b[4] - 1; k < b[5]; ++k)
       for (std::uint64_t j = b[2] - 1; j < b[3]; ++j)
@@ -275,7 +275,7 @@ private:
   void store(const std::string &keyword, Values values, const std::string &place,
              const DataLines &lines) {
     const bool is_by_cell = keyword != "coord" && keyword != "zcorn" &&
-                            !(geometry.count(keyword) > 0 && keyword.back() == 'v');
+                            !(geometry_words.count(keyword) > 0 && keyword.back() == 'v');
     if (!box || !is_by_cell) {
       if (!deck.has(keyword) || !is_by_cell || !values.has_defaults()) {
         if (deck.has(keyword) && request.keywords.count(keyword) > 0)
@@ -298,7 +298,7 @@ private:
   }
 
   void read_edits(const std::string &operation, DataLines &lines) {
-    std::optional<Box> range = box;
+    std::optional<CellBox> range = box;
     for (Record record; !(record = read_record(lines)).empty();) {
       const bool has_box =
           edits.count(operation) > 0 &&
@@ -322,7 +322,7 @@ private:
   }
 
   void apply(const std::string &operation, const Record &record, const std::string &target,
-             const std::optional<Box> &range, const DataLines &lines) {
+             const std::optional<CellBox> &range, const DataLines &lines) {
     if (edits.count(operation) == 0)
       lines.refuse(as_keyword(operation) + " changes " + as_keyword(target) +
                    ", and is not applied; give the final values");
@@ -377,7 +377,7 @@ const Deck::Array &Deck::operator[](const std::string &keyword) const {
 
 Deck parse_deck(const std::string &bytes, const fs::path &file, const DeckRequest &request,
                 const Warn &warn) {
-  Reader reader(file, request, warn);
+  DeckReader reader(file, request, warn);
   reader.read(bytes, file);
   return std::move(reader.deck);
 }

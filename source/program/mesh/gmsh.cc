@@ -42,10 +42,10 @@ bool face_sense(const MeshData &mesh, const std::size_t c, const unsigned int f)
   return sense;
 }
 
-class Builder {
+class GmshBuilder {
 public:
-  Builder(const std::string_view bytes, const std::string &name, const unsigned int dim,
-          const Warn &warn)
+  GmshBuilder(const std::string_view bytes, const std::string &name, const unsigned int dim,
+              const Warn &warn)
       : file(parse_msh(bytes, name)), name(name), warn(warn) {
     mesh.dim = dim;
   }
@@ -298,6 +298,6 @@ private:
 
 FileMesh parse_gmsh(const std::string_view bytes, const std::string &name, const unsigned int dim,
                     const Warn &warn) {
-  return Builder(bytes, name, dim, warn).build();
+  return GmshBuilder(bytes, name, dim, warn).build();
 }
 } // namespace robindd::internal

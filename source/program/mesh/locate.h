@@ -74,7 +74,8 @@ public:
   }
 
 private:
-  const dealii::ReferenceCell shape;
+  /// A ReferenceCell, which is a template from deal.II 9.8 on.
+  const std::decay_t<decltype(dealii::ReferenceCells::get_simplex<dim>())> shape;
   const dealii::Point<dim> origin;
   std::array<dealii::Tensor<1, dim>, 1U << dim> corners = {};
 

@@ -4,6 +4,7 @@
 #include "output/sampler.h"
 #include "output/vtu_file.h"
 
+#include <robindd/internal/reference_cell.h>
 #include <robindd/internal/threads.h>
 
 namespace robindd::internal {
@@ -31,18 +32,18 @@ struct Patch {
   unsigned int n_cells = 1;
   std::uint8_t type = 0;
 
-  Patch(const ReferenceCell &shape, const unsigned int degree) {
-    if (shape.is_simplex())
-      make_simplex(shape, degree > 1);
+  Patch(const bool simplex, const unsigned int degree) {
+    if (simplex)
+      make_simplex(degree > 1);
     else
       make_lattice(degree);
   }
 
-  void make_simplex(const ReferenceCell &shape, const bool is_quadratic) {
+  void make_simplex(const bool is_quadratic) {
     constexpr unsigned int edges[6][2] = {{0, 1}, {1, 2}, {2, 0}, {0, 3}, {1, 3}, {2, 3}};
     for (unsigned int v = 0; v <= dim; ++v)
-      points.push_back(shape.vertex<dim>(v));
-    for (unsigned int l = 0; is_quadratic && l < shape.n_lines(); ++l)
+      points.push_back(reference_vertex<dim>(true, v));
+    for (unsigned int l = 0; is_quadratic && l < 3 * (dim - 1); ++l)
       points.push_back((points[edges[l][0]] + points[edges[l][1]]) / 2);
     connectivity.resize(points.size());
     std::iota(connectivity.begin(), connectivity.end(), 0);
@@ -72,8 +73,7 @@ class Piece {
 public:
   explicit Piece(const Picture<dim> &picture)
       : picture(picture), fe(picture.dof_handler.get_fe()), kind(fe),
-        as_means(picture.layout == Layout::cells),
-        patch(fe.reference_cell(), as_means ? 1 : fe.degree),
+        as_means(picture.layout == Layout::cells), patch(is_simplex(fe), as_means ? 1 : fe.degree),
         per_cell(as_means ? 1 : patch.points.size()),
         cells_in_block(std::max<std::size_t>(1, points_in_block / patch.points.size())) {
     for (const Cell &cell : picture.dof_handler.active_cell_iterators())

@@ -12,11 +12,11 @@ constexpr unsigned int most_halvings = 24;
 
 /// A cell or face as the image of the unit cube of dimension m. A simplex repeats corners.
 template <int dim>
-class Patch {
+class Portion {
 public:
   using Reference = std::array<double, 3>;
 
-  explicit Patch(const Sites<dim> &sites)
+  explicit Portion(const Sites<dim> &sites)
       : m(sites.face == numbers::invalid_unsigned_int ? dim : dim - 1) {
     const bool simplex = sites.cell->reference_cell().is_simplex();
     for (unsigned int v = 0; v < 1U << m; ++v) {
@@ -79,7 +79,7 @@ public:
   std::shared_ptr<const FieldSource<dim>> as_load() const override { return field->as_load(); }
 
 private:
-  using Reference = typename Patch<dim>::Reference;
+  using Reference = typename Portion<dim>::Reference;
   struct Part {
     Reference low;
     double side;
@@ -103,7 +103,7 @@ private:
 
   /// A switch may vanish in a part if it changes sign between the corners, or if it is curved
   /// enough.
-  bool may_be_cut(const Sites<dim> &sites, const Patch<dim> &patch, const Part &part) const {
+  bool may_be_cut(const Sites<dim> &sites, const Portion<dim> &patch, const Part &part) const {
     const unsigned int n = 1U << patch.m;
     std::vector<Point<dim>> points(n + 1, patch(part.at(patch.m, 0, 0.5, 0.5)));
     // Just inside, so that a jump along a face cuts nothing.
@@ -121,7 +121,7 @@ private:
     return false;
   }
 
-  std::vector<Part> subdivide(const Sites<dim> &sites, const Patch<dim> &patch) const {
+  std::vector<Part> subdivide(const Sites<dim> &sites, const Portion<dim> &patch) const {
     std::vector<Part> whole, cut = {{{}, 1}};
     for (unsigned int level = 0;
          level < most_halvings && !cut.empty() && cut.size() < most_cut_parts; ++level)
@@ -136,7 +136,7 @@ private:
 
   /// False if the field is smooth here.
   bool project(const Sites<dim> &sites, double *values, const std::size_t stride) const {
-    const Patch<dim> patch(sites);
+    const Portion<dim> patch(sites);
     if (!may_be_cut(sites, patch, {{}, 1}))
       return false;
     std::vector<Point<dim>> points;
