@@ -100,12 +100,13 @@ class Rates(ProgramTest):
     def test_higher_degrees_on_simplices(self):
         for pde in "grad-div", "darcy":
             for degree in 1, 2, 3:
-                for shape, n in ("triangles", 4), ("tetrahedra", 2):
-                    self.check(pde, shape, degree, write_mesh(self.directory / "mesh.msh", shape, n, degree), 2)
+                # The first refinement changes the shapes of tetrahedra, so the rate shows from the second.
+                for shape, n in ("triangles", 2), ("tetrahedra", 1):
+                    self.check(pde, shape, degree, write_mesh(self.directory / "mesh.msh", shape, n, degree), 3)
 
     def test_curl_curl(self):
         for shape, degree, n, cycles in [("triangles", 0, 4, 3), ("triangles", 1, 4, 3), ("tetrahedra", 0, 2, 3),
-                                         ("tetrahedra", 1, 3, 2), ("quadrilaterals", 0, 2, 3),
+                                         ("tetrahedra", 1, 2, 3), ("quadrilaterals", 0, 2, 3),
                                          ("quadrilaterals", 1, 2, 3), ("quadrilaterals", 2, 2, 3),
                                          ("hexahedra", 0, 1, 3), ("hexahedra", 1, 1, 2)]:
             self.check("curl-curl", shape, degree, write_mesh(self.directory / "mesh.msh", shape, n, degree), cycles)
