@@ -32,7 +32,8 @@ def must_converge(pde, dim, method, operator, constraints):
     """Relaxation may stall without constraints. The scalar operator suits H(div) only."""
     if pde == "darcy":
         return True
-    if constraints == "none" and method == "relaxation":
+    # Edge elements have no averages.
+    if method == "relaxation" and (constraints == "none" or (pde, constraints) == ("curl-curl", "averages")):
         return pde == "poisson" and operator == "schur"
     if operator == "schur" or method == "gmres" or pde == "grad-div":
         return True

@@ -12,7 +12,8 @@ namespace robindd {
 using namespace dealii;
 
 namespace {
-/// Sets the unknowns of boundary edges and faces so that the tangential part fits a field best.
+/// Sets the unknowns of boundary edges and faces to match the moments of a field's tangential part.
+/// Unlike a best fit, these commute with the curl, and so keep its rate.
 template <int dim>
 class TangentialFit {
 public:
@@ -64,12 +65,31 @@ private:
     return internal::reference_vertex<dim>(is_simplex(fe), v);
   }
 
+  Quadrature<2> rule_for(const std::vector<unsigned int> &corners) const {
+    return corners.size() == 2 ? QAnisotropic<2>(QGauss<1>(fe.degree + 2), QMidpoint<1>())
+                               : gauss_rule<2>(is_simplex(fe), fe.degree + 2);
+  }
+
+  /// For each moment, its tangent, and the degrees of its weight along the two axes.
+  std::vector<std::array<unsigned int, 3>>
+  tests_for(const std::vector<unsigned int> &corners) const {
+    std::vector<std::array<unsigned int, 3>> tests;
+    for (unsigned int along = 0; along < fe.degree; ++along) {
+      if (corners.size() == 2)
+        tests.push_back({0, along, 0});
+      for (unsigned int across = 0;
+           corners.size() == 3 && across + (is_simplex(fe) ? along : 0) + 1 < fe.degree; ++across) {
+        tests.push_back({0, along, across});
+        tests.push_back({1, across, along});
+      }
+    }
+    return tests;
+  }
+
   FEValues<dim> &values_for(const std::vector<unsigned int> &corners) {
     if (const auto found = values_on.find(corners); found != values_on.end())
       return found->second;
-    const Quadrature<2> rule = corners.size() == 2
-                                   ? QAnisotropic<2>(QGauss<1>(fe.degree + 2), QMidpoint<1>())
-                                   : gauss_rule<2>(is_simplex(fe), fe.degree + 2);
+    const Quadrature<2> rule = rule_for(corners);
     std::vector<Point<dim>> points(rule.size(), reference(corners[0]));
     for (unsigned int q = 0; q < rule.size(); ++q)
       for (unsigned int k = 1; k < corners.size(); ++k)
@@ -102,26 +122,23 @@ private:
     const auto &u = values[FEValuesExtractors::Vector(0)];
     FullMatrix<double> mass(n, n);
     Vector<double> moments(n), coefficients(n);
+    const Quadrature<2> rule = rule_for(corners);
+    const auto tests = tests_for(corners);
+    AssertDimension(tests.size(), n);
     for (const unsigned int q : values.quadrature_point_indices()) {
       for (const unsigned int i : values.dof_indices())
         if (const auto found = known.find(dofs[i]); found != known.end())
           wanted[q] -= found->second * u.value(i, q);
-      // The part in the span of the tangents.
-      std::vector<Tensor<1, dim>> tangents;
-      for (unsigned int k = 1; k < corners.size(); ++k) {
-        Tensor<1, dim> tangent =
-            Tensor<2, dim>(values.jacobian(q)) * (reference(corners[k]) - reference(corners[0]));
-        if (k == 2)
-          tangent -= (tangent * tangents[0]) * tangents[0];
-        tangents.push_back(tangent / tangent.norm());
+      for (unsigned int i = 0; i < n; ++i) {
+        const auto [tangent, a, b] = tests[i];
+        const Tensor<1, dim> test = Tensor<2, dim>(values.jacobian(q)) *
+                                    (reference(corners[tangent + 1]) - reference(corners[0])) *
+                                    rule.weight(q) * std::legendre(a, 2 * rule.point(q)[0] - 1) *
+                                    std::legendre(b, 2 * rule.point(q)[1] - 1);
+        moments(i) += test * wanted[q];
+        for (unsigned int j = 0; j < n; ++j)
+          mass(i, j) += test * u.value(first + j, q);
       }
-      for (const Tensor<1, dim> &tangent : tangents)
-        for (unsigned int i = 0; i < n; ++i) {
-          const double test = u.value(first + i, q) * tangent * values.get_quadrature().weight(q);
-          moments(i) += test * (wanted[q] * tangent);
-          for (unsigned int j = 0; j < n; ++j)
-            mass(i, j) += test * (u.value(first + j, q) * tangent);
-        }
     }
     mass.gauss_jordan();
     mass.vmult(coefficients, moments);
