@@ -6,8 +6,15 @@
 
 namespace robindd::internal {
 namespace {
-std::size_t padded(const std::size_t n) {
-  return (n + n_lanes - 1) / n_lanes * n_lanes;
+#ifdef __AVX512F__
+using Widest = double __attribute__((vector_size(64)));
+#else
+using Widest = Lanes;
+#endif
+constexpr std::size_t wide = width<Widest>;
+
+std::size_t padded(const std::size_t n, const std::size_t unit = n_lanes) {
+  return (n + unit - 1) / unit * unit;
 }
 
 /// The right factor of a product, by the steps along its summed index and along its columns.
@@ -52,10 +59,12 @@ inline void tile(const Block &c, const Block &a, const Factor &b, const std::siz
 template <bool subtract, int C>
 inline void strip(const Block c, const Block a, const Factor b, std::size_t i,
                   const std::size_t j) {
-  for (; i + 3 * n_lanes <= c.rows && c.rows - i != 4 * n_lanes; i += 3 * n_lanes)
-    tile<subtract, Lanes, 3, C>(c, a, b, i, j);
-  for (; i + 2 * n_lanes <= c.rows; i += 2 * n_lanes)
-    tile<subtract, Lanes, 2, C>(c, a, b, i, j);
+  for (; i + 3 * wide <= c.rows && c.rows - i != 4 * wide; i += 3 * wide)
+    tile<subtract, Widest, 3, C>(c, a, b, i, j);
+  for (; i + 2 * wide <= c.rows; i += 2 * wide)
+    tile<subtract, Widest, 2, C>(c, a, b, i, j);
+  for (; i + wide <= c.rows; i += wide)
+    tile<subtract, Widest, 1, C>(c, a, b, i, j);
   for (; i + n_lanes <= c.rows; i += n_lanes)
     tile<subtract, Lanes, 1, C>(c, a, b, i, j);
   for (; i < c.rows; ++i)
@@ -73,7 +82,7 @@ void product(const Block c, const Block a, const Factor b) {
 
 Block Workspace::uninitialized(const std::size_t rows, const std::size_t columns) {
   // A stride of a large power of two would put all columns into the same cache sets.
-  const std::size_t stride = padded(rows) + (padded(rows) % 64 == 0 ? n_lanes : 0);
+  const std::size_t stride = padded(rows, wide) + (padded(rows, wide) % 64 == 0 ? wide : 0);
   return {at_least(buffer, stride * padded(columns) + 1), rows, columns, stride};
 }
 
@@ -133,7 +142,7 @@ bool factor_panel(const Block a) {
 
 bool sweep(const Block a, const std::size_t count, Workspace &scratch) {
   const std::size_t n = padded(a.rows);
-  const std::size_t most = n > 256 ? 32 : 8;
+  const std::size_t most = n > 256 ? 32 : (n > 128 ? 16 : 8);
   const Block whole = {a.data, n, n, a.stride}, panel = scratch.zeros(most + n, most);
   for (std::size_t first = 0, b = 0; first < count; first += b) {
     // With the pivots' rows of W set to -I and their rows and columns of A to 0, one update
@@ -157,7 +166,7 @@ bool sweep(const Block a, const std::size_t count, Workspace &scratch) {
     if (!factor_panel(panel.part(0, 0, most + n, b)))
       return false;
     for (std::size_t j = 0; j < n; j += 4)
-      strip<true, 4>(whole, w, {w.data, w.stride, 1}, j, j);
+      strip<true, 4>(whole, w, {w.data, w.stride, 1}, j / wide * wide, j);
   }
   return true;
 }
