@@ -4,6 +4,7 @@
 #include <robindd/fe_simplex_raviart_thomas.h>
 
 #include <deal.II/dofs/dof_handler.h>
+#include <deal.II/fe/fe_nedelec.h>
 #include <deal.II/fe/fe_raviart_thomas.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
@@ -97,6 +98,7 @@ void expect_flux_values_to_match(const Triangulation<dim> &triangulation,
                         update_values | update_gradients | update_quadrature_points |
                             update_JxW_values);
   FEFaceValues<dim> face = face_values(fe);
+  const bool takes_curl = !fe.conforms(FiniteElementData<dim>::Hdiv);
   for (const auto &cell : triangulation.active_cell_iterators()) {
     quick.reinit(cell);
     general.reinit(cell);
@@ -105,12 +107,19 @@ void expect_flux_values_to_match(const Triangulation<dim> &triangulation,
       ASSERT_LT(quick.points[q].distance(general.quadrature_point(q)), 1e-13);
       ASSERT_NEAR(quick.JxW(q) / general.JxW(q), 1, 1e-10);
       for (const unsigned int i : general.dof_indices()) {
-        error += (quick.value(i, q) - general[flux].value(i, q)).norm() +
-                 std::abs(quick.divergence(i, q) - general[flux].divergence(i, q));
-        size += general[flux].value(i, q).norm() + std::abs(general[flux].divergence(i, q));
+        error += (quick.value(i, q) - general[flux].value(i, q)).norm();
+        size += general[flux].value(i, q).norm();
+        for (unsigned int d = 0; d < quick.n_derivatives; ++d) {
+          const double exact =
+              takes_curl ? general[flux].curl(i, q)[d] : general[flux].divergence(i, q);
+          error += std::abs(quick.derivative(i, q, d) - exact);
+          size += std::abs(exact);
+        }
       }
     }
     ASSERT_LT(error, 1e-11 * size) << "cell " << cell;
+    if (takes_curl)
+      continue;
 
     std::vector<double> balance(quick.n_dofs);
     quick.outflows(cell, balance.data());
@@ -197,8 +206,16 @@ TYPED_TEST(Elements, SimplexElementsHoldThePolynomialsOfTheirDegreeOnly) {
 
 TYPED_TEST(Elements, FluxValuesMatchFEValuesOnSimplices) {
   constexpr int dim = TypeParam::value;
-  for (unsigned int degree = 0; degree <= 1; ++degree)
+  for (unsigned int degree = 0; degree <= 1; ++degree) {
     expect_flux_values_to_match(shuffled_simplices<dim>(), FE_SimplexRaviartThomas<dim>(degree));
+    expect_flux_values_to_match(shuffled_simplices<dim>(), FE_SimplexNedelec<dim>(degree));
+  }
+}
+
+TEST(FluxValues, MatchFEValuesForNedelecInEveryOrientation) {
+  const FE_Nedelec<3> fe(0);
+  for (const Triangulation<3> &mesh : hypercube_meshes<3>())
+    expect_flux_values_to_match(mesh, fe);
 }
 
 TYPED_TEST(Elements, RaviartThomasIsNormalContinuousInEveryOrientation) {

@@ -1,10 +1,10 @@
 #include "elements/flux_mapper.h"
 
 #include "elements/hexahedron_shapes.h"
-#include "elements/simplex_geometry.h"
 
 #include <robindd/internal/simplex_element.h>
 
+#include <deal.II/fe/fe_nedelec.h>
 #include <deal.II/fe/fe_raviart_thomas.h>
 
 namespace robindd {
@@ -12,10 +12,9 @@ using namespace dealii;
 using namespace internal;
 
 namespace {
-template <int dim>
-bool is_lowest_flux(const FiniteElement<dim> &fe) {
-  const auto *own = dynamic_cast<const SimplexElement<dim> *>(&fe);
-  return own != nullptr && own->family != SimplexFamily::nedelec && fe.degree == 1;
+template <typename Kind, int dim>
+bool starts_with(const FiniteElement<dim> &fe) {
+  return dynamic_cast<const Kind *>(&fe.base_element(0)) != nullptr;
 }
 
 template <int dim>
@@ -33,9 +32,12 @@ bool is_parallelepiped(const std::array<Tensor<1, dim>, 1U << dim> &corners) {
 template <int dim>
 FluxValues<dim>::Mapper::Mapper(FluxValues &out, const FiniteElement<dim> &fe,
                                 const Quadrature<dim> &quadrature)
-    : out(out), fe(fe), quadrature(quadrature), is_lowest_on_simplex(is_lowest_flux(fe)),
-      is_raviart_thomas(dynamic_cast<const FE_RaviartThomas<dim> *>(&fe.base_element(0)) !=
-                        nullptr),
+    : out(out), fe(fe), quadrature(quadrature),
+      is_lowest_on_simplex(dynamic_cast<const SimplexElement<dim> *>(&fe) != nullptr &&
+                           fe.degree == 1),
+      is_raviart_thomas(starts_with<FE_RaviartThomas<dim>>(fe)),
+      is_nedelec(dim == 3 && starts_with<FE_Nedelec<dim>>(fe)),
+      takes_curl(!fe.base_element(0).conforms(FiniteElementData<dim>::Hdiv)),
       reference_points(dim, out.n_points), reference_weights(out.weights),
       reference_shapes(out.shapes), map_shapes((dim + 1) << dim, out.n_points),
       coordinates(dim, out.n_points), reference_outflows(out.n_dofs) {
@@ -54,22 +56,30 @@ FluxValues<dim>::Mapper::Mapper(FluxValues &out, const FiniteElement<dim> &fe,
     for (unsigned int k = 0; k < out.n_pressures; ++k)
       out.pressures(k, q) = is_raviart_thomas ? fe.base_element(1).shape_value(k, point) : 1;
   }
-  if (is_raviart_thomas)
-    tabulate_raviart_thomas();
+  if (is_raviart_thomas || is_nedelec)
+    tabulate_shapes();
 }
 
 template <int dim>
-void FluxValues<dim>::Mapper::tabulate_raviart_thomas() {
+void FluxValues<dim>::Mapper::tabulate_shapes() {
   const FiniteElement<dim> &flux = fe.base_element(0);
   // The element remembers one point's values, and another's gradients.
   for (unsigned int q = 0; q < out.n_points; ++q)
     for (unsigned int row = 0; row < out.n_dofs * dim; ++row)
-      reference_shapes(row / dim * (dim + 1) + row % dim, q) =
+      reference_shapes(row / dim * out.n_rows + row % dim, q) =
           flux.shape_value_component(row / dim, quadrature.point(q), row % dim);
   for (unsigned int q = 0; q < out.n_points; ++q)
-    for (unsigned int row = 0; row < out.n_dofs * dim; ++row)
-      reference_shapes(row / dim * (dim + 1) + dim, q) +=
-          flux.shape_grad_component(row / dim, quadrature.point(q), row % dim)[row % dim];
+    for (unsigned int row = 0; row < out.n_dofs * dim; ++row) {
+      const unsigned int first = row / dim * out.n_rows + dim, c = row % dim;
+      const Tensor<1, dim> gradient = flux.shape_grad_component(row / dim, quadrature.point(q), c);
+      if (takes_curl) {
+        reference_shapes(first + (c + 1) % dim, q) += gradient[(c + 2) % dim];
+        reference_shapes(first + (c + 2) % dim, q) -= gradient[(c + 1) % dim];
+      } else
+        reference_shapes(first, q) += gradient[c];
+    }
+  if (takes_curl)
+    return;
   // The first unknown of a face is the flux along its axis.
   for (const unsigned int f : GeometryInfo<dim>::face_indices())
     reference_outflows[f * flux.n_dofs_per_face()] = f % 2 == 0 ? -1 : 1;
@@ -77,8 +87,11 @@ void FluxValues<dim>::Mapper::tabulate_raviart_thomas() {
 
 template <int dim>
 bool FluxValues<dim>::Mapper::maps_directly(const Cell &cell) const {
-  if (!is_raviart_thomas)
+  if (!is_raviart_thomas && !is_nedelec)
     return false;
+  for (unsigned int l = 0; is_nedelec && l < GeometryInfo<dim>::lines_per_cell; ++l)
+    if (!cell->line_orientation(l))
+      return false;
   for (const unsigned int f : GeometryInfo<dim>::face_indices())
     if (dim == 2 ? !cell->at_boundary(f) && cell->neighbor_face_no(f) != (f ^ 1)
                  : !cell->face_orientation(f) || cell->face_flip(f) || cell->face_rotation(f))
@@ -108,7 +121,7 @@ void FluxValues<dim>::Mapper::map_with_fe_values(const Cell &cell) {
   general->reinit(cell);
   out.points = general->get_quadrature_points();
   const auto &field = (*general)[FEValuesExtractors::Vector(0)];
-  const bool takes_curl = !fe.base_element(0).conforms(FiniteElementData<dim>::Hdiv);
+
   for (unsigned int q = 0; q < out.n_points; ++q) {
     out.weights(0, q) = general->JxW(q);
     for (unsigned int i = 0; i < out.n_dofs; ++i) {
@@ -147,11 +160,42 @@ void FluxValues<dim>::Mapper::map_simplex(const Cell &cell) {
       for (unsigned int e = 0; e < dim; ++e)
         offset += reference_points[e][k] * edges[e + 1][d];
       coordinates[d][k] = simplex.vertices[0][d] + offset;
-      for (unsigned int f = 0; f <= dim; ++f)
+      for (unsigned int f = 0; !takes_curl && f <= dim; ++f)
         shapes[f * (dim + 1) + d][k] = slopes[f] * (offset - edges[simplex.opposite(f)][d]);
     }
-    for (unsigned int f = 0; f <= dim; ++f)
+    for (unsigned int f = 0; !takes_curl && f <= dim; ++f)
       shapes[f * (dim + 1) + dim][k] = Lanes{} + dim * slopes[f];
+  }
+  if (takes_curl)
+    map_edge_functions(simplex);
+}
+
+/// With the barycentric coordinates l, the edge from a to b has l_a grad l_b - l_b grad l_a.
+template <int dim>
+void FluxValues<dim>::Mapper::map_edge_functions(const SimplexGeometry<dim> &simplex) {
+  Tensor<2, dim> edges;
+  for (unsigned int d = 0; d < dim; ++d)
+    edges[d] = simplex.vertices[d + 1] - simplex.vertices[0];
+  const Tensor<2, dim> inverse = invert(transpose(edges));
+  std::array<Tensor<1, dim>, dim + 1> gradients;
+  for (unsigned int d = 0; d < dim; ++d)
+    gradients[0] -= gradients[d + 1] = inverse[d];
+  for (std::size_t k = 0; k < out.weights.n_vectors; ++k) {
+    Lanes barycentric[dim + 1] = {Lanes{} + 1};
+    for (unsigned int d = 0; d < dim; ++d)
+      barycentric[0] -= barycentric[d + 1] = reference_points[d][k];
+    for (unsigned int i = 0; i < out.n_dofs; ++i) {
+      const auto [a, b] = edge_vertices[i];
+      const double sign = simplex.place[a] < simplex.place[b] ? 1 : -1;
+      const Tensor<1, dim> from = sign * gradients[a], to = sign * gradients[b];
+      for (unsigned int d = 0; d < dim; ++d)
+        out.shapes[i * out.n_rows + d][k] = barycentric[a] * to[d] - barycentric[b] * from[d];
+      for (unsigned int d = 0; d < out.n_derivatives; ++d) {
+        const unsigned int x = dim == 2 ? 0 : (d + 1) % dim, y = (x + 1) % dim;
+        out.shapes[i * out.n_rows + dim + d][k] =
+            Lanes{} + 2 * sign * (from[x] * to[y] - from[y] * to[x]);
+      }
+    }
   }
 }
 
@@ -163,8 +207,8 @@ void FluxValues<dim>::Mapper::map_hypercube(const Cell &cell) {
   for (unsigned int v = 1; v < n_vertices; ++v)
     corners[v] = cell->vertex(v) - origin;
   PointTable &weights = out.weights, &shapes = out.shapes;
-  const bool by_piola =
-      dim == 2 || fe.degree > 1 || (is_parallelepiped<dim>(corners) && maps_directly(cell));
+  const bool by_piola = !takes_curl && (dim == 2 || fe.degree > 1 ||
+                                        (is_parallelepiped<dim>(corners) && maps_directly(cell)));
   for (std::size_t k = 0; k < weights.n_vectors; ++k) {
     Lanes j[dim][dim + 1] = {}; // the Jacobian, and then the offset from the origin
     for (unsigned int v = 1; v < n_vertices; ++v)
@@ -188,9 +232,35 @@ void FluxValues<dim>::Mapper::map_hypercube(const Cell &cell) {
       }
       shapes[row + dim][k] = inverse * reference_shapes[row + dim][k];
     }
+    if (takes_curl)
+      map_covariantly(j, inverse, k);
   }
-  if (!by_piola)
+  if (!by_piola && !takes_curl)
     map_shapes_of_hexahedron(cell, corners);
+}
+
+/// The values go with the Jacobian's inverse transpose, and the curls as fluxes do.
+template <int dim>
+void FluxValues<dim>::Mapper::map_covariantly(const Lanes (&j)[dim][dim + 1],
+                                              const Lanes inverse_volume, const std::size_t k) {
+  for (unsigned int d = 0; d < dim; ++d) {
+    const unsigned int a = (d + 1) % dim, b = (d + 2) % dim;
+    Lanes for_value[dim], for_curl[dim];
+    for (unsigned int e = 0; e < dim; ++e) {
+      const unsigned int x = (e + 1) % dim, y = (e + 2) % dim;
+      for_value[e] = inverse_volume * (j[a][x] * j[b][y] - j[a][y] * j[b][x]);
+      for_curl[e] = inverse_volume * j[d][e];
+    }
+    for (unsigned int row = 0; row < out.n_dofs * 2 * dim; row += 2 * dim) {
+      Lanes value = {}, curl = {};
+      for (unsigned int e = 0; e < dim; ++e) {
+        value += for_value[e] * reference_shapes[row + e][k];
+        curl += for_curl[e] * reference_shapes[row + dim + e][k];
+      }
+      out.shapes[row + d][k] = value;
+      out.shapes[row + dim + d][k] = curl;
+    }
+  }
 }
 
 template <int dim>
@@ -217,9 +287,9 @@ void FluxValues<dim>::Mapper::map_shapes_of_hexahedron(
 
 template <int dim>
 void FluxValues<dim>::Mapper::outflows(const Cell &cell, double *fluxes) {
-  if (is_lowest_on_simplex)
+  if (is_lowest_on_simplex && !takes_curl)
     return void(std::copy_n(SimplexGeometry<dim>(cell).outflow.begin(), out.n_dofs, fluxes));
-  if (maps_directly(cell))
+  if (!takes_curl && maps_directly(cell))
     return void(std::copy_n(reference_outflows.begin(), out.n_dofs, fluxes));
   if (!for_outflows)
     for_outflows.emplace(linear_mapping(fe), fe, gauss_rule<dim>(is_simplex(fe), fe.degree),

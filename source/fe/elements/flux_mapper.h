@@ -1,12 +1,15 @@
 #pragma once
 
+#include "elements/simplex_geometry.h"
+
 #include <robindd/flux_values.h>
 
 #include <optional>
 
 namespace robindd {
-/// Fills the tables of a FluxValues. The lowest Raviart-Thomas element on simplices, and any on
-/// hypercubes that are oriented like their neighbours, are mapped directly.
+/// Fills the tables of a FluxValues. The lowest orders on simplices are mapped directly, and so are
+/// Raviart-Thomas elements, and FE_Nedelec in 3D, on hypercubes that are oriented like their
+/// neighbours.
 template <int dim>
 class FluxValues<dim>::Mapper {
 public:
@@ -22,7 +25,7 @@ private:
   FluxValues &out;
   const dealii::FiniteElement<dim> &fe;
   const dealii::Quadrature<dim> quadrature;
-  const bool is_lowest_on_simplex, is_raviart_thomas;
+  const bool is_lowest_on_simplex, is_raviart_thomas, is_nedelec, takes_curl;
   PointTable reference_points, reference_weights, reference_shapes;
   /// For each vertex of the multilinear map: its gradient, then its value.
   PointTable map_shapes;
@@ -31,10 +34,13 @@ private:
   /// Made when first needed: at high degrees that takes seconds.
   std::optional<dealii::FEValues<dim>> general, for_outflows;
 
-  void tabulate_raviart_thomas();
+  void tabulate_shapes();
   bool maps_directly(const Cell &cell) const;
   void map_simplex(const Cell &cell);
+  void map_edge_functions(const internal::SimplexGeometry<dim> &simplex);
   void map_hypercube(const Cell &cell);
+  void map_covariantly(const internal::Lanes (&j)[dim][dim + 1], internal::Lanes inverse_volume,
+                       std::size_t k);
   void map_shapes_of_hexahedron(const Cell &cell,
                                 const std::array<dealii::Tensor<1, dim>, 1U << dim> &corners);
   void map_with_fe_values(const Cell &cell);

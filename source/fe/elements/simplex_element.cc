@@ -1,4 +1,5 @@
 #include "elements/simplex_basis.h"
+#include "elements/simplex_geometry.h"
 
 #include <robindd/exceptions.h>
 #include <robindd/internal/simd.h>
@@ -14,8 +15,6 @@ using namespace dealii;
 
 namespace {
 constexpr unsigned int highest_degree = 3;
-/// deal.II's edges of a tetrahedron; a triangle has the first three.
-constexpr unsigned int edge_vertices[6][2] = {{0, 1}, {1, 2}, {2, 0}, {0, 3}, {1, 3}, {2, 3}};
 
 template <int dim>
 std::shared_ptr<const SimplexBasis<dim>> make_basis(const SimplexFamily family,

@@ -5,7 +5,10 @@
 #include <array>
 
 namespace robindd::internal {
-/// What FE_SimplexRaviartThomas needs to know of a cell.
+/// deal.II's edges of a tetrahedron; a triangle has the first three.
+constexpr unsigned int edge_vertices[6][2] = {{0, 1}, {1, 2}, {2, 0}, {0, 3}, {1, 3}, {2, 3}};
+
+/// What the elements of the lowest order need to know of a cell.
 template <int dim>
 struct SimplexGeometry {
   std::array<dealii::Point<dim>, dim + 1> vertices;
@@ -13,6 +16,8 @@ struct SimplexGeometry {
   double jacobian;
   /// The flux of each face's shape function out of the cell: 1 or -1.
   std::array<double, dim + 1> outflow;
+  /// Of each vertex, in the lexicographic order of their coordinates.
+  std::array<unsigned int, dim + 1> place = {};
 
   template <typename CellIterator>
   explicit SimplexGeometry(const CellIterator &cell) {
@@ -25,7 +30,6 @@ struct SimplexGeometry {
     jacobian = std::abs(signed_jacobian);
 
     // With the vertices in lexicographic order, the faces' orientations alternate.
-    std::array<unsigned int, dim + 1> place = {};
     unsigned int flips = signed_jacobian < 0;
     for (unsigned int a = 0; a <= dim; ++a)
       for (unsigned int b = a + 1; b <= dim; ++b) {
