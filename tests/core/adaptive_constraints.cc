@@ -112,15 +112,15 @@ std::size_t check_inverse_blocks(const GridSystem &grid, const double tolerance)
     const MatrixXd inverse =
         solve_definite(unpacked(schur[side.subdomain], n), MatrixXd::Identity(n, n));
     const MatrixXd expected = inverse.block(side.offset, side.offset, side.size, side.size);
-    std::vector<double> block(packed_size(side.size));
-    inverses.copy(i, side.size, block.data());
+    std::vector<double> block;
+    inverses.copy(i, block);
     EXPECT_LT((unpacked(block.data(), side.size) - expected).norm(), tolerance * expected.norm())
         << "side " << i;
   }
 
   std::vector<unsigned int> all(map.interfaces.size());
   std::iota(all.begin(), all.end(), 0);
-  const std::vector<unsigned int> first = inverses.first_alike(map, all);
+  const std::vector<unsigned int> first = inverses.first_alike(all);
   return std::count_if(all.begin(), all.end(), [&](const unsigned int i) { return first[i] == i; });
 }
 

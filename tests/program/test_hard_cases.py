@@ -3,6 +3,7 @@
 import unittest
 
 from harness import ProgramTest, problem
+from meshes import write_cell_data
 from vtu import read_vtu
 
 LEFT_TO_RIGHT = {"Pressure boundaries": "xmin, xmax", "Pressure": "1 - x"}
@@ -29,6 +30,18 @@ class HardCases(ProgramTest):
         pressure = read_vtu(self.output / "solution.vtu")["p"]
         # The problem is symmetric about x = 1/2.
         self.assertAlmostEqual(sum(pressure) / len(pressure), 0.5, delta=1e-6)
+
+    def test_edge_elements_where_only_beta_tells_the_subdomains_apart(self):
+        for kind, side in ("simplex", 3), ("hypercube", 4):
+            with self.subTest(kind=kind):
+                keys = {**problem("curl-curl", {"Beta": "k", "Right hand side": "1; 2; 3"}), "Dimension": 3,
+                        **write_cell_data(self.directory / "k.txt", 3, 4, 8), "Mesh/Cell type": kind,
+                        "Mesh/Cells": 4 * side}
+                summary = self.solve(keys)
+                self.assert_solved_as(summary, self.solve({**keys, "Solver/Method": "direct"}), 1e-7)
+                self.assertLessEqual(summary["iterations"], 30)
+                # The 108 edges between the subdomains keep most of their unknowns out of the coarse problem.
+                self.assertLess(summary["coarse_unknowns"], 108 * side + 144)
 
     def test_boundary_nodes_lie_exactly_on_flat_sides(self):
         keys = problem("poisson", {"Boundary values": "min(x, y, z) == 0 || max(x, y, z) == 1", "Exact solution": 1})

@@ -20,7 +20,7 @@ public:
 
   Holders(const SubdomainDoFMap &map, const Edges edges)
       : counts(filled(map.partitioner->n_local(), Count{0, 0, 0})),
-        signatures(filled(edges == Edges::as_interfaces ? counts.size() : 0, std::uint64_t(0))) {
+        signatures(filled(edges != Edges::as_corners ? counts.size() : 0, std::uint64_t(0))) {
     for (unsigned int s = 0; s < map.subdomains.size(); ++s) {
       const unsigned int number = map.subdomain_offsets[map.rank] + s;
       for (const unsigned int dof : map.subdomains[s].dofs) {
@@ -174,7 +174,7 @@ SubdomainDoFMap::SubdomainDoFMap(const ElementPattern &pattern,
   std::vector<std::vector<Side>> found(subdomains.size());
   parallel_for(subdomains.size(), [&](const std::size_t s) {
     // An edge that its means would fill has no dual unknowns.
-    found[s] = find_boundary(s, holders, std::max(1U, pattern.columns.n_means) + 1);
+    found[s] = find_boundary(s, holders, pattern.columns.n_means + 1);
     subdomains[s].center = center_of(pattern, subdomains[s]);
   });
   for (unsigned int s = 0; s < subdomains.size(); ++s) {
@@ -185,6 +185,8 @@ SubdomainDoFMap::SubdomainDoFMap(const ElementPattern &pattern,
     n_boundary_entries += subdomains[s].boundary.size();
   }
   join_sides(holders);
+  if (edges == Edges::as_interfaces_and_rims)
+    find_rims();
 }
 
 std::vector<std::size_t> SubdomainDoFMap::group_elements(const std::vector<unsigned int> &labels) {
@@ -344,8 +346,29 @@ void SubdomainDoFMap::join_sides(const Holders &holders) {
     }
   }
   for (const Interface &interface : interfaces)
-    ROBINDD_INVARIANT(interface.end_member - interface.first_member ==
+    ROBINDD_INVARIANT(interface.n_members() ==
                       holders[partitioner->to_local(interface.key)].everywhere);
+}
+
+void SubdomainDoFMap::find_rims() {
+  const auto by_subdomain = [](const Member &a, const Member &b) {
+    return a.subdomain < b.subdomain;
+  };
+  for (Side &side : sides) {
+    const Interface &face = interfaces[side.interface];
+    const Subdomain &subdomain = subdomains[side.subdomain];
+    side.first_rim = rims.size();
+    for (unsigned int i = subdomain.first_side; face.n_members() == 2 && i < subdomain.end_side;
+         ++i)
+      if (const Interface &edge = interfaces[sides[i].interface];
+          edge.n_members() > 2 &&
+          std::includes(members.begin() + edge.first_member, members.begin() + edge.end_member,
+                        members.begin() + face.first_member, members.begin() + face.end_member,
+                        by_subdomain))
+        for (unsigned int k = 0; k < edge.size; ++k)
+          rims.push_back(sides[i].offset + k);
+    side.rim_size = rims.size() - side.first_rim;
+  }
 }
 
 std::vector<std::vector<double>>

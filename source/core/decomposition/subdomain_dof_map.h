@@ -25,6 +25,8 @@ struct Interface {
   unsigned int first_member, end_member;
   /// The global index of its first unknown, by which ranks name it.
   unsigned int key;
+
+  unsigned int n_members() const { return end_member - first_member; }
 };
 
 /// A subdomain that holds an interface.
@@ -39,10 +41,12 @@ struct Side {
   /// The range in the subdomain's `boundary`. All sides list the unknowns in the same order.
   unsigned int offset, size;
   unsigned int interface;
+  /// The range in `rims` of a face's rim: the unknowns on edges that both its subdomains hold.
+  unsigned int first_rim = 0, rim_size = 0;
 };
 
 /// What becomes of the unknowns that three or more subdomains share.
-enum class Edges { as_corners, as_interfaces };
+enum class Edges { as_corners, as_interfaces, as_interfaces_and_rims };
 
 struct Subdomain {
   const Shape *shape = nullptr;
@@ -81,11 +85,15 @@ public:
   std::vector<Side> sides;
   std::vector<Interface> interfaces;
   std::vector<Member> members;
+  /// Places in a subdomain's `boundary`, in the same order for both sides of a face.
+  std::vector<unsigned int> rims;
   std::size_t n_boundary_entries = 0;
   const std::shared_ptr<const Partitioner> partitioner;
   Offsets subdomain_offsets;
 
   MPI_Comm comm() const { return partitioner->comm; }
+
+  const unsigned int *rim(const Side &side) const { return rims.data() + side.first_rim; }
 
   /// The side of the interface's first member, or `invalid` if that is on another rank.
   unsigned int first_side(const Interface &interface) const {
@@ -109,5 +117,6 @@ private:
   std::vector<Side> find_boundary(unsigned int s, const Holders &holders,
                                   unsigned int shortest_edge);
   void join_sides(const Holders &holders);
+  void find_rims();
 };
 } // namespace robindd::internal

@@ -27,11 +27,9 @@ void normalize(std::vector<double> &x) {
 }
 } // namespace
 
-/// With L L^T = B_i + B_j, stacks L, X_i and X_j, where X = B inverse(L)^T. The inverse of the sum
-/// of the two inverses is then X_i X_j^T, with no cancellation.
-Block AdaptiveConstraints::factor_pair(const double *first, const double *second,
-                                       const std::size_t n) {
-  const Block panel = first_space.uninitialized(3 * n, n);
+Block factor_pair(const double *first, const double *second, const std::size_t n,
+                  Workspace &space) {
+  const Block panel = space.uninitialized(3 * n, n);
   with_least_shift(false, [&](const double factor) {
     for (std::size_t j = 0, entry = 0; j < n; ++j)
       for (std::size_t i = j; i < n; ++i, ++entry) {
@@ -48,7 +46,7 @@ Block AdaptiveConstraints::factor_pair(const double *first, const double *second
 /// K: the inverse of the free cost on the dual modes, less I.
 Block AdaptiveConstraints::excess(const std::vector<const double *> &b, const Block loads) {
   const std::size_t n = loads.rows, m = loads.columns;
-  Block panel = factor_pair(b[0], b[1], n);
+  Block panel = factor_pair(b[0], b[1], n, first_space);
   for (std::size_t side = 2; side < b.size(); ++side) {
     const Block both = second_space.uninitialized(n, n);
     multiply_transposed(both, panel.part(n, 0, n, n), panel.part(2 * n, 0, n, n));
@@ -56,7 +54,7 @@ Block AdaptiveConstraints::excess(const std::vector<const double *> &b, const Bl
     for (std::size_t j = 0; j < n; ++j)
       for (std::size_t i = j; i < n; ++i)
         merged.push_back((both(i, j) + both(j, i)) / 2);
-    panel = factor_pair(merged.data(), b[side], n);
+    panel = factor_pair(merged.data(), b[side], n, first_space);
   }
 
   const Block transposed = second_space.zeros(m, n),

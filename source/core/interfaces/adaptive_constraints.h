@@ -5,6 +5,10 @@
 #include <vector>
 
 namespace robindd::internal {
+/// With L L^T = B_i + B_j, both packed, stacks L, X_i and X_j, where X = B inverse(L)^T. The
+/// inverse of the sum of the two inverses is then X_i X_j^T, with no cancellation.
+Block factor_pair(const double *first, const double *second, std::size_t n, Workspace &space);
+
 /// Finds the dual modes of an interface that cost the two subdomains far more with their other
 /// interfaces held than with them free. They slow the iteration, and so become primal.
 ///
@@ -22,8 +26,6 @@ public:
 private:
   Workspace first_space, second_space, product_space, excess_space;
   std::vector<double> y, ky, merged;
-
-  Block factor_pair(const double *first, const double *second, std::size_t n);
 
   Block excess(const std::vector<const double *> &b, Block loads);
 };

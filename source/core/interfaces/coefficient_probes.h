@@ -4,7 +4,7 @@
 
 namespace robindd::internal {
 /// Two numbers from each element's matrix that follow its coefficients: a diagonal entry, and the
-/// cost of another unknown when the first is free to answer it. They tell where the search for
+/// cost of another unknown when others are free to answer it. They tell where the search for
 /// constraints may be spared, and so only affect the speed.
 class CoefficientProbes {
 public:

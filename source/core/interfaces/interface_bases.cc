@@ -4,10 +4,9 @@
 #include <robindd/internal/threads.h>
 
 namespace robindd::internal {
-namespace {
-/// With `inverses` null, no adaptive constraints are sought.
-void describe(const SubdomainDoFMap &map, const unsigned int number, const BoundaryWeights &weights,
-              const SchurComplements &schur, const InverseBlocks *inverses, SideDescription &out) {
+void InterfaceBases::describe(const unsigned int number, const BoundaryWeights &weights,
+                              const SchurComplements &schur, const InverseBlocks *inverses,
+                              SideDescription &out) const {
   const Side &side = map.sides[number];
   out.weights.resize(weights.columns.size() * side.size);
   for (unsigned int c = 0; c < weights.columns.size(); ++c)
@@ -21,15 +20,16 @@ void describe(const SubdomainDoFMap &map, const unsigned int number, const Bound
     for (unsigned int i = j; i < side.offset + side.size; ++i)
       *entry++ = column[i];
   }
-  out.compliance.resize(inverses != nullptr ? out.stiffness.size() : 0);
-  if (inverses != nullptr)
-    inverses->copy(number, side.size, out.compliance.data());
+  out.compliance.clear();
+  if (inverses != nullptr) {
+    inverses->copy(number, out.compliance);
+    extensions.transform_inverse(number, out.compliance);
+  }
 }
-} // namespace
 
 InterfaceBases::InterfaceBases(const SubdomainDoFMap &map, const Options &options,
                                const RobinTerm &robin)
-    : robin(robin), sides(map.sides.size()), map(map), options(options),
+    : robin(robin), sides(map.sides.size()), map(map), options(options), extensions(map),
       adaptive_rows(map.interfaces.size()) {
   for (const Interface &interface : map.interfaces)
     starts.push_back(starts.back() + std::size_t(interface.size) * interface.size);
@@ -67,18 +67,26 @@ std::vector<bool> InterfaceBases::interfaces_to_search() const {
   return searched;
 }
 
-void InterfaceBases::compute(const BoundaryWeights &weights, const SchurComplements &schur) {
+void InterfaceBases::compute(const BoundaryWeights &weights, SchurComplements &schur) {
   const std::vector<bool> searched = interfaces_to_search();
   std::vector<bool> wanted(map.subdomains.size());
   for (const Side &side : map.sides)
     wanted[side.subdomain] = wanted[side.subdomain] || searched[side.interface];
   const std::unique_ptr<const InverseBlocks> inverses =
       probes ? std::make_unique<InverseBlocks>(map, weights, *probes, schur, wanted) : nullptr;
+  std::vector<unsigned int> kept, sought;
+  for (unsigned int i = 0; i < searched.size(); ++i)
+    (searched[i] ? sought : kept).push_back(i);
+  const std::vector<unsigned int> first = sought.empty() ? sought : inverses->first_alike(sought);
+  if (probes && ranks::any(!map.rims.empty(), map.comm())) {
+    extensions.compute(*inverses, sought, first);
+    extensions.transform(schur);
+  }
 
   const auto remote = map.trade([&](const unsigned int side) {
     SideDescription description;
-    describe(map, side, weights, schur,
-             searched[map.sides[side].interface] ? inverses.get() : nullptr, description);
+    describe(side, weights, schur, searched[map.sides[side].interface] ? inverses.get() : nullptr,
+             description);
     return description.to_message();
   });
 
@@ -90,14 +98,14 @@ void InterfaceBases::compute(const BoundaryWeights &weights, const SchurCompleme
     BasisMaker &maker = makers.local();
     InterfaceDescription &description = maker.interface;
     description.size = interface.size;
-    description.n_sides = interface.end_member - interface.first_member;
+    description.n_sides = interface.n_members();
     description.sides.resize(std::max<std::size_t>(description.sides.size(), description.n_sides));
     for (unsigned int m = interface.first_member; m < interface.end_member; ++m)
       if (SideDescription &side = description.sides[m - interface.first_member];
           map.members[m].side == invalid)
         side.read(remote[m]);
       else
-        describe(map, map.members[m].side, weights, schur, search ? inverses.get() : nullptr, side);
+        describe(map.members[m].side, weights, schur, search ? inverses.get() : nullptr, side);
 
     const Block basis = {storage.data() + starts[i], interface.size, interface.size,
                          interface.size};
@@ -114,11 +122,6 @@ void InterfaceBases::compute(const BoundaryWeights &weights, const SchurCompleme
   };
 
   // Where the first of alike interfaces needs no adaptive constraint, the others seek none.
-  std::vector<unsigned int> kept, sought;
-  for (unsigned int i = 0; i < searched.size(); ++i)
-    (searched[i] ? sought : kept).push_back(i);
-  const std::vector<unsigned int> first =
-      sought.empty() ? sought : inverses->first_alike(map, sought);
   parallel_for(kept.size(), [&](const std::size_t k) { make(kept[k], false); });
   parallel_for(sought.size(), [&](const std::size_t k) {
     if (first[k] == k)
@@ -153,18 +156,22 @@ void InterfaceBases::lay_out() {
 }
 
 void InterfaceBases::to_basis(const double *boundary, double *transformed) const {
-  parallel_for(subdomains.size(), [&](const std::size_t s) {
-    const Subdomain &subdomain = map.subdomains[s];
-    const double *in = boundary + subdomain.boundary_start;
-    double *out = transformed + subdomains[s].start;
-    for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
-      for (unsigned int j = 0; j < map.sides[i].size; ++j)
-        out[sides[i].slot(j)] =
-            dot(sides[i].basis.column(j), in + map.sides[i].offset, map.sides[i].size);
-    std::copy(in + subdomain.n_on_sides, in + subdomain.boundary.size(),
-              out + subdomain.n_on_sides);
-    std::fill(out + subdomain.boundary.size(), out + subdomains[s].size, 0.);
-  });
+  parallel_for_with<std::vector<double>>(
+      subdomains.size(), [&](const std::size_t s, std::vector<double> &load) {
+        const Subdomain &subdomain = map.subdomains[s];
+        const double *in = boundary + subdomain.boundary_start;
+        load.assign(in, in + subdomain.boundary.size());
+        extensions.transform_load(subdomain, load.data());
+        in = load.data();
+        double *out = transformed + subdomains[s].start;
+        for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
+          for (unsigned int j = 0; j < map.sides[i].size; ++j)
+            out[sides[i].slot(j)] =
+                dot(sides[i].basis.column(j), in + map.sides[i].offset, map.sides[i].size);
+        std::copy(in + subdomain.n_on_sides, in + subdomain.boundary.size(),
+                  out + subdomain.n_on_sides);
+        std::fill(out + subdomain.boundary.size(), out + subdomains[s].size, 0.);
+      });
 }
 
 void InterfaceBases::from_basis(const double *transformed, double *boundary) const {
@@ -179,6 +186,7 @@ void InterfaceBases::from_basis(const double *transformed, double *boundary) con
                      map.sides[i].size);
     std::copy(in + subdomain.n_on_sides, in + subdomain.boundary.size(),
               out + subdomain.n_on_sides);
+    extensions.restore(subdomain, out);
   });
 }
 } // namespace robindd::internal

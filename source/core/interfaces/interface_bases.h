@@ -1,6 +1,6 @@
 #pragma once
 
-#include "interfaces/inverse_blocks.h"
+#include "interfaces/face_extensions.h"
 #include "interfaces/robin_term.h"
 
 #include <optional>
@@ -23,8 +23,8 @@ public:
   /// one, its adaptive constraints are kept.
   void probe(const ElementValues &elements);
 
-  /// Collective.
-  void compute(const BoundaryWeights &weights, const SchurComplements &schur);
+  /// Collective. Where faces have rims, it rewrites `schur` in their extensions.
+  void compute(const BoundaryWeights &weights, SchurComplements &schur);
 
   const RobinTerm &robin;
 
@@ -59,7 +59,7 @@ public:
   /// Multiplies by T, giving a boundary vector.
   void from_basis(const double *transformed, double *boundary) const;
 
-  std::size_t bytes() const { return storage.size() * sizeof(double); }
+  std::size_t bytes() const { return storage.size() * sizeof(double) + extensions.bytes(); }
 
 private:
   const SubdomainDoFMap &map;
@@ -67,10 +67,14 @@ private:
   BigVector<double> storage;
   std::vector<std::size_t> starts = {0};
   std::optional<CoefficientProbes> probes;
+  FaceExtensions extensions;
   /// By interface.
   std::vector<std::vector<double>> adaptive_rows;
 
   std::vector<bool> interfaces_to_search() const;
+  /// With `inverses` null, no adaptive constraints are sought.
+  void describe(unsigned int number, const BoundaryWeights &weights, const SchurComplements &schur,
+                const InverseBlocks *inverses, SideDescription &out) const;
   void lay_out();
 };
 } // namespace robindd::internal

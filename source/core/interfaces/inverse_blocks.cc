@@ -23,7 +23,10 @@ std::vector<double> probe(const double *schur, const std::size_t n_all, const st
 bool are_alike(const SubdomainDoFMap &map, const BoundaryWeights &weights, const unsigned int s,
                const unsigned int t) {
   const Subdomain &a = map.subdomains[s], &b = map.subdomains[t];
-  const auto same_size = [](const Side &x, const Side &y) { return x.size == y.size; };
+  const auto same_size = [&](const Side &x, const Side &y) {
+    return x.size == y.size &&
+           std::equal(map.rim(x), map.rim(x) + x.rim_size, map.rim(y), map.rim(y) + y.rim_size);
+  };
   const auto same_sign = [](const double x, const double y) { return x * y >= 0; };
   const Side *sides = map.sides.data();
   return a.shape == b.shape && a.boundary == b.boundary &&
@@ -63,8 +66,14 @@ void invert(const SubdomainDoFMap &map, const Subdomain &subdomain, const bool m
                                                 (has_dead_end && attempt(factor, 1e3))));
   });
   for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i) {
-    const std::size_t end = map.sides[i].offset + map.sides[i].size;
-    for (std::size_t j = map.sides[i].offset; j < end; ++j)
+    const Side &side = map.sides[i];
+    const std::size_t end = side.offset + side.size;
+    for (const unsigned int *k = map.rim(side), *const last = k + side.rim_size; k != last; ++k) {
+      out = std::transform(k, last, out, [&](const unsigned int l) { return -inverse(l, *k); });
+      for (std::size_t j = side.offset; j < end; ++j)
+        *out++ = -inverse(*k, j);
+    }
+    for (std::size_t j = side.offset; j < end; ++j)
       out = std::transform(&inverse(j, j), &inverse(end, j), out, std::negate());
   }
 }
@@ -73,7 +82,7 @@ void invert(const SubdomainDoFMap &map, const Subdomain &subdomain, const bool m
 InverseBlocks::InverseBlocks(const SubdomainDoFMap &map, const BoundaryWeights &weights,
                              const CoefficientProbes &probes, const SchurComplements &schur,
                              const std::vector<bool> &wanted)
-    : blocks(map.sides.size()) {
+    : map(map), blocks(map.sides.size()) {
   // For each subdomain: the one whose blocks it takes, and their factor.
   const std::size_t n = map.subdomains.size();
   const bool is_hdiv = weights.columns.has_flux && weights.columns.n_means == 0;
@@ -105,7 +114,7 @@ InverseBlocks::InverseBlocks(const SubdomainDoFMap &map, const BoundaryWeights &
   for (const Side &side : map.sides)
     starts.push_back(starts.back() +
                      (wanted[side.subdomain] && sources[side.subdomain].first == side.subdomain
-                          ? packed_size(side.size)
+                          ? packed_size(side.rim_size + side.size)
                           : 0));
   storage.resize(starts.back());
   parallel_for_with<Scratch>(n, [&](const std::size_t s, Scratch &scratch) {
@@ -119,16 +128,21 @@ InverseBlocks::InverseBlocks(const SubdomainDoFMap &map, const BoundaryWeights &
   });
 }
 
+void InverseBlocks::copy(const unsigned int side, std::vector<double> &out) const {
+  out.resize(packed_size(map.sides[side].rim_size + map.sides[side].size));
+  for (std::size_t i = 0; i < out.size(); ++i)
+    out[i] = blocks[side].second * blocks[side].first[i];
+}
+
 std::vector<unsigned int>
-InverseBlocks::first_alike(const SubdomainDoFMap &map,
-                           const std::vector<unsigned int> &interfaces) const {
+InverseBlocks::first_alike(const std::vector<unsigned int> &interfaces) const {
   using Key = std::array<std::pair<const double *, long>, 4>;
   std::map<Key, unsigned int> known;
   std::vector<unsigned int> first(interfaces.size());
   for (unsigned int i = 0; i < interfaces.size(); ++i) {
     const Interface &interface = map.interfaces[interfaces[i]];
     const Member *members = &map.members[interface.first_member];
-    const std::size_t n = interface.end_member - interface.first_member;
+    const std::size_t n = interface.n_members();
     Key key = {};
     first[i] = i;
     if (n > key.size() ||

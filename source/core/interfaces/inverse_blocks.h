@@ -5,7 +5,8 @@
 #include "interfaces/schur_complements.h"
 
 namespace robindd::internal {
-/// Each side's block B of the inverse of its subdomain's Schur complement, packed.
+/// Each side's block B of the inverse of its subdomain's Schur complement, packed. A face's rim
+/// comes before its own unknowns.
 ///
 /// They only steer the choice of constraints. So where the coefficients vary slowly, a subdomain
 /// whose Schur complement is nearly a multiple of an earlier one's borrows that one's blocks.
@@ -17,17 +18,14 @@ public:
                 const std::vector<bool> &wanted);
 
   /// Writes a side's block.
-  void copy(const std::size_t side, const std::size_t size, double *out) const {
-    for (std::size_t i = 0; i < packed_size(size); ++i)
-      out[i] = blocks[side].second * blocks[side].first[i];
-  }
+  void copy(unsigned int side, std::vector<double> &out) const;
 
   /// For each of these interfaces, the place in the list of the first that has the same blocks in
   /// about the same ratios. An interface between ranks matches only itself.
-  std::vector<unsigned int> first_alike(const SubdomainDoFMap &map,
-                                        const std::vector<unsigned int> &interfaces) const;
+  std::vector<unsigned int> first_alike(const std::vector<unsigned int> &interfaces) const;
 
 private:
+  const SubdomainDoFMap &map;
   std::vector<std::pair<const double *, double>> blocks; ///< with a factor
   BigVector<double> storage;
 };

@@ -109,7 +109,7 @@ void carry_weights(const LevelAnalysis &level, const InterfaceBases &bases,
       carry_side(weights, level.map.sides[i], bases.sides[i], n_columns,
                  out + n_primal * n_columns);
       const Interface &interface = level.map.interfaces[level.map.sides[i].interface];
-      const bool is_face = interface.end_member - interface.first_member == 2;
+      const bool is_face = interface.n_members() == 2;
       for (const unsigned int end = n_primal + bases.sides[i].n_primal; n_primal < end; ++n_primal)
         if (pattern.is_saddle_point)
           pattern.roles[pattern.starts[s] + n_primal] =

@@ -36,7 +36,7 @@ InterfaceExchange make_exchange(const SubdomainDoFMap &map, const InterfaceBases
         other.first_dual = remote[m][0];
         other.first_primal = remote[m][1];
       }
-      const bool is_pair = partner != invalid && interface.end_member - interface.first_member == 2;
+      const bool is_pair = partner != invalid && interface.n_members() == 2;
       for (unsigned int j = bases.robin.first_with_data(own.n_primal); j < interface.size; ++j)
         if (is_pair)
           pairs[own.slot(j) - offset] = other.slot(j) - offset;

@@ -33,16 +33,18 @@ private:
             options.robin_operator == RobinOperator::scalar);
   }
 
-  /// The published method and its iterations know only two sides. Edge elements, which have no
-  /// means, need their edges primal: a gradient across one is cheap, but not face by face.
+  /// The published method and its iterations know only two sides. Edge elements are those with
+  /// neither means nor a flux.
   static Edges edges_for(const ElementPattern &pattern, const Options &options) {
     const bool by_default = options.method == Method::gmres &&
                             options.robin_operator == RobinOperator::schur &&
                             options.constraints == Constraints::adaptive &&
                             options.constraint_form == ConstraintForm::basis;
-    return by_default && pattern.dim == 3 && pattern.columns.n_means > 0 && !pattern.has_only_faces
-               ? Edges::as_interfaces
-               : Edges::as_corners;
+    if (!by_default || pattern.dim != 3 || pattern.has_only_faces)
+      return Edges::as_corners;
+    if (pattern.columns.n_means > 0)
+      return Edges::as_interfaces;
+    return pattern.columns.has_flux ? Edges::as_corners : Edges::as_interfaces_and_rims;
   }
 };
 } // namespace robindd::internal

@@ -4,8 +4,7 @@ namespace robindd::internal {
 namespace {
 Options completed(Options options, const ElementPattern &pattern) {
   if (options.adaptive_threshold == 0)
-    options.adaptive_threshold =
-        pattern.dim == 2 ? 2 : (pattern.columns.n_means > 0 && !pattern.columns.has_flux ? 3 : 6);
+    options.adaptive_threshold = pattern.dim == 2 ? 2 : (pattern.columns.has_flux ? 6 : 3);
   return options;
 }
 } // namespace

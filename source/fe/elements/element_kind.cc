@@ -59,11 +59,7 @@ ElementKind::ElementKind(const dealii::FiniteElement<dim> &fe)
 
   // Unknowns along the edge of a subdomain.
   const bool simplex = fe.reference_cell().is_simplex();
-  // Edge elements have a large coarse problem, which larger subdomains shrink.
-  const double wanted =
-      dim == 2 ? 16
-               : (simplex && space != Space::h1 ? 3 : 4) +
-                     (space == Space::hcurl && first.degree == 1 ? (simplex ? 1 : 2) : 0);
+  const double wanted = dim == 2 ? 16 : (simplex && space != Space::h1 ? 3 : 4);
   cells_per_side = std::max<long>(2, std::lround(wanted / first.degree));
   cells_per_subdomain = std::pow(cells_per_side, dim) * (simplex ? dim * (dim - 1) : 1);
 }

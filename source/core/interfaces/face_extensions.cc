@@ -1,0 +1,138 @@
+#include "interfaces/face_extensions.h"
+
+#include "dense/breakdown.h"
+#include "interfaces/adaptive_constraints.h"
+
+namespace robindd::internal {
+namespace {
+struct Scratch {
+  Workspace whole, product, small;
+  std::array<std::vector<double>, 2> blocks;
+};
+
+/// With C the inverse of the two sides' summed stiffness, E is C_face,rim inverse(C_rim,rim).
+void find_extension(const Block e, Scratch &scratch) {
+  const std::size_t m = e.columns, n = e.rows + m;
+  const Block pair =
+      factor_pair(scratch.blocks[0].data(), scratch.blocks[1].data(), n, scratch.whole);
+  Block c = {};
+  with_least_shift(false, [&](const double factor) {
+    c = scratch.product.zeros(n, n);
+    multiply_transposed(c.part(0, 0, n, m), pair.part(n, 0, n, n), pair.part(2 * n, 0, m, n));
+    scale_diagonal(c, factor);
+    return sweep(c, m, scratch.small);
+  });
+  for (std::size_t k = 0; k < m; ++k)
+    std::copy_n(&c(m, k), e.rows, e.column(k));
+}
+} // namespace
+
+void FaceExtensions::compute(const InverseBlocks &inverses, const std::vector<unsigned int> &sought,
+                             const std::vector<unsigned int> &first) {
+  const auto remote = map.trade([&](const unsigned int side) {
+    std::vector<double> block;
+    if (map.sides[side].rim_size > 0 &&
+        std::binary_search(sought.begin(), sought.end(), map.sides[side].interface))
+      inverses.copy(side, block);
+    return block;
+  });
+  parallel_for_with<Scratch>(sought.size(), [&](const std::size_t k, Scratch &scratch) {
+    const unsigned int m = map.interfaces[sought[k]].first_member;
+    const unsigned int here = std::min(map.members[m].side, map.members[m + 1].side);
+    if (first[k] != k || here == invalid || map.sides[here].rim_size == 0)
+      return;
+    for (const unsigned int i : {0, 1})
+      if (const unsigned int side = map.members[m + i].side; side == invalid)
+        scratch.blocks[i] = remote[m + i];
+      else
+        inverses.copy(side, scratch.blocks[i]);
+    const Side &side = map.sides[here];
+    matrices[sought[k]] = std::make_shared<std::vector<double>>(side.size * side.rim_size);
+    find_extension(matrix(side), scratch);
+  });
+  for (std::size_t k = 0; k < sought.size(); ++k)
+    matrices[sought[k]] = matrices[sought[first[k]]];
+}
+
+void FaceExtensions::transform(SchurComplements &schur) const {
+  parallel_for_with<Scratch>(map.subdomains.size(), [&](const std::size_t s, Scratch &scratch) {
+    const Subdomain &subdomain = map.subdomains[s];
+    const Side *const begin = map.sides.data() + subdomain.first_side;
+    const Side *const end =
+        std::find_if(begin, map.sides.data() + subdomain.end_side, [&](const Side &side) {
+          return map.interfaces[side.interface].n_members() > 2;
+        });
+    if (begin == end)
+      return;
+    const std::size_t n = subdomain.boundary.size(), on_faces = end[-1].offset + end[-1].size,
+                      on_edges = n - on_faces;
+    const Block a = scratch.whole.uninitialized(n, n);
+    unpack(a, schur[s], n);
+    mirror(a);
+    for (const Side *face = begin; face != end; ++face) {
+      const Block product = scratch.product.uninitialized(n, face->rim_size);
+      multiply(product, a.part(0, face->offset, n, face->size), matrix(*face));
+      for (unsigned int k = 0; k < face->rim_size; ++k)
+        add_multiple(a.column(map.rim(*face)[k]), 1, product.column(k), n);
+    }
+    transpose(a.part(on_faces, 0, on_edges, on_faces), a.part(0, on_faces, on_faces, on_edges));
+    for (const Side *face = begin; face != end; ++face) {
+      const Block product = scratch.product.uninitialized(on_edges, face->rim_size);
+      multiply(product, a.part(on_faces, face->offset, on_edges, face->size), matrix(*face));
+      for (unsigned int k = 0; k < face->rim_size; ++k)
+        for (std::size_t i = 0; i < on_edges; ++i)
+          a(map.rim(*face)[k], on_faces + i) += product(i, k);
+    }
+    for (std::size_t j = 0; j < n; ++j) {
+      const std::size_t top = std::max(j, on_faces);
+      std::copy_n(&a(top, j), n - top, schur[s] + packed_column(n, j) + top);
+    }
+  });
+}
+
+void FaceExtensions::transform_inverse(const unsigned int side, std::vector<double> &block) const {
+  const Block e = matrix(map.sides[side]);
+  const std::size_t n = e.rows, m = e.columns;
+  if (m == 0)
+    return;
+  thread_local Scratch scratch;
+  const Block b = scratch.whole.uninitialized(m + n, m + n);
+  unpack(b, block.data(), m + n);
+  mirror(b);
+  // G B G^T, with G = (-E, I).
+  const Block rows = scratch.product.uninitialized(n, m + n),
+              rest = scratch.small.uninitialized(n, n);
+  multiply(rows, e, b.part(0, 0, m, m + n));
+  for (std::size_t j = 0; j < m + n; ++j)
+    add_multiple(rows.column(j), -1, &b(m, j), n);
+  multiply_transposed(rest, rows.part(0, 0, n, m), e);
+  block.clear();
+  for (std::size_t j = 0; j < n; ++j)
+    for (std::size_t i = j; i < n; ++i)
+      block.push_back(rest(i, j) - rows(i, m + j));
+}
+
+void FaceExtensions::transform_load(const Subdomain &subdomain, double *load) const {
+  for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
+    for (unsigned int k = 0; k < map.sides[i].rim_size; ++k) {
+      const Side &face = map.sides[i];
+      load[map.rim(face)[k]] += dot(matrix(face).column(k), load + face.offset, face.size);
+    }
+}
+
+void FaceExtensions::restore(const Subdomain &subdomain, double *values) const {
+  for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
+    for (unsigned int k = 0; k < map.sides[i].rim_size; ++k) {
+      const Side &face = map.sides[i];
+      add_multiple(values + face.offset, values[map.rim(face)[k]], matrix(face).column(k),
+                   face.size);
+    }
+}
+
+std::size_t FaceExtensions::bytes() const {
+  double total = 0;
+  for (const auto &e : matrices)
+    total += e ? 1. * e->size() * sizeof(double) / e.use_count() : 0;
+  return total;
+}
+} // namespace robindd::internal
