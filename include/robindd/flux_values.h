@@ -6,6 +6,11 @@
 #include <deal.II/base/quadrature.h>
 
 namespace robindd {
+namespace internal {
+template <int dim>
+class FluxMapper;
+}
+
 /// A Gauss rule that is exact to degree 2n - 1.
 template <int dim>
 ROBINDD_EXPORT dealii::Quadrature<dim> gauss_rule(bool simplex, unsigned int n);
@@ -76,13 +81,13 @@ public:
   void outflows(const Cell &of_cell, double *out);
 
 private:
-  class __attribute__((visibility("hidden"))) Mapper;
+  friend class internal::FluxMapper<dim>;
   const unsigned int n_rows;
   Cell cell;
   /// JxW; for each shape function, its components and derivatives; and the pressure's functions.
   internal::PointTable weights, shapes, pressures;
   internal::PointTable alpha_table, beta_table, force_table, weighted;
-  const std::unique_ptr<Mapper> mapper;
+  const std::unique_ptr<internal::FluxMapper<dim>> mapper;
 
   void add_products(bool with_alpha, unsigned int n_beta, const Field<dim> &f,
                     dealii::FullMatrix<double> &matrix, dealii::Vector<double> &load);

@@ -84,7 +84,8 @@ struct Solver<dim>::Implementation {
   void add(const Cell &cell, const dealii::FullMatrix<double> &matrix,
            const dealii::Vector<double> *cell_load);
   void setup();
-  void run(Task task, dealii::ArrayView<double> solution, dealii::ArrayView<const double> given);
+  void run(Task task, const dealii::ArrayView<double> &solution,
+           const dealii::ArrayView<const double> &given);
   void judge_rounding(const Progress &progress) const;
 
   void require_setup(const char *call) const {
@@ -160,8 +161,8 @@ void Solver<dim>::Implementation::setup() {
 }
 
 template <int dim>
-void Solver<dim>::Implementation::run(const Task task, const dealii::ArrayView<double> solution,
-                                      const dealii::ArrayView<const double> given) {
+void Solver<dim>::Implementation::run(const Task task, const dealii::ArrayView<double> &solution,
+                                      const dealii::ArrayView<const double> &given) {
   const std::lock_guard lock(mutex);
   const std::size_t n = numbering.n_owned;
   const bool inverts = task == Task::inverse;

@@ -36,12 +36,12 @@ bool are_alike(const SubdomainDoFMap &map, const BoundaryWeights &weights, const
           std::equal(weights.column(s, 0), weights.column(s, 1), weights.column(t, 0), same_sign));
 }
 
-struct Scratch {
+struct InversionScratch {
   Workspace matrix, panel;
 };
 
 void invert(const SubdomainDoFMap &map, const Subdomain &subdomain, const bool may_float,
-            const double *schur, double *out, Scratch &scratch) {
+            const double *schur, double *out, InversionScratch &scratch) {
   const std::size_t n_all = subdomain.boundary.size(), n = n_all - subdomain.has_balance;
   bool has_dead_end = false;
   for (std::size_t i = 0; i < n; ++i)
@@ -117,7 +117,7 @@ InverseBlocks::InverseBlocks(const SubdomainDoFMap &map, const BoundaryWeights &
                           ? packed_size(side.rim_size + side.size)
                           : 0));
   storage.resize(starts.back());
-  parallel_for_with<Scratch>(n, [&](const std::size_t s, Scratch &scratch) {
+  parallel_for_with<InversionScratch>(n, [&](const std::size_t s, InversionScratch &scratch) {
     const Subdomain &subdomain = map.subdomains[s];
     const std::size_t *start = &starts[map.subdomains[sources[s].first].first_side];
     if (wanted[s] && sources[s].first == s && subdomain.n_on_sides > 0)

@@ -7,9 +7,8 @@
 #include <deal.II/fe/fe_nedelec.h>
 #include <deal.II/fe/fe_raviart_thomas.h>
 
-namespace robindd {
+namespace robindd::internal {
 using namespace dealii;
-using namespace internal;
 
 namespace {
 template <typename Kind, int dim>
@@ -30,8 +29,8 @@ bool is_parallelepiped(const std::array<Tensor<1, dim>, 1U << dim> &corners) {
 } // namespace
 
 template <int dim>
-FluxValues<dim>::Mapper::Mapper(FluxValues &out, const FiniteElement<dim> &fe,
-                                const Quadrature<dim> &quadrature)
+FluxMapper<dim>::FluxMapper(FluxValues<dim> &out, const FiniteElement<dim> &fe,
+                            const Quadrature<dim> &quadrature)
     : out(out), fe(fe), quadrature(quadrature),
       is_lowest_on_simplex(dynamic_cast<const SimplexElement<dim> *>(&fe) != nullptr &&
                            fe.degree == 1),
@@ -61,7 +60,7 @@ FluxValues<dim>::Mapper::Mapper(FluxValues &out, const FiniteElement<dim> &fe,
 }
 
 template <int dim>
-void FluxValues<dim>::Mapper::tabulate_shapes() {
+void FluxMapper<dim>::tabulate_shapes() {
   const FiniteElement<dim> &flux = fe.base_element(0);
   // The element remembers one point's values, and another's gradients.
   for (unsigned int q = 0; q < out.n_points; ++q)
@@ -86,7 +85,7 @@ void FluxValues<dim>::Mapper::tabulate_shapes() {
 }
 
 template <int dim>
-bool FluxValues<dim>::Mapper::maps_directly(const Cell &cell) const {
+bool FluxMapper<dim>::maps_directly(const Cell &cell) const {
   if (!is_raviart_thomas && !is_nedelec)
     return false;
   for (unsigned int l = 0; is_nedelec && l < GeometryInfo<dim>::lines_per_cell; ++l)
@@ -100,7 +99,7 @@ bool FluxValues<dim>::Mapper::maps_directly(const Cell &cell) const {
 }
 
 template <int dim>
-void FluxValues<dim>::Mapper::map(const Cell &cell) {
+void FluxMapper<dim>::map(const Cell &cell) {
   if (is_lowest_on_simplex)
     map_simplex(cell);
   else if (maps_directly(cell) || (dim == 3 && is_raviart_thomas && fe.degree == 1))
@@ -113,7 +112,7 @@ void FluxValues<dim>::Mapper::map(const Cell &cell) {
 }
 
 template <int dim>
-void FluxValues<dim>::Mapper::map_with_fe_values(const Cell &cell) {
+void FluxMapper<dim>::map_with_fe_values(const Cell &cell) {
   if (!general)
     general.emplace(linear_mapping(fe), fe, quadrature,
                     update_values | update_gradients | update_quadrature_points |
@@ -144,7 +143,7 @@ void FluxValues<dim>::Mapper::map_with_fe_values(const Cell &cell) {
 }
 
 template <int dim>
-void FluxValues<dim>::Mapper::map_simplex(const Cell &cell) {
+void FluxMapper<dim>::map_simplex(const Cell &cell) {
   PointTable &weights = out.weights, &shapes = out.shapes;
   const SimplexGeometry<dim> simplex(cell);
   std::array<double, dim + 1> slopes;
@@ -172,7 +171,7 @@ void FluxValues<dim>::Mapper::map_simplex(const Cell &cell) {
 
 /// With the barycentric coordinates l, the edge from a to b has l_a grad l_b - l_b grad l_a.
 template <int dim>
-void FluxValues<dim>::Mapper::map_edge_functions(const SimplexGeometry<dim> &simplex) {
+void FluxMapper<dim>::map_edge_functions(const SimplexGeometry<dim> &simplex) {
   Tensor<2, dim> edges;
   for (unsigned int d = 0; d < dim; ++d)
     edges[d] = simplex.vertices[d + 1] - simplex.vertices[0];
@@ -200,7 +199,7 @@ void FluxValues<dim>::Mapper::map_edge_functions(const SimplexGeometry<dim> &sim
 }
 
 template <int dim>
-void FluxValues<dim>::Mapper::map_hypercube(const Cell &cell) {
+void FluxMapper<dim>::map_hypercube(const Cell &cell) {
   constexpr unsigned int n_vertices = GeometryInfo<dim>::vertices_per_cell;
   const Point<dim> origin = cell->vertex(0);
   std::array<Tensor<1, dim>, n_vertices> corners;
@@ -241,8 +240,8 @@ void FluxValues<dim>::Mapper::map_hypercube(const Cell &cell) {
 
 /// The values go with the Jacobian's inverse transpose, and the curls as fluxes do.
 template <int dim>
-void FluxValues<dim>::Mapper::map_covariantly(const Lanes (&j)[dim][dim + 1],
-                                              const Lanes inverse_volume, const std::size_t k) {
+void FluxMapper<dim>::map_covariantly(const Lanes (&j)[dim][dim + 1], const Lanes inverse_volume,
+                                      const std::size_t k) {
   for (unsigned int d = 0; d < dim; ++d) {
     const unsigned int a = (d + 1) % dim, b = (d + 2) % dim;
     Lanes for_value[dim], for_curl[dim];
@@ -264,7 +263,7 @@ void FluxValues<dim>::Mapper::map_covariantly(const Lanes (&j)[dim][dim + 1],
 }
 
 template <int dim>
-void FluxValues<dim>::Mapper::map_shapes_of_hexahedron(
+void FluxMapper<dim>::map_shapes_of_hexahedron(
     [[maybe_unused]] const Cell &cell,
     [[maybe_unused]] const std::array<Tensor<1, dim>, 1U << dim> &corners) {
   if constexpr (dim == 3) {
@@ -286,7 +285,7 @@ void FluxValues<dim>::Mapper::map_shapes_of_hexahedron(
 }
 
 template <int dim>
-void FluxValues<dim>::Mapper::outflows(const Cell &cell, double *fluxes) {
+void FluxMapper<dim>::outflows(const Cell &cell, double *fluxes) {
   if (is_lowest_on_simplex && !takes_curl)
     return void(std::copy_n(SimplexGeometry<dim>(cell).outflow.begin(), out.n_dofs, fluxes));
   if (!takes_curl && maps_directly(cell))
@@ -305,6 +304,6 @@ void FluxValues<dim>::Mapper::outflows(const Cell &cell, double *fluxes) {
   }
 }
 
-template class FluxValues<2>::Mapper;
-template class FluxValues<3>::Mapper;
-} // namespace robindd
+template class FluxMapper<2>;
+template class FluxMapper<3>;
+} // namespace robindd::internal

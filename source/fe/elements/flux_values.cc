@@ -33,7 +33,7 @@ FluxValues<dim>::FluxValues(const FiniteElement<dim> &fe, const Quadrature<dim> 
       n_rows(dim + n_derivatives), weights(1, n_points), shapes(n_dofs * n_rows, n_points),
       pressures(n_pressures, n_points), alpha_table(1, n_points), beta_table(dim * dim, n_points),
       force_table(dim, n_points), weighted(n_rows, n_points),
-      mapper(std::make_unique<Mapper>(*this, fe, quadrature)) {}
+      mapper(std::make_unique<internal::FluxMapper<dim>>(*this, fe, quadrature)) {}
 
 template <int dim>
 FluxValues<dim>::~FluxValues() = default;

@@ -49,7 +49,7 @@ void CellData::declare_parameters(dealii::ParameterHandler &handler) {
 }
 
 CellData::CellData(const Parameters &parameters, const unsigned int dim,
-                   const std::array<Coordinates, 2> &bounds, NamedFields deck_fields)
+                   const std::array<Coordinates, 2> &bounds, NamedFields &&deck_fields)
     : parameters(parameters), dim(dim), bounds(bounds), n_from_deck(deck_fields.size()),
       files(parameters.list("Cell data/File name")) {
   for (auto &[name, values] : deck_fields) {

@@ -12,7 +12,7 @@ public:
 
   /// Checks the keys. `deck_fields` are by the cells' material ids.
   CellData(const Parameters &parameters, unsigned int dim, const std::array<Coordinates, 2> &bounds,
-           NamedFields deck_fields);
+           NamedFields &&deck_fields);
 
   std::vector<std::string> names;
 
