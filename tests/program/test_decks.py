@@ -61,6 +61,10 @@ class Decks(ProgramTest):
                                        "Study/Sweep 1": "Problem/upscaling/Conditions: " + conditions}, ranks):
                     np.testing.assert_allclose(effective(row, 3), np.diag([5, 3, 2]), atol=1e-6)
 
+    def test_a_refined_deck_with_pinch_outs_loses_half_a_row(self):
+        keys = {"Mesh/Refinements": 1, "Mesh/Active": "y < 15"}
+        self.assert_close(self.flux(corner_points(PINCHED) + "PERMX\n 24*5 /\n", keys), 5 * 15 * 6 / 40, 1e-7)
+
     def test_a_shale_without_thickness_seals_nothing(self):
         text = corner_points([[depth] * 5 for depth in (0, 2, 2, 6)]) + "PERMX\n 8*4 8*1e-9 8*4 /\n"
         self.assert_close(self.solve({**self.deck(text), "Problem/Name": "upscaling"})["effective"]["zz"], 4, 1e-7)

@@ -88,6 +88,14 @@ class Flow(ProgramTest):
                 summary = self.solve({**box(shape, 4), "Mesh/Active": "y < 0.75", **problem("darcy", LEFT_TO_RIGHT)})
                 self.assert_fluxes(summary, {"xmax": 0.75, "inactive": 0})
 
+    def test_the_refined_cells_of_a_file_are_active_or_not(self):
+        for shape, ranks in zip(SHAPES, (1, 2, 2, 1)):
+            with self.subTest(shape=shape):
+                mesh = write_mesh(self.directory / "mesh.msh", shape, 2, distortion=0, structured=True)
+                summary = self.solve({**mesh, "Mesh/Refinements": 2, "Mesh/Active": "y < 0.625",
+                                      **problem("darcy", LEFT_TO_RIGHT)}, ranks)
+                self.assert_fluxes(summary, {"xmax": 0.625, "inactive": 0})
+
     def test_the_bare_faces_can_hold_a_pressure(self):
         summary = self.solve({**box("quadrilaterals", 8), "Mesh/Active": "x < 0.25", **problem("darcy", {
             "Pressure boundaries": "xmin, inactive", "Pressure": "id == 0"})}, ranks=2)

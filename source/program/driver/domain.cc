@@ -2,6 +2,7 @@
 
 #include "input/text_file.h"
 #include "mesh/gmsh.h"
+#include "mesh/hypercube_refinement.h"
 #include "mesh/ranks.h"
 #include "mesh/simplex_refinement.h"
 #include "mesh/surgery.h"
@@ -216,7 +217,7 @@ void Domain::deactivate(MeshData &mesh, const Activity &is_active, const MPI_Com
     parameters.refuse("Mesh/Active", "is 0 in every cell");
 }
 
-MeshData Domain::part_of_file(const MPI_Comm comm) const {
+MeshData Domain::part_of_file(const unsigned int halvings, const MPI_Comm comm) const {
   const unsigned int rank = mpi::this_mpi_process(comm), n_ranks = mpi::n_mpi_processes(comm);
   MeshData mesh = *file_mesh;
   if (n_ranks > 1) {
@@ -228,9 +229,9 @@ MeshData Domain::part_of_file(const MPI_Comm comm) const {
     mesh.owners = bisection_partition(middles.data(), middles.size(), n_ranks);
     mesh.keep_part(rank);
   }
-  if (refinements > 0)
-    mesh = refine_simplices(mesh, 1U << refinements);
-  if (refinements > 0 && n_ranks > 1)
+  if (halvings > 0)
+    mesh = refine_simplices(mesh, 1U << halvings);
+  if (halvings > 0 && n_ranks > 1)
     mesh.keep_part(rank);
   return mesh;
 }
@@ -240,11 +241,16 @@ std::unique_ptr<dealii::Triangulation<dim>> Domain::triangulate(const Activity &
                                                                 const MPI_Comm comm) {
   const unsigned int rank = mpi::this_mpi_process(comm), n_ranks = mpi::n_mpi_processes(comm);
   if (file_mesh) {
+    // It is the refined cells that are active or not.
+    const unsigned int halvings = is_active ? 0 : refinements;
+    if (halvings < refinements)
+      *file_mesh = (simplex ? refine_simplices : refine_hypercubes)(*file_mesh, 1U << refinements);
     deactivate(*file_mesh, is_active, comm);
-    const bool in_parts = simplex || (deck && refinements == 0 && !wishes.is_adaptive);
-    auto triangulation = in_parts ? make_distributed_triangulation<dim>(part_of_file(comm), comm)
-                                  : make_refined_triangulation<dim>(*file_mesh, refinements, !deck,
-                                                                    comm, wishes.is_adaptive);
+    const bool in_parts = simplex || (deck && halvings == 0 && !wishes.is_adaptive);
+    auto triangulation =
+        in_parts ? make_distributed_triangulation<dim>(part_of_file(halvings, comm), comm)
+                 : make_refined_triangulation<dim>(*file_mesh, halvings, !deck, comm,
+                                                   wishes.is_adaptive);
     if (partition != Partition::metis)
       *file_mesh = {};
     return triangulation;

@@ -74,6 +74,6 @@ private:
   void read_gmsh(const Warn &warn);
   void read_deck(const Warn &warn);
   void deactivate(MeshData &mesh, const Activity &is_active, MPI_Comm comm) const;
-  MeshData part_of_file(MPI_Comm comm) const;
+  MeshData part_of_file(unsigned int halvings, MPI_Comm comm) const;
 };
 } // namespace robindd::internal
