@@ -89,11 +89,12 @@ class Flow(ProgramTest):
                 self.assert_fluxes(summary, {"xmax": 0.75, "inactive": 0})
 
     def test_the_refined_cells_of_a_file_are_active_or_not(self):
-        for shape, ranks in zip(SHAPES, (1, 2, 2, 1)):
+        """A tetrahedron's inner children can straddle the plane, so tetrahedra have no exact flux."""
+        for shape, ranks in (("triangles", 2), ("quadrilaterals", 2), ("hexahedra", 1)):
             with self.subTest(shape=shape):
                 mesh = write_mesh(self.directory / "mesh.msh", shape, 2, distortion=0, structured=True)
                 summary = self.solve({**mesh, "Mesh/Refinements": 2, "Mesh/Active": "y < 0.625",
-                                      **problem("darcy", LEFT_TO_RIGHT)}, ranks)
+                                      **problem("darcy", {**LEFT_TO_RIGHT, "Pressure": "1 - x"})}, ranks)
                 self.assert_fluxes(summary, {"xmax": 0.625, "inactive": 0})
 
     def test_the_bare_faces_can_hold_a_pressure(self):
