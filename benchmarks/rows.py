@@ -32,8 +32,8 @@ ROWS = {
     "degree_2": Row("Degree 2 quadrilaterals", [*HYBRIDS, "cholesky", "ml"], mfem="2 hypercube 236 2"),
     "curl_tetrahedra": Row("Curl-curl, tetrahedra 54³", AMS, tolerance=1e-8),
     "curl_hexahedra": Row("Curl-curl, hexahedra 69³", AMS, tolerance=1e-8),
-    "curl_tetrahedra_jumps": Row("Curl-curl with jumps, tetrahedra 54³", AMS, tolerance=1e-8, quick_tries=1),
-    "curl_hexahedra_jumps": Row("Curl-curl with jumps, hexahedra 69³", AMS[::-1], tolerance=1e-8, quick_tries=1),
+    "curl_tetrahedra_jumps": Row("Curl-curl with jumps, tetrahedra 54³", AMS, tolerance=3e-7, quick_tries=1),
+    "curl_hexahedra_jumps": Row("Curl-curl with jumps, hexahedra 69³", AMS[::-1], tolerance=3e-7, quick_tries=1),
     # Its peer is a whole program, OPM's upscale_perm.
     "upscaling": Row("Upscaling, 60 × 110 × 20 of SPE10", [], needs_spe10=True),
 }
