@@ -44,6 +44,23 @@ void mark_boundary(const MeshData &mesh, Triangulation<dim> &triangulation) {
         face->set_boundary_id(wanted.patch + 1);
     }
 }
+
+/// Takes the cells' owners after its creation. deal.II would sort those of a description twice,
+/// with a search in each comparison, which takes longer than all the rest.
+template <int dim>
+class PartTriangulation : public parallel::fullydistributed::Triangulation<dim> {
+public:
+  using parallel::fullydistributed::Triangulation<dim>::Triangulation;
+
+  void set_owners(const MeshData &part) {
+    for (std::size_t c = 0; c < part.n_cells(); ++c)
+      typename PartTriangulation::cell_iterator(this, 0, c)->set_subdomain_id(part.owners[c]);
+    update_number_cache();
+  }
+
+private:
+  using parallel::TriangulationBase<dim>::update_number_cache;
+};
 } // namespace
 
 template <int dim>
@@ -82,17 +99,21 @@ std::unique_ptr<Triangulation<dim>> make_distributed_triangulation(const MeshDat
   description.coarse_cell_vertices = points_of<dim>(part);
   description.coarse_cell_index_to_coarse_cell_id.assign(part.cell_numbers.begin(),
                                                          part.cell_numbers.end());
-  description.cell_infos.emplace_back(part.n_cells());
-  for (std::size_t c = 0; c < part.n_cells(); ++c) {
-    TriangulationDescription::CellData<dim> &info = description.cell_infos[0][c];
-    info.id = CellId(part.cell_numbers[c], 0, nullptr).to_binary<dim>();
-    info.subdomain_id = info.level_subdomain_id = part.owners[c];
+  // deal.II needs one cell of this rank's to begin with.
+  description.cell_infos.resize(1);
+  if (const auto own = std::find(part.owners.begin(), part.owners.end(),
+                                 Utilities::MPI::this_mpi_process(comm));
+      own != part.owners.end()) {
+    TriangulationDescription::CellData<dim> &info = description.cell_infos[0].emplace_back();
+    info.id = CellId(part.cell_numbers[own - part.owners.begin()], 0, nullptr).to_binary<dim>();
+    info.subdomain_id = info.level_subdomain_id = *own;
     info.manifold_id = numbers::flat_manifold_id;
     info.manifold_line_ids.fill(numbers::flat_manifold_id);
     info.manifold_quad_ids.fill(numbers::flat_manifold_id);
   }
-  auto triangulation = std::make_unique<parallel::fullydistributed::Triangulation<dim>>(comm);
+  auto triangulation = std::make_unique<PartTriangulation<dim>>(comm);
   triangulation->create_triangulation(description);
+  triangulation->set_owners(part);
   mark_boundary(part, *triangulation);
   return triangulation;
 }
