@@ -101,8 +101,8 @@ std::unique_ptr<Triangulation<dim>> make_distributed_triangulation(const MeshDat
                                                          part.cell_numbers.end());
   // deal.II needs one cell of this rank's to begin with.
   description.cell_infos.resize(1);
-  if (const auto own = std::find(part.owners.begin(), part.owners.end(),
-                                 Utilities::MPI::this_mpi_process(comm));
+  if (const auto own =
+          std::find(part.owners.begin(), part.owners.end(), Utilities::MPI::this_mpi_process(comm));
       own != part.owners.end()) {
     TriangulationDescription::CellData<dim> &info = description.cell_infos[0].emplace_back();
     info.id = CellId(part.cell_numbers[own - part.owners.begin()], 0, nullptr).to_binary<dim>();
