@@ -46,16 +46,17 @@ private:
   using Control = dealii::SolverControl;
 
   Control &control;
-  double tolerance;
+  double tolerance, told = 0;
   unsigned int next_step = 0;
   Control::State verdict = Control::iterate;
 
-  bool counts_steps() const { return steps >= control.max_steps() && residual > tolerance; }
+  /// Whether the verdict came from the count of steps, and not from a small value.
+  bool counts_steps() const { return steps >= control.max_steps() && told > tolerance; }
 
   void tell(const unsigned int step, const double value) {
     if (step < next_step)
       return;
-    verdict = control.check(step, value);
+    verdict = control.check(step, told = value);
     next_step = step + 1;
   }
 };

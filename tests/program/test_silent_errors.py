@@ -113,6 +113,12 @@ class Rounding(ProgramTest):
         self.assert_close(first_probe(summary, probe), value, 1e-6)
         self.assertEqual(summary["warnings"], [])
 
+    def test_a_small_change_in_the_last_allowed_step_is_no_success(self):
+        keys = {**box("quadrilaterals", 8), **problem("darcy", {**LEFT_TO_RIGHT, "Permeability": "1e-14*(1 + x*y)"}),
+                "Decomposition/Subdomains": 4, "Solver/Method": "relaxation", "Solver/Robin operator": "scalar",
+                "Solver/Constraints": "averages"}
+        self.run_program(keys, status=NOT_CONVERGED)
+
     def test_a_floating_slab(self):
         def slab(contrast):
             return {"Output/Probes": "0.5, 0.5", **problem("poisson", {
