@@ -95,9 +95,9 @@ class Rates(ProgramTest):
                 "Right hand side": "x^4 - 12*x^2 - 2*z; y^3*z - 6*y*z; z^2*x - 2*x - 3*y^2",
                 "Natural boundaries": "xmin, xmax, ymin, zmin, zmax", "Divergence": "4*x^3 + 3*y^2*z + 2*z*x"}
         for degree in 4, 5:
-            rows = self.study({**box("hexahedra", 2), **problem("grad-div", keys), "Decomposition/Subdomains": 8,
-                               "Solver/Tolerance": 1e-11, "Study/Sweep 1": f"Degree: {degree}"})
-            self.assertLess(rows[0]["errors.hdiv"], 1e-8)
+            summary = self.solve({**box("hexahedra", 2), **problem("grad-div", keys), "Degree": degree,
+                                  "Decomposition/Subdomains": 8, "Solver/Tolerance": 1e-11})
+            self.assertLess(summary["errors"]["hdiv"], 1e-8)
 
     def test_darcy(self):
         for shape, degrees in ("triangles", [0]), ("tetrahedra", [0]), ("quadrilaterals", range(4)):
