@@ -11,17 +11,19 @@ else()
   set(ROBINDD_IS_TOP_LEVEL OFF)
 endif()
 
-project(robindd VERSION 0.2.0 LANGUAGES CXX
+project(robindd VERSION 0.3.0 LANGUAGES CXX
         DESCRIPTION "Robin-Robin domain decomposition for deal.II")
 
 option(ROBINDD_NATIVE "Use all vector instructions of this processor" ON)
 option(ROBINDD_WERROR "Treat compiler warnings as errors" OFF)
 option(ROBINDD_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(ROBINDD_AMESOS2 "Use Amesos2 even where Trilinos has Amesos" OFF)
 option(ROBINDD_TESTS "Build the tests" OFF)
 option(ROBINDD_BENCHMARKS "Build the benchmark" OFF)
 
 include(GNUInstallDirs)
 include(cmake/dealii.cmake)
+include(cmake/core_libraries.cmake)
 include(cmake/compile_options.cmake)
 add_subdirectory(source)
 include(cmake/install.cmake)

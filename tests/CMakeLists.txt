@@ -1,5 +1,5 @@
 find_package(GTest REQUIRED CONFIG)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Eigen3 REQUIRED NO_MODULE)
 # The system's packages of meshio and SciPy serve its own Python, which may not be first in PATH.
 find_program(Python3_EXECUTABLE python3 HINTS /usr/bin REQUIRED)
 find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
@@ -30,7 +30,7 @@ function(robindd_units directory)
   robindd_test(unit.${directory} unit test_${directory})
 endfunction()
 
-robindd_units(core robindd_core Eigen3::Eigen)
+robindd_units(core robindd_core_parts)
 # As in the core, whose headers hold invariants.
 target_compile_definitions(test_core PRIVATE $<$<NOT:$<CONFIG:Debug>>:NDEBUG>)
 target_precompile_headers(test_core PRIVATE <gmock/gmock.h> <Eigen/Dense> <robindd/internal/threads.h> <mpi.h>)

@@ -19,7 +19,7 @@ public:
       : InputError(message(component, place, net)), component(component), place(place), net(net) {}
 
   unsigned int component;
-  /// The piece's centroid, as text.
+  /// The piece's centroid, or else one of its unknowns, as text.
   std::string place;
   /// The sum of the load, with what the boundary values add to it.
   double net;
@@ -28,8 +28,8 @@ private:
   static std::string message(const unsigned int component, const std::string &place,
                              const double net) {
     std::ostringstream text;
-    text << "robindd::Solver::solve: there is no solution: in the piece of the mesh around "
-         << place << ", component " << component
+    text << "robindd: there is no solution: in the piece of the mesh around " << place
+         << ", component " << component
          << " is fixed only up to a constant, so its load must sum to zero, and it sums to " << net;
     return text.str();
   }
@@ -39,5 +39,23 @@ private:
 class ROBINDD_EXPORT Breakdown : public std::runtime_error {
 public:
   using std::runtime_error::runtime_error;
+};
+
+/// An ElementSolver ran out of steps or stalled, or rounding may leave an error above 1%.
+class ROBINDD_EXPORT NotConverged : public std::runtime_error {
+public:
+  NotConverged(const unsigned int steps, const double residual)
+      : std::runtime_error(message(steps, residual)), steps(steps), residual(residual) {}
+
+  unsigned int steps;
+  double residual;
+
+private:
+  static std::string message(const unsigned int steps, const double residual) {
+    std::ostringstream text;
+    text << "robindd: not converged: after " << steps << " steps the relative error may be "
+         << residual;
+    return text.str();
+  }
 };
 } // namespace robindd

@@ -45,7 +45,7 @@ struct ROBINDD_EXPORT Options {
   /// error, and an error that may exceed 1% is a failure to converge.
   std::function<void(const std::string &)> warn = {};
 
-  /// If not 0, these are set in the solver's SolverControl.
+  /// If not 0, these are set in a Solver's SolverControl. For an ElementSolver, 0 is 1e-8 and 1000.
   double tolerance = 0;
   unsigned int max_steps = 0;
 
@@ -87,5 +87,9 @@ struct Report {
   /// For a mixed problem: the largest imbalance of a cell over the total inflow, and u^T A u.
   double imbalance = 0;
   double flow_energy = 0;
+
+  unsigned int steps = 0;
+  /// What was held against the tolerance at the end.
+  double residual = 0;
 };
 } // namespace robindd

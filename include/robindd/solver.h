@@ -1,8 +1,8 @@
 #pragma once
 
-#include <robindd/exceptions.h>
+#include <robindd/element_solver.h>
+#include <robindd/internal/dealii_version.h>
 #include <robindd/internal/vector_access.h>
-#include <robindd/options.h>
 
 #include <deal.II/base/array_view.h>
 #include <deal.II/dofs/dof_handler.h>
@@ -72,7 +72,7 @@ public:
   /// Solves for the loads given with the cells. The solution meets the constraints.
   template <typename VectorType>
   void solve(VectorType &solution) const {
-    internal::write_owned(solution, [&](const auto x) { run(Task::cell_loads, x, {}); });
+    internal::write_owned(solution, [&](const auto x) { run(Task::element_loads, x, {}); });
   }
 
   /// Solves for `load`, the plain sum of cell loads, with or without
@@ -105,7 +105,7 @@ public:
   std::vector<std::complex<double>> spectrum() const;
 
 private:
-  enum class Task { cell_loads, given_load, inverse };
+  using Task = ElementSolver::Task;
   struct __attribute__((visibility("hidden"))) Implementation;
   std::unique_ptr<Implementation> implementation;
 

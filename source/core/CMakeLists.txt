@@ -1,15 +1,19 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Eigen3 REQUIRED NO_MODULE)
 
+# As objects, for the tests of its parts.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
-add_library(robindd_core STATIC ${sources})
-target_include_directories(robindd_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
-target_link_libraries(robindd_core PRIVATE Eigen3::Eigen)
-# MPI, Trilinos, METIS and oneTBB must be the ones under deal.II, which itself is not linked.
-target_include_directories(robindd_core SYSTEM PUBLIC ${ROBINDD_DEAL_II_INCLUDES})
-target_link_libraries(robindd_core PUBLIC ${ROBINDD_UNDER_DEAL_II})
-target_compile_definitions(robindd_core PRIVATE $<$<NOT:$<CONFIG:Debug>>:NDEBUG>)
-target_compile_options(robindd_core PRIVATE ${ROBINDD_FULL_OPTIMIZATION})
-target_precompile_headers(robindd_core PRIVATE <robindd/internal/threads.h> <robindd/internal/simd.h> <mpi.h>
+list(FILTER sources EXCLUDE REGEX "/sparse/amesos2?\\.cc$")
+add_library(robindd_core_parts OBJECT ${sources} sparse/${ROBINDD_SPARSE_SOLVER}.cc)
+target_include_directories(robindd_core_parts PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(robindd_core_parts SYSTEM PUBLIC ${ROBINDD_DEAL_II_INCLUDES})
+target_link_libraries(robindd_core_parts PUBLIC Eigen3::Eigen ${ROBINDD_UNDER_DEAL_II})
+target_compile_definitions(robindd_core_parts PRIVATE $<$<NOT:$<CONFIG:Debug>>:NDEBUG>)
+target_compile_options(robindd_core_parts PRIVATE ${ROBINDD_FULL_OPTIMIZATION})
+target_precompile_headers(robindd_core_parts PRIVATE <robindd/internal/threads.h> <robindd/internal/simd.h> <mpi.h>
                           <map> <unordered_map>)
 # GCC 12 wrongly warns of its own AVX-512 intrinsics where Eigen's sums use them.
-target_compile_options(robindd_core PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+target_compile_options(robindd_core_parts PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+
+robindd_add_library(robindd_core core)
+target_link_libraries(robindd_core PRIVATE robindd_core_parts PUBLIC ${ROBINDD_MPI_LIBRARIES})
+target_include_directories(robindd_core SYSTEM PUBLIC ${ROBINDD_MPI_INCLUDES})

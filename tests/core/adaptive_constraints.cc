@@ -104,7 +104,7 @@ std::size_t check_inverse_blocks(const GridSystem &grid, const double tolerance)
   make_dense_condensation(map, plan)->factorize(values,
                                                 {[&](const unsigned int s) { return schur[s]; }});
 
-  const InverseBlocks inverses(map, weights, probes, schur,
+  const InverseBlocks inverses(map, grid.pattern.space, weights, probes, schur,
                                std::vector(map.subdomains.size(), true));
   for (unsigned int i = 0; i < map.sides.size(); ++i) {
     const Side &side = map.sides[i];

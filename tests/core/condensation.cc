@@ -112,7 +112,7 @@ TEST(DirectSolvers, InvertTheAssembledMatrixOfEachFactorization) {
         const VectorXd exact = random_matrix(grid.pattern.n_local_dofs(), 1, random);
         const VectorXd load = grid.assemble() * exact;
         VectorXd x(exact.size());
-        EXPECT_TRUE(solver->solve(load.data(), x.data(), Goal()).converged);
+        EXPECT_TRUE(solver->solve(load.data(), x.data(), Goal()).reached_goal);
         EXPECT_LT(distance(x, exact), 1e-13) << side << ", " << turn;
       }
     }

@@ -19,7 +19,7 @@ protected:
       make_robin_term(options.robin_operator, grid.pattern.columns, 0.3);
   BoundaryWeights weights{map, grid.pattern.columns};
   SchurComplements schur{map};
-  InterfaceBases bases{map, options, *robin};
+  InterfaceBases bases{map, grid.pattern.space, options, *robin};
   std::unique_ptr<ConstrainedProblem> problem;
   std::mt19937 random{4};
 

@@ -22,7 +22,7 @@ struct GridSystem {
     const unsigned int nx = picture[0].size(), ny = picture.size();
     const unsigned int n_vertical = (nx + 1) * ny;
     const bool on_edges = unknowns == Unknowns::on_edges;
-    pattern.dim = 2;
+    pattern.space = {on_edges ? SpaceKind::flux : SpaceKind::nodal, 2};
     pattern.columns = {on_edges, on_edges ? 0U : 1U, with_robin};
     for (unsigned int y = 0; y < ny; ++y)
       for (unsigned int x = 0; x < nx; ++x) {
@@ -34,7 +34,7 @@ struct GridSystem {
             {x + 0.5, y + 0.5, 0});
       }
     const unsigned int n_dofs = n_vertical + (on_edges ? nx * (ny + 1) : nx + 1);
-    pattern.localize({0, n_dofs}, MPI_COMM_SELF);
+    pattern.partitioner = LocalIndices({0, n_dofs}, MPI_COMM_SELF).close(pattern.dofs);
   }
 
   /// The faces differ in size, so that a plain sum cannot pass for the flux.
@@ -54,16 +54,23 @@ struct GridSystem {
     return assemble([](unsigned int) { return true; });
   }
 
+  ElementPattern pattern_with(const Columns &columns) const {
+    ElementPattern copy = pattern;
+    copy.columns = columns;
+    return copy;
+  }
+
   /// The weights, and `matrices` as they are now.
-  ElementValues values() const {
-    ElementValues all(pattern);
-    const Columns &columns = pattern.columns;
+  ElementValues values() const { return values(pattern.columns); }
+  ElementValues values(const Columns &columns) const {
+    ElementValues all(pattern_with(columns));
     for (unsigned int e = 0; e < matrices.size(); ++e)
       for (unsigned int i = 0; i < 4; ++i) {
         const double size = face_size(pattern.dofs[4 * e + i]);
         double *weights = all.weights(e) + i * columns.size();
         std::fill_n(weights, columns.size(), 0.);
-        weights[0] = columns.has_flux && i % 2 == 0 ? -size : size;
+        if (columns.n_constraints() > 0)
+          weights[0] = columns.has_flux && i % 2 == 0 ? -size : size;
         if (columns.has_robin)
           weights[columns.mass()] = weights[columns.trace()] = size;
         for (unsigned int j = 0; j <= i; ++j)

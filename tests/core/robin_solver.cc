@@ -8,17 +8,20 @@ namespace robindd::internal::test {
 namespace {
 /// A level of the method on a grid, and its last solve.
 struct GridSolver {
+  Columns columns;
   RobinSolver solver;
   VectorXd x;
   Outcome outcome;
 
   GridSolver(const GridSystem &grid, const Options &options)
-      : solver(grid.pattern, grid.labels, options, {1, 0.5}, grid.pattern.n_local_dofs()),
+      : columns(Columns::needed(grid.pattern.space, options)),
+        solver(grid.pattern_with(columns), grid.labels, options, {1, 0.5},
+               grid.pattern.n_local_dofs()),
         x(VectorXd::Zero(grid.pattern.n_local_dofs())) {}
 
   void factorize_and_solve(const GridSystem &grid, const VectorXd &load,
                            const unsigned int max_steps = 1000) {
-    ElementValues values = grid.values();
+    ElementValues values = grid.values(columns);
     solver.factorize(values);
     outcome = solver.solve(load.data(), x.data(), {1e-12, max_steps});
   }
@@ -45,7 +48,7 @@ protected:
 TEST_P(OneLevel, AgreesWithADenseSolve) {
   GridSolver level(grid, options);
   level.factorize_and_solve(grid, load);
-  EXPECT_TRUE(level.outcome.converged);
+  EXPECT_TRUE(level.outcome.reached_goal);
   EXPECT_LT(distance(level.x, solve_definite(grid.assemble(), load)), 1e-11);
   EXPECT_EQ(level.solver.statistics.subdomains, 9U);
 }
@@ -60,12 +63,12 @@ TEST_P(OneLevel, ASecondFactorizationIsAsAFreshOne) {
   // Any preconditioner gives the solution in the end, but only the same one gives the first step.
   for (GridSolver *level : {&used, &fresh})
     level->factorize_and_solve(grid, load, 1);
-  EXPECT_FALSE(fresh.outcome.converged);
+  EXPECT_FALSE(fresh.outcome.reached_goal);
   EXPECT_LT((used.x - fresh.x).norm(), 1e-13 * fresh.x.norm());
   EXPECT_EQ(used.solver.statistics.coarse_unknowns, fresh.solver.statistics.coarse_unknowns);
 
   used.factorize_and_solve(grid, load);
-  EXPECT_TRUE(used.outcome.converged);
+  EXPECT_TRUE(used.outcome.reached_goal);
   EXPECT_LT(distance(used.x, solve_definite(grid.assemble(), load)), 1e-11);
 }
 
@@ -96,7 +99,7 @@ TEST(RobinSolver, AdaptiveConstraintsKeepTheStepsFewAtAHighContrast) {
   easy.factorize_and_solve(uniform, load);
   adaptive.factorize_and_solve(grid, load);
   averages.factorize_and_solve(grid, load);
-  EXPECT_TRUE(adaptive.outcome.converged);
+  EXPECT_TRUE(adaptive.outcome.reached_goal);
   EXPECT_LE(adaptive.outcome.steps, easy.outcome.steps + 2);
   EXPECT_GT(averages.outcome.steps, 2 * adaptive.outcome.steps);
   // Two channels cross each of 12 interfaces, and a mean can hold only one.
@@ -128,7 +131,7 @@ TEST(RobinSolver, HasTheLevelsThatAreAskedFor) {
       const Statistics &statistics = level.solver.statistics;
       EXPECT_EQ(statistics.levels, std::max(levels, 2U));
       EXPECT_EQ(statistics.largest_direct<statistics.coarse_unknowns, levels> 2);
-      EXPECT_TRUE(level.outcome.converged);
+      EXPECT_TRUE(level.outcome.reached_goal);
       EXPECT_LT(distance(level.x, solve_definite(grid.assemble(), load)), 1e-11);
     }
 }
@@ -143,7 +146,8 @@ bool is_decomposed(const unsigned int n, const unsigned int per_edge, const unsi
     for (unsigned int i = 0; i < 4 * per_edge; ++i)
       coarse.dofs[coarse.starts[e] + i] = grid.pattern.dofs[4 * e + i % 4] * per_edge + i / 4;
   }
-  coarse.localize({0, grid.pattern.n_local_dofs() * per_edge}, MPI_COMM_SELF);
+  coarse.partitioner =
+      LocalIndices({0, grid.pattern.n_local_dofs() * per_edge}, MPI_COMM_SELF).close(coarse.dofs);
   Options options;
   options.levels = levels;
   return dynamic_cast<RobinSolver *>(make_coarse_solver(coarse, options, n_fine).get()) != nullptr;

@@ -54,7 +54,7 @@ public:
   /// `blocks`, if not empty, gives each component's block for a renumbering.
   CellProblem(const Triangulation<dim> &triangulation, const FiniteElement<dim> &fe,
               const std::vector<unsigned int> &blocks = {})
-      : comm(triangulation.get_communicator()), dof_handler(triangulation) {
+      : comm(internal::comm_of(triangulation)), dof_handler(triangulation) {
     dof_handler.distribute_dofs(fe);
     if (!blocks.empty())
       DoFRenumbering::component_wise(dof_handler, blocks);

@@ -29,5 +29,6 @@ struct CellGraph {
 };
 
 /// A part for each cell, by METIS.
-ROBINDD_EXPORT std::vector<unsigned int> metis_partition(CellGraph graph, std::size_t n_parts);
+ROBINDD_EXPORT std::vector<unsigned int> metis_partition(const CellGraph &graph,
+                                                         std::size_t n_parts);
 } // namespace robindd::internal

@@ -7,16 +7,18 @@ namespace {
 constexpr int ghost_tag = 7402;
 }
 
-Partitioner::Partitioner(Offsets all, std::vector<unsigned int> wanted, const MPI_Comm comm)
+Partitioner::Partitioner(Offsets all, std::vector<Index> wanted, const MPI_Comm comm)
     : comm(comm), offsets(std::move(all)), first(offsets[ranks::mine(comm)]),
       n_owned(offsets[ranks::mine(comm) + 1] - first), ghosts(std::move(wanted)) {
-  if (size() >= invalid)
-    throw InputError("the interface problem overflows 32-bit indices");
-  ghosts.erase(std::remove_if(ghosts.begin(), ghosts.end(),
-                              [&](const unsigned int i) { return is_owned(i); }),
-               ghosts.end());
+  ghosts.erase(
+      std::remove_if(ghosts.begin(), ghosts.end(), [&](const Index i) { return is_owned(i); }),
+      ghosts.end());
   std::sort(ghosts.begin(), ghosts.end());
   ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
+  ghosts.shrink_to_fit();
+  n_ghosts_before = std::lower_bound(ghosts.begin(), ghosts.end(), first) - ghosts.begin();
+  if (offsets[ranks::mine(comm) + 1] - first + ghosts.size() >= invalid)
+    throw InputError("one rank holds up to four billion unknowns; use more ranks");
 
   Mail wishes;
   for (unsigned int g = 0; g < ghosts.size(); ++g) {

@@ -9,11 +9,12 @@ namespace robindd::internal {
 class Partitioner {
 public:
   /// `wanted` are global indices. They may repeat, and may be owned. Collective.
-  Partitioner(Offsets offsets, std::vector<unsigned int> wanted, MPI_Comm comm);
+  Partitioner(Offsets offsets, std::vector<Index> wanted, MPI_Comm comm);
 
   const MPI_Comm comm;
   const Offsets offsets;
-  const unsigned int first, n_owned;
+  const Index first;
+  const unsigned int n_owned;
 
   /// A rank, and its range in `ghosts` or `exported`.
   struct Neighbor {
@@ -21,16 +22,16 @@ public:
   };
   std::vector<Neighbor> owners, readers;
   /// Global indices, rising.
-  std::vector<unsigned int> ghosts;
+  std::vector<Index> ghosts;
   /// The owned entries that are each reader's ghosts.
   std::vector<unsigned int> exported;
 
-  std::uint64_t size() const { return offsets.back(); }
+  std::uint64_t size() const { return offsets.back() - offsets.front(); }
   std::size_t n_ghosts() const { return ghosts.size(); }
   std::size_t n_local() const { return n_owned + ghosts.size(); }
-  bool is_owned(const unsigned int global) const { return global - first < n_owned; }
+  bool is_owned(const Index global) const { return global - first < n_owned; }
 
-  unsigned int to_local(const unsigned int global) const {
+  unsigned int to_local(const Index global) const {
     if (is_owned(global))
       return global - first;
     const auto found = std::lower_bound(ghosts.begin(), ghosts.end(), global);
@@ -38,8 +39,21 @@ public:
     return n_owned + (found - ghosts.begin());
   }
 
-  unsigned int to_global(const unsigned int local) const {
+  Index to_global(const unsigned int local) const {
     return local < n_owned ? first + local : ghosts[local - n_owned];
+  }
+
+  /// A short number that rises with the global index.
+  unsigned int order(const unsigned int local) const {
+    if (local < n_owned)
+      return n_ghosts_before + local;
+    return local - n_owned < n_ghosts_before ? local - n_owned : local;
+  }
+
+  /// The offsets of another numbering on these ranks. It starts at the same index, so that a small
+  /// problem with high indices has them on every level. Collective.
+  Offsets number_anew(const std::uint64_t n_here) const {
+    return rank_offsets(comm, n_here, offsets.front());
   }
 
   // The calls below serve the steps. They allocate nothing, and wait for neighbours only.
@@ -61,6 +75,7 @@ public:
   }
 
 private:
+  unsigned int n_ghosts_before = 0;
   mutable std::vector<double> buffer;
   mutable std::vector<MPI_Request> requests;
 

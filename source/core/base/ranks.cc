@@ -3,6 +3,7 @@
 #include <robindd/exceptions.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <numeric>
 
 namespace robindd::internal {
@@ -54,6 +55,13 @@ Fault kind_of(const std::exception &error) {
   return dynamic_cast<const std::bad_alloc *>(&error) != nullptr ? Fault::memory : Fault::other;
 }
 } // namespace
+
+void start_mpi() {
+  if (int started = 0, provided = 0; MPI_Initialized(&started), started == 0) {
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+    std::atexit([] { MPI_Finalize(); });
+  }
+}
 
 unsigned int ranks::count(const MPI_Comm comm) {
   int n = 1, started = 0;
@@ -115,16 +123,16 @@ Mail deliver(const MPI_Comm comm, Mail outgoing) {
   return incoming;
 }
 
-Offsets rank_offsets(const MPI_Comm comm, const std::uint64_t n_here) {
-  Offsets offsets(ranks::count(comm) + 1);
+Offsets rank_offsets(const MPI_Comm comm, const std::uint64_t n_here, const Index first) {
+  Offsets offsets(ranks::count(comm) + 1, first);
   ranks::meet(comm);
   MPI_Allgather(&n_here, 1, MPI_UINT64_T, &offsets[1], 1, MPI_UINT64_T, comm);
   std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
   return offsets;
 }
 
-unsigned int owner_of(const Offsets &offsets, const std::uint64_t index) {
-  ROBINDD_INVARIANT(index < offsets.back());
+unsigned int owner_of(const Offsets &offsets, const Index index) {
+  ROBINDD_INVARIANT(offsets.front() <= index && index < offsets.back());
   return std::upper_bound(offsets.begin(), offsets.end(), index) - offsets.begin() - 1;
 }
 } // namespace robindd::internal

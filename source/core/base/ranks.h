@@ -11,6 +11,11 @@
 namespace robindd::internal {
 constexpr unsigned int invalid = -1;
 
+/// A number over all ranks. Those that hold on one rank only are `unsigned int`.
+using Index = std::uint64_t;
+/// Indices travel as doubles, which hold them exactly below this.
+constexpr Index index_limit = Index(1) << 53;
+
 /// The collective calls of a set-up. Each starts with `meet()`, so that within `on_all_ranks()` a
 /// rank may fail anywhere between two of them, say for memory, and no other waits for ever.
 namespace ranks {
@@ -47,7 +52,7 @@ inline bool any(const bool value, const MPI_Comm comm) {
 std::vector<double> gather(const std::vector<double> &own, MPI_Comm comm);
 } // namespace ranks
 
-/// Messages of the set-up, by rank. Indices travel as doubles, which hold them exactly.
+/// Messages of the set-up, by rank.
 using Mail = std::map<unsigned int, std::vector<double>>;
 
 /// Delivers each rank's messages, those to itself included, and returns what it received.
@@ -60,7 +65,7 @@ public:
       : position(words.data()), end(words.data() + words.size()) {}
 
   bool done() const { return position == end; }
-  std::uint64_t index() { return static_cast<std::uint64_t>(number()); }
+  Index index() { return static_cast<Index>(number()); }
   double number() { return *numbers(1); }
   const double *numbers(const std::size_t n) {
     ROBINDD_INVARIANT(position + n <= end);
@@ -71,9 +76,9 @@ private:
   const double *position, *end;
 };
 
-/// Where each rank's items start in a numbering over all ranks, and last the total.
-using Offsets = std::vector<std::uint64_t>;
-Offsets rank_offsets(MPI_Comm comm, std::uint64_t n_here);
+/// Where each rank's items start in a numbering over all ranks, and last where they end.
+using Offsets = std::vector<Index>;
+Offsets rank_offsets(MPI_Comm comm, std::uint64_t n_here, Index first = 0);
 
-unsigned int owner_of(const Offsets &offsets, std::uint64_t index);
+unsigned int owner_of(const Offsets &offsets, Index index);
 } // namespace robindd::internal

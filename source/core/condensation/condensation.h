@@ -33,7 +33,7 @@ public:
 std::unique_ptr<Condensation> make_dense_condensation(const SubdomainDoFMap &map,
                                                       const BatchPlan &plan);
 
-/// By Amesos' KLU on each assembled interior matrix.
+/// By KLU on each assembled interior matrix.
 std::unique_ptr<Condensation> make_sparse_condensation(const SubdomainDoFMap &map);
 
 /// Sets a boundary vector to each subdomain's share of `load`.

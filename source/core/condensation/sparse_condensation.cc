@@ -1,59 +1,12 @@
 #include "condensation/condensation.h"
-#include "dense/breakdown.h"
+#include "sparse/sparse_factors.h"
+
 #include <robindd/internal/threads.h>
 
-#include <Amesos_Klu.h>
-#include <Eigen/SparseCore>
-#include <Epetra_CrsMatrix.h>
-#include <Epetra_LinearProblem.h>
-#include <Epetra_Map.h>
-#include <Epetra_MultiVector.h>
-#include <Epetra_SerialComm.h>
-
-#include <mutex>
 #include <numeric>
 
 namespace robindd::internal {
 namespace {
-using Sparse = Eigen::SparseMatrix<double, Eigen::RowMajor>;
-
-/// KLU on one matrix. Trilinos races in all but the numerical factorization and the solve.
-class Klu {
-public:
-  explicit Klu(const Sparse &a) {
-    {
-      static std::mutex mutex;
-      const std::lock_guard lock(mutex);
-      const Epetra_Map rows(static_cast<int>(a.rows()), 0, Epetra_SerialComm());
-      matrix = std::make_unique<Epetra_CrsMatrix>(Copy, rows, 0);
-      for (int i = 0; i < a.rows(); ++i) {
-        const int start = a.outerIndexPtr()[i];
-        matrix->InsertGlobalValues(i, a.outerIndexPtr()[i + 1] - start, a.valuePtr() + start,
-                                   a.innerIndexPtr() + start);
-      }
-      matrix->FillComplete();
-      solution = std::make_unique<Epetra_MultiVector>(rows, 1);
-      load = std::make_unique<Epetra_MultiVector>(rows, 1);
-      problem = std::make_unique<Epetra_LinearProblem>(matrix.get(), solution.get(), load.get());
-      klu = std::make_unique<Amesos_Klu>(*problem);
-      check_pivots(klu->SymbolicFactorization() == 0);
-    }
-    check_pivots(klu->NumericFactorization() == 0);
-  }
-
-  Eigen::VectorXd solve(const Eigen::VectorXd &b) const {
-    std::copy(b.begin(), b.end(), (*load)[0]);
-    check_pivots(klu->Solve() == 0);
-    return Eigen::Map<const Eigen::VectorXd>((*solution)[0], b.size());
-  }
-
-private:
-  std::unique_ptr<Epetra_CrsMatrix> matrix;
-  std::unique_ptr<Epetra_MultiVector> solution, load;
-  std::unique_ptr<Epetra_LinearProblem> problem;
-  std::unique_ptr<Amesos_Klu> klu;
-};
-
 class SparseCondensation : public Condensation {
 public:
   explicit SparseCondensation(const SubdomainDoFMap &map) : map(map) {}
@@ -97,8 +50,8 @@ public:
 private:
   struct Interior {
     std::vector<unsigned int> dofs;
-    Sparse coupling; ///< boundary rows, interior columns
-    std::unique_ptr<Klu> klu;
+    SparseRows coupling; ///< boundary rows, interior columns
+    std::unique_ptr<SparseFactors> klu;
 
     Eigen::VectorXd solve(const Eigen::VectorXd &b) const { return klu ? klu->solve(b) : b; }
   };
@@ -129,11 +82,11 @@ private:
               value != 0)
             entries.emplace_back(numbers[dofs[i]], numbers[dofs[j]], value);
     }
-    Sparse a(shape.n_dofs, shape.n_dofs);
+    SparseRows a(shape.n_dofs, shape.n_dofs);
     a.setFromTriplets(entries.begin(), entries.end());
     interior.coupling = a.bottomLeftCorner(n_kept, n_interior);
     if (n_interior > 0)
-      interior.klu = std::make_unique<Klu>(a.topLeftCorner(n_interior, n_interior));
+      interior.klu = factorize_alone(a.topLeftCorner(n_interior, n_interior));
 
     for (unsigned int j = 0; j < n_kept; ++j) {
       const Eigen::VectorXd row = a.row(n_interior + j).transpose();

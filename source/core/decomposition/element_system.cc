@@ -5,26 +5,30 @@
 #include <algorithm>
 
 namespace robindd::internal {
+Columns Columns::needed(const SpaceTraits &space, const Options &options) {
+  if (options.method == Method::direct)
+    return {};
+  return {space.has_flux(), options.constraints == Constraints::averages ? space.n_constants() : 0,
+          options.robin_operator == RobinOperator::scalar};
+}
+
 ElementPattern ElementPattern::empty_copy() const {
   ElementPattern copy;
-  copy.dim = dim;
+  copy.space = space;
   copy.columns = columns;
-  copy.is_saddle_point = is_saddle_point;
-  copy.has_only_faces = has_only_faces;
   return copy;
 }
 
 void ElementPattern::reserve(const std::size_t n, const std::size_t element_size) {
   starts.reserve(n + 1);
   dofs.reserve(n * element_size);
-  roles.reserve(is_saddle_point ? n * element_size : 0);
-  centers.reserve(n);
+  roles.reserve(space.is_saddle_point ? n * element_size : 0);
 }
 
 std::size_t ElementPattern::append(const unsigned int n, const Center &center) {
   starts.push_back(starts.back() + n);
   dofs.resize(starts.back());
-  roles.resize(is_saddle_point ? starts.back() : 0);
+  roles.resize(space.is_saddle_point ? starts.back() : 0);
   centers.push_back(center);
   return centers.size() - 1;
 }
@@ -33,43 +37,19 @@ void ElementPattern::pack(const std::size_t e, std::vector<double> &message) con
   message.push_back(size(e));
   message.insert(message.end(), centers[e].begin(), centers[e].end());
   for (std::size_t i = starts[e]; i < starts[e + 1]; ++i)
-    message.push_back(partitioner ? partitioner->to_global(dofs[i]) : dofs[i]);
-  for (std::size_t i = starts[e]; is_saddle_point && i < starts[e + 1]; ++i)
+    message.push_back(partitioner->to_global(dofs[i]));
+  for (std::size_t i = starts[e]; space.is_saddle_point && i < starts[e + 1]; ++i)
     message.push_back(static_cast<double>(roles[i]));
 }
 
-void ElementPattern::unpack(Letter &letter) {
+void ElementPattern::unpack(Letter &letter, LocalIndices &local) {
   const unsigned int n = letter.index();
   const double *center = letter.numbers(3);
   const std::size_t e = append(n, {center[0], center[1], center[2]});
-  std::copy_n(letter.numbers(n), n, dofs.begin() + starts[e]);
-  for (unsigned int i = 0; is_saddle_point && i < n; ++i)
+  for (unsigned int i = 0; i < n; ++i)
+    dofs[starts[e] + i] = local(letter.index());
+  for (unsigned int i = 0; space.is_saddle_point && i < n; ++i)
     roles[starts[e] + i] = static_cast<Role>(letter.index());
-}
-
-void ElementPattern::localize(const Offsets &offsets, const MPI_Comm comm,
-                              std::vector<unsigned int> more_ghosts) {
-  ROBINDD_INVARIANT(!partitioner);
-  const unsigned int first = offsets[ranks::mine(comm)],
-                     n_owned = offsets[ranks::mine(comm) + 1] - first;
-  // Few chunks hold a ghost, so one vectorized pass is all that the others get.
-  const std::size_t n = n_owned == offsets.back() ? 0 : dofs.size();
-  std::vector<std::vector<std::size_t>> ghost_entries(n_chunks(n));
-  parallel_chunks(n, [&, first](const std::size_t begin, const std::size_t end) {
-    unsigned int largest = 0;
-    std::for_each(dofs.data() + begin, dofs.data() + end,
-                  [&](unsigned int &dof) { largest = std::max(largest, dof -= first); });
-    for (std::size_t i = begin; largest >= n_owned && i < end; ++i)
-      if (dofs[i] >= n_owned)
-        ghost_entries[begin / chunk_size].push_back(i);
-  });
-  for (const std::vector<std::size_t> &entries : ghost_entries)
-    for (const std::size_t i : entries)
-      more_ghosts.push_back(dofs[i] + first);
-  partitioner = std::make_shared<Partitioner>(offsets, std::move(more_ghosts), comm);
-  for (const std::vector<std::size_t> &entries : ghost_entries)
-    for (const std::size_t i : entries)
-      dofs[i] = partitioner->to_local(dofs[i] + first);
 }
 
 ElementValues::ElementValues(const ElementPattern &pattern)

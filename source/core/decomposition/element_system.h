@@ -1,8 +1,8 @@
 #pragma once
 
-#include "base/big_vector.h"
+#include "base/local_indices.h"
 #include "base/packed.h"
-#include "base/partitioner.h"
+#include "decomposition/space_traits.h"
 
 #include <array>
 #include <memory>
@@ -24,10 +24,13 @@ enum class Role : unsigned char {
 struct Columns {
   /// Column 0 is the flux out of the element.
   bool has_flux = false;
-  /// Then the weights of a mean over the interfaces, for each component that may float.
+  /// Then, where means are constraints, each component's weights in its mean over the interfaces.
   unsigned int n_means = 0;
   /// Then three for the scalar Robin operator.
   bool has_robin = false;
+
+  /// Those that a solver with these options reads.
+  static Columns needed(const SpaceTraits &space, const Options &options);
 
   unsigned int n_constraints() const { return has_flux + n_means; }
   /// The diagonal interface mass matrix, M.
@@ -42,22 +45,19 @@ struct Columns {
 /// The indices of a symmetric system that is a sum of dense element matrices: cells on the finest
 /// level, and the subdomains of the level before on any other.
 struct ElementPattern {
-  unsigned int dim = 0;
+  SpaceTraits space;
   Columns columns;
-  bool is_saddle_point = false;
-  /// No unknown is in more than two elements, so there is no edge to look for.
-  bool has_only_faces = false;
 
   /// Where each element's entries start in `dofs` and `roles`.
   BigVector<std::size_t> starts = {0};
-  /// Global indices until `localize()`, and then those of `partitioner`.
+  /// The local indices of `partitioner`.
   BigVector<unsigned int> dofs;
   BigVector<Role> roles; ///< empty unless a saddle point problem
   /// In a metric in which the elements are about as long as they are wide.
   BigVector<Center> centers;
   std::shared_ptr<const Partitioner> partitioner;
 
-  std::size_t n_elements() const { return centers.size(); }
+  std::size_t n_elements() const { return starts.size() - 1; }
   unsigned int size(const std::size_t e) const { return starts[e + 1] - starts[e]; }
   MPI_Comm comm() const { return partitioner->comm; }
   std::size_t n_local_dofs() const { return partitioner->n_local(); }
@@ -70,10 +70,7 @@ struct ElementPattern {
 
   /// Write and read an element with global indices, for another rank.
   void pack(std::size_t e, std::vector<double> &message) const;
-  void unpack(Letter &letter);
-
-  /// Makes the partitioner, whose ghosts are those of the elements and `more_ghosts`.
-  void localize(const Offsets &offsets, MPI_Comm comm, std::vector<unsigned int> more_ghosts = {});
+  void unpack(Letter &letter, LocalIndices &local);
 };
 
 /// The numbers that go with an ElementPattern. The two are all that the core knows of a problem.
@@ -101,6 +98,9 @@ public:
   void pack(std::size_t e, std::vector<double> &message) const;
   /// Reads the element e, which may be the next new one.
   void unpack(std::size_t e, Letter &letter);
+
+  /// Says that the matrices will be read after the factorization, and so may not be released.
+  bool keeps_matrices = false;
 
   /// Give memory back, so that factors can take it. The numbers are lost, but may be set again.
   void release_weights() { release_front(all_weights, all_weights.size()); }

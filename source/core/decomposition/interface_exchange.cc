@@ -2,8 +2,8 @@
 
 namespace robindd::internal {
 namespace {
-std::vector<unsigned int> far_ends(const std::vector<InterfaceExchange::Link> &links) {
-  std::vector<unsigned int> ends(links.size());
+std::vector<Index> far_ends(const std::vector<InterfaceExchange::Link> &links) {
+  std::vector<Index> ends(links.size());
   std::transform(links.begin(), links.end(), ends.begin(),
                  [](const auto &link) { return link.second; });
   return ends;

@@ -7,7 +7,7 @@ namespace robindd::internal {
 class InterfaceExchange {
 public:
   /// An entry, by its place on this rank, and a partner of it, by its global index.
-  using Link = std::pair<unsigned int, unsigned int>;
+  using Link = std::pair<unsigned int, Index>;
 
   /// `pairs` has each entry's partner, if it has just one and that is on this rank, or `invalid`.
   /// `links` has all the others, rising by entry. Collective.

@@ -44,12 +44,13 @@ find_destinations(const std::vector<unsigned int> &labels, const MPI_Comm comm) 
 }
 } // namespace
 
-Migration::Migration(ElementPattern &pattern, std::vector<unsigned int> &labels,
-                     const MPI_Comm comm)
-    : comm(comm), n_before(pattern.n_elements()) {
+Migration::Migration(ElementPattern &pattern, std::vector<unsigned int> &labels)
+    : comm(pattern.comm()), n_before(pattern.n_elements()) {
   if (ranks::count(comm) == 1)
     return;
   const auto destinations = find_destinations(labels, comm);
+  if (!ranks::any(!destinations.empty(), comm))
+    return;
   Mail elements;
   for (std::size_t e = 0; !destinations.empty() && e < labels.size(); ++e)
     if (const auto found = destinations.find(labels[e]); found != destinations.end()) {
@@ -58,11 +59,13 @@ Migration::Migration(ElementPattern &pattern, std::vector<unsigned int> &labels,
       pattern.pack(e, message);
       leaving[found->second].push_back(e);
     }
+  LocalIndices local(*pattern.partitioner);
   for (const auto &[rank, message] : deliver(comm, std::move(elements)))
     for (Letter letter(message); !letter.done();) {
       labels.push_back(letter.index());
-      pattern.unpack(letter);
+      pattern.unpack(letter, local);
     }
+  pattern.partitioner = local.close(pattern.dofs);
 }
 
 void Migration::send(ElementValues &values) const {

@@ -7,9 +7,9 @@ namespace robindd::internal {
 /// them.
 class Migration {
 public:
-  /// Moves the indices, which must still be global. `labels` names each element's subdomain over
+  /// Moves the indices, which get a new partitioner. `labels` names each element's subdomain over
   /// all ranks, and is updated; an element that has left stays with the label `invalid`.
-  Migration(ElementPattern &pattern, std::vector<unsigned int> &labels, MPI_Comm comm);
+  Migration(ElementPattern &pattern, std::vector<unsigned int> &labels);
 
   /// Moves the numbers likewise.
   void send(ElementValues &values) const;

@@ -99,7 +99,7 @@ std::vector<unsigned int> bisection_partition(const std::array<double, 3> *point
   return parts;
 }
 
-std::vector<unsigned int> metis_partition(CellGraph graph, const std::size_t n_parts) {
+std::vector<unsigned int> metis_partition(const CellGraph &graph, const std::size_t n_parts) {
   idx_t n_cells = graph.starts.size() - 1;
   std::vector<unsigned int> parts(n_cells);
   if (n_parts >= parts.size())
@@ -108,10 +108,12 @@ std::vector<unsigned int> metis_partition(CellGraph graph, const std::size_t n_p
     return parts;
 
   idx_t n_nodes = *std::max_element(graph.nodes.begin(), graph.nodes.end()) + 1;
-  idx_t zero = 0, one = 1, n_wanted = n_parts, cut = 0;
+  std::vector<idx_t> node_starts(graph.starts.begin(), graph.starts.end()),
+      nodes(graph.nodes.begin(), graph.nodes.end());
+  idx_t n_common = graph.n_common, zero = 0, one = 1, n_wanted = n_parts, cut = 0;
   idx_t *starts = nullptr, *neighbors = nullptr;
-  int status = METIS_MeshToDual(&n_cells, &n_nodes, graph.starts.data(), graph.nodes.data(),
-                                &graph.n_common, &zero, &starts, &neighbors);
+  int status = METIS_MeshToDual(&n_cells, &n_nodes, node_starts.data(), nodes.data(), &n_common,
+                                &zero, &starts, &neighbors);
   std::vector<idx_t> labels(n_cells);
   // The k-way method leaves parts empty when they are small.
   const auto method = parts.size() < 64 * n_parts ? METIS_PartGraphRecursive : METIS_PartGraphKway;

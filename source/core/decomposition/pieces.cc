@@ -18,19 +18,15 @@ unsigned int number_sets(UnionFind &sets, std::vector<unsigned int> &numbers) {
 }
 } // namespace
 
-Pieces::Pieces(const ElementPattern &pattern, const Offsets &offsets, const MPI_Comm comm)
-    : of_element(pattern.n_elements()) {
-  ROBINDD_INVARIANT(!pattern.partitioner);
-  const unsigned int rank = ranks::mine(comm), first = offsets[rank];
-  BigVector<unsigned int> owned_user = filled(offsets[rank + 1] - first, invalid);
-  std::map<unsigned int, unsigned int> ghost_user;
+Pieces::Pieces(const ElementPattern &pattern) : of_element(pattern.n_elements()) {
+  const Partitioner &partitioner = *pattern.partitioner;
+  const MPI_Comm comm = partitioner.comm;
+  const unsigned int rank = ranks::mine(comm);
+  BigVector<unsigned int> users = filled(partitioner.n_local(), invalid);
   UnionFind local(pattern.n_elements());
   for (unsigned int e = 0; e < pattern.n_elements(); ++e)
     for (std::size_t i = pattern.starts[e]; i < pattern.starts[e + 1]; ++i) {
-      const unsigned int dof = pattern.dofs[i];
-      unsigned int &user = dof - first < owned_user.size()
-                               ? owned_user[dof - first]
-                               : ghost_user.try_emplace(dof, invalid).first->second;
+      unsigned int &user = users[pattern.dofs[i]];
       if (user == invalid)
         user = e;
       else
@@ -40,18 +36,19 @@ Pieces::Pieces(const ElementPattern &pattern, const Offsets &offsets, const MPI_
 
   // The ranks' parts meet at the owners of their unknowns. Few pairs do, so all ranks get them all.
   Mail mail;
-  for (const auto &[dof, e] : ghost_user) {
-    std::vector<double> &message = mail[owner_of(offsets, dof)];
-    message.insert(message.end(), {double(dof), double(parts[rank] + of_element[e])});
-  }
+  for (const auto &[owner, begin, end] : partitioner.owners)
+    for (unsigned int g = begin; g < end; ++g)
+      mail[owner].insert(mail[owner].end(),
+                         {double(partitioner.ghosts[g]),
+                          double(parts[rank] + of_element[users[partitioner.n_owned + g]])});
   std::set<std::pair<double, double>> pairs;
   std::map<unsigned int, double> first_visitor;
   for (const auto &[from, message] : deliver(comm, std::move(mail)))
     for (Letter letter(message); !letter.done();) {
-      const unsigned int dof = letter.index() - first;
+      const unsigned int dof = letter.index() - partitioner.first;
       const double part = letter.number();
-      pairs.emplace(part, owned_user[dof] != invalid
-                              ? parts[rank] + of_element[owned_user[dof]]
+      pairs.emplace(part, users[dof] != invalid
+                              ? parts[rank] + of_element[users[dof]]
                               : first_visitor.try_emplace(dof, part).first->second);
     }
   std::vector<double> ends;

@@ -5,8 +5,8 @@
 namespace robindd::internal {
 /// The sets of elements that shared unknowns connect, over all ranks.
 struct Pieces {
-  /// The pattern's indices must still be global. Collective.
-  Pieces(const ElementPattern &pattern, const Offsets &offsets, MPI_Comm comm);
+  /// Every ghost must be in an element. Collective.
+  explicit Pieces(const ElementPattern &pattern);
 
   unsigned int count = 0;
   std::vector<unsigned int> of_element;

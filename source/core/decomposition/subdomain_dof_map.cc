@@ -174,7 +174,7 @@ SubdomainDoFMap::SubdomainDoFMap(const ElementPattern &pattern,
   std::vector<std::vector<Side>> found(subdomains.size());
   parallel_for(subdomains.size(), [&](const std::size_t s) {
     // An edge that its means would fill has no dual unknowns.
-    found[s] = find_boundary(s, holders, pattern.columns.n_means + 1);
+    found[s] = find_boundary(s, holders, pattern.space.n_constants() + 1);
     subdomains[s].center = center_of(pattern, subdomains[s]);
   });
   for (unsigned int s = 0; s < subdomains.size(); ++s) {
@@ -227,13 +227,13 @@ void SubdomainDoFMap::number_dofs(const ElementPattern &pattern,
     for (std::size_t e = 0; e < n_elements; ++e)
       shape.starts[e + 1] = shape.starts[e] + pattern.size(subdomain.elements[e]);
     shape.dofs.resize(shape.starts.back());
-    shape.roles.resize(pattern.is_saddle_point ? shape.dofs.size() : 0);
+    shape.roles.resize(pattern.space.is_saddle_point ? shape.dofs.size() : 0);
     scratch.number.reset(shape.dofs.size());
     for (std::size_t e = 0; e < n_elements; ++e) {
       std::size_t entry = pattern.starts[subdomain.elements[e]];
       for (unsigned int i = shape.starts[e]; i < shape.starts[e + 1]; ++i, ++entry) {
         shape.dofs[i] = scratch.number(pattern.dofs[entry]);
-        if (pattern.is_saddle_point)
+        if (pattern.space.is_saddle_point)
           shape.roles[i] = pattern.roles[entry];
       }
     }
@@ -254,14 +254,14 @@ void SubdomainDoFMap::number_dofs(const ElementPattern &pattern,
 std::vector<Side> SubdomainDoFMap::find_boundary(const unsigned int s, const Holders &holders,
                                                  const unsigned int shortest_edge) {
   Subdomain &subdomain = subdomains[s];
-  // The group, and then the global index over the subdomain's.
+  // The group, and then the unknown's order over the subdomain's.
   using Entry = std::pair<std::uint64_t, std::uint64_t>;
   std::vector<Entry> shared;
   shared.reserve(256);
   for (unsigned int i = 0; i < subdomain.dofs.size(); ++i)
     if (const unsigned int dof = subdomain.dofs[i]; holders[dof].everywhere > 1)
       shared.emplace_back(holders.group(dof, subdomain_offsets[rank] + s),
-                          std::uint64_t(partitioner->to_global(dof)) << 32 | i);
+                          std::uint64_t(partitioner->order(dof)) << 32 | i);
   std::sort(shared.begin(), shared.end());
 
   // Edges go by their first unknown, so that subdomains that are alike list them alike.
@@ -303,14 +303,14 @@ std::vector<Side> SubdomainDoFMap::find_boundary(const unsigned int s, const Hol
 
 void SubdomainDoFMap::join_sides(const Holders &holders) {
   // Sides meet at their first unknown: here, or at its owner if other ranks hold it too.
-  std::vector<std::array<unsigned int, 3>> found; // key, subdomain, side
+  std::vector<std::tuple<Index, unsigned int, unsigned int>> found; // key, subdomain, side
   found.reserve(sides.size());
   Mail mail;
   for (unsigned int i = 0; i < sides.size(); ++i) {
     const unsigned int dof = subdomains[sides[i].subdomain].boundary_dofs[sides[i].offset];
-    const unsigned int key = partitioner->to_global(dof),
-                       number = subdomain_offsets[rank] + sides[i].subdomain;
-    found.push_back({key, number, i});
+    const Index key = partitioner->to_global(dof);
+    const unsigned int number = subdomain_offsets[rank] + sides[i].subdomain;
+    found.emplace_back(key, number, i);
     if (holders[dof].here < holders[dof].everywhere) {
       std::vector<double> &message = mail[owner_of(partitioner->offsets, key)];
       message.insert(message.end(), {double(key), double(number)});
@@ -327,8 +327,7 @@ void SubdomainDoFMap::join_sides(const Holders &holders) {
           mail[to].insert(mail[to].end(), {key, number});
   for (const auto &[from, message] : deliver(comm(), std::move(mail)))
     for (std::size_t i = 0; i < message.size(); i += 2)
-      found.push_back({static_cast<unsigned int>(message[i]),
-                       static_cast<unsigned int>(message[i + 1]), invalid});
+      found.emplace_back(message[i], message[i + 1], invalid);
 
   std::sort(found.begin(), found.end());
   members.reserve(found.size());
@@ -398,7 +397,7 @@ SubdomainDoFMap::trade(const std::function<std::vector<double>(unsigned int)> &w
     for (Letter letter(message); !letter.done();) {
       const auto interface =
           std::lower_bound(interfaces.begin(), interfaces.end(), letter.index(),
-                           [](const Interface &a, const std::uint64_t key) { return a.key < key; });
+                           [](const Interface &a, const Index key) { return a.key < key; });
       const std::size_t member = interface->first_member + letter.index(), n = letter.index();
       const double *words = letter.numbers(n);
       received[member].assign(words, words + n);

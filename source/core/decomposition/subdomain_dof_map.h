@@ -24,7 +24,7 @@ struct Interface {
   /// The range in `members`, which rise by subdomain.
   unsigned int first_member, end_member;
   /// The global index of its first unknown, by which ranks name it.
-  unsigned int key;
+  Index key;
 
   unsigned int n_members() const { return end_member - first_member; }
 };

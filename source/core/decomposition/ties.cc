@@ -4,8 +4,8 @@
 
 namespace robindd::internal {
 namespace {
-std::vector<unsigned int> targets(const std::vector<Tie> &ties) {
-  std::vector<unsigned int> dofs;
+std::vector<Index> targets(const std::vector<Tie> &ties) {
+  std::vector<Index> dofs;
   for (const Tie &tie : ties)
     for (const auto &entry : tie.entries)
       dofs.push_back(entry.first);
@@ -17,7 +17,7 @@ Ties::Ties(std::vector<Tie> ties, const Offsets &offsets, const MPI_Comm comm)
     : all(std::move(ties)), partitioner(offsets, targets(all), comm),
       ghosts(partitioner.n_ghosts()) {}
 
-double &Ties::entry(double *owned, const unsigned int global) const {
+double &Ties::entry(double *owned, const Index global) const {
   const unsigned int local = partitioner.to_local(global);
   return local < partitioner.n_owned ? owned[local] : ghosts[local - partitioner.n_owned];
 }

@@ -5,9 +5,9 @@
 namespace robindd::internal {
 /// An unknown that is a combination of free ones, plus a constant.
 struct Tie {
-  unsigned int dof;
+  Index dof;
   double constant;
-  std::vector<std::pair<unsigned int, double>> entries;
+  std::vector<std::pair<Index, double>> entries;
 };
 
 /// Applies ties to vectors of owned entries. All calls are collective.
@@ -28,6 +28,6 @@ public:
 private:
   mutable std::vector<double> ghosts;
 
-  double &entry(double *owned, unsigned int global) const;
+  double &entry(double *owned, Index global) const;
 };
 } // namespace robindd::internal

@@ -9,6 +9,11 @@ inline void check_pivots(const bool all_positive) {
                     "ill-conditioned for double precision");
 }
 
+inline void check_sparse_factors(const bool succeeded) {
+  if (!succeeded)
+    throw Breakdown("the sparse factorization failed: the matrix is singular, or memory ran out");
+}
+
 /// Calls `attempt(factor for the diagonal)` until it succeeds. A floating subdomain's matrices are
 /// singular without a shift; for H(div) one would blur all but the flux, and is the last resort.
 template <typename Attempt>

@@ -9,14 +9,10 @@ void BasisMaker::list_fixed_constraints() {
     return;
   // A nodal unknown's flux differs from side to side: on an edge, and at an open boundary.
   const unsigned int n_fluxes =
-      !columns.has_flux ? 0 : (columns.n_means > 0 ? interface.n_sides : 1);
+      !columns.has_flux ? 0 : (traits.kind == SpaceKind::nodal ? interface.n_sides : 1);
   for (unsigned int side = 0; side < n_fluxes; ++side)
     constraints.insert(constraints.end(), interface.sides[side].weights.begin(),
                        interface.sides[side].weights.begin() + interface.size);
-  // The search finds the constants itself, weighted as the Robin operators need them. Beside plain
-  // means it would find them all the same.
-  if (options.constraints == Constraints::adaptive)
-    return;
   for (unsigned int c = columns.has_flux; c < columns.n_constraints(); ++c)
     for (unsigned int i = 0; i < interface.size; ++i)
       constraints.push_back(interface.weight_sum(c, i));

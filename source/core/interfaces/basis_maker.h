@@ -8,8 +8,9 @@ namespace robindd::internal {
 /// An object is the work space of one thread.
 class BasisMaker {
 public:
-  BasisMaker(const Columns &columns, const Options &options, const RobinTerm &robin)
-      : columns(columns), options(options), robin(robin) {}
+  BasisMaker(const SpaceTraits &traits, const Columns &columns, const Options &options,
+             const RobinTerm &robin)
+      : traits(traits), columns(columns), options(options), robin(robin) {}
 
   /// To be set before `make()`.
   InterfaceDescription interface;
@@ -24,6 +25,7 @@ public:
   Result make(Block basis, std::vector<double> &adaptive_rows);
 
 private:
+  const SpaceTraits traits;
   const Columns columns;
   const Options &options;
   const RobinTerm &robin;

@@ -27,10 +27,10 @@ void InterfaceBases::describe(const unsigned int number, const BoundaryWeights &
   }
 }
 
-InterfaceBases::InterfaceBases(const SubdomainDoFMap &map, const Options &options,
-                               const RobinTerm &robin)
-    : robin(robin), sides(map.sides.size()), map(map), options(options), extensions(map),
-      adaptive_rows(map.interfaces.size()) {
+InterfaceBases::InterfaceBases(const SubdomainDoFMap &map, const SpaceTraits &space,
+                               const Options &options, const RobinTerm &robin)
+    : robin(robin), sides(map.sides.size()), map(map), space(space), options(options),
+      extensions(map), adaptive_rows(map.interfaces.size()) {
   for (const Interface &interface : map.interfaces)
     starts.push_back(starts.back() + std::size_t(interface.size) * interface.size);
   storage.resize(starts.back());
@@ -73,7 +73,8 @@ void InterfaceBases::compute(const BoundaryWeights &weights, SchurComplements &s
   for (const Side &side : map.sides)
     wanted[side.subdomain] = wanted[side.subdomain] || searched[side.interface];
   const std::unique_ptr<const InverseBlocks> inverses =
-      probes ? std::make_unique<InverseBlocks>(map, weights, *probes, schur, wanted) : nullptr;
+      probes ? std::make_unique<InverseBlocks>(map, space, weights, *probes, schur, wanted)
+             : nullptr;
   std::vector<unsigned int> kept, sought;
   for (unsigned int i = 0; i < searched.size(); ++i)
     (searched[i] ? sought : kept).push_back(i);
@@ -92,7 +93,7 @@ void InterfaceBases::compute(const BoundaryWeights &weights, SchurComplements &s
 
   std::vector<double> excesses(map.interfaces.size() + 1, 1.);
   tbb::enumerable_thread_specific<BasisMaker> makers(
-      [&] { return BasisMaker(weights.columns, options, robin); });
+      [&] { return BasisMaker(space, weights.columns, options, robin); });
   const auto make = [&](const unsigned int i, const bool search) {
     const Interface &interface = map.interfaces[i];
     BasisMaker &maker = makers.local();

@@ -17,7 +17,8 @@ namespace robindd::internal {
 /// chosen.
 class InterfaceBases {
 public:
-  InterfaceBases(const SubdomainDoFMap &map, const Options &options, const RobinTerm &robin);
+  InterfaceBases(const SubdomainDoFMap &map, const SpaceTraits &space, const Options &options,
+                 const RobinTerm &robin);
 
   /// Looks at the elements of the next `compute()`. Where they have hardly changed since an earlier
   /// one, its adaptive constraints are kept.
@@ -63,6 +64,7 @@ public:
 
 private:
   const SubdomainDoFMap &map;
+  const SpaceTraits space;
   const Options &options;
   BigVector<double> storage;
   std::vector<std::size_t> starts = {0};

@@ -20,20 +20,27 @@ std::vector<double> probe(const double *schur, const std::size_t n_all, const st
   return costs;
 }
 
-bool are_alike(const SubdomainDoFMap &map, const BoundaryWeights &weights, const unsigned int s,
-               const unsigned int t) {
+/// Whether two subdomains' boundary unknowns point the same ways, as their fluxes show, or else
+/// their coupling to the first of them.
+bool have_same_signs(const BoundaryWeights &weights, const SchurComplements &schur,
+                     const unsigned int s, const unsigned int t, const std::size_t n) {
+  const bool by_flux = weights.columns.has_flux;
+  const double *a = by_flux ? weights.column(s, 0) : schur[s],
+               *b = by_flux ? weights.column(t, 0) : schur[t];
+  const double slack = by_flux ? 0 : 1e-6 * a[0] * b[0];
+  return std::equal(a, a + n, b, [&](const double x, const double y) { return x * y >= -slack; });
+}
+
+bool are_alike(const SubdomainDoFMap &map, const unsigned int s, const unsigned int t) {
   const Subdomain &a = map.subdomains[s], &b = map.subdomains[t];
   const auto same_size = [&](const Side &x, const Side &y) {
     return x.size == y.size &&
            std::equal(map.rim(x), map.rim(x) + x.rim_size, map.rim(y), map.rim(y) + y.rim_size);
   };
-  const auto same_sign = [](const double x, const double y) { return x * y >= 0; };
   const Side *sides = map.sides.data();
   return a.shape == b.shape && a.boundary == b.boundary &&
          std::equal(sides + a.first_side, sides + a.end_side, sides + b.first_side,
-                    sides + b.end_side, same_size) &&
-         (weights.columns.size() == 0 ||
-          std::equal(weights.column(s, 0), weights.column(s, 1), weights.column(t, 0), same_sign));
+                    sides + b.end_side, same_size);
 }
 
 struct InversionScratch {
@@ -79,13 +86,13 @@ void invert(const SubdomainDoFMap &map, const Subdomain &subdomain, const bool m
 }
 } // namespace
 
-InverseBlocks::InverseBlocks(const SubdomainDoFMap &map, const BoundaryWeights &weights,
-                             const CoefficientProbes &probes, const SchurComplements &schur,
-                             const std::vector<bool> &wanted)
+InverseBlocks::InverseBlocks(const SubdomainDoFMap &map, const SpaceTraits &space,
+                             const BoundaryWeights &weights, const CoefficientProbes &probes,
+                             const SchurComplements &schur, const std::vector<bool> &wanted)
     : map(map), blocks(map.sides.size()) {
   // For each subdomain: the one whose blocks it takes, and their factor.
   const std::size_t n = map.subdomains.size();
-  const bool is_hdiv = weights.columns.has_flux && weights.columns.n_means == 0;
+  const bool is_hdiv = space.kind == SpaceKind::flux;
   std::vector<std::pair<std::size_t, double>> sources(n);
   parallel_for((n + group_size - 1) / group_size, [&](const std::size_t group) {
     std::vector<std::pair<std::size_t, std::vector<double>>> lenders;
@@ -99,7 +106,8 @@ InverseBlocks::InverseBlocks(const SubdomainDoFMap &map, const BoundaryWeights &
                                                   subdomain.boundary.size() - subdomain.has_balance)
                                           : probes.of(s);
       const auto lender = std::find_if(lenders.begin(), lenders.end(), [&](const auto &candidate) {
-        return are_alike(map, weights, candidate.first, s);
+        return are_alike(map, candidate.first, s) &&
+               have_same_signs(weights, schur, candidate.first, s, subdomain.boundary.size());
       });
       if (lender == lenders.end())
         lenders.emplace_back(s, std::move(costs));
@@ -121,8 +129,7 @@ InverseBlocks::InverseBlocks(const SubdomainDoFMap &map, const BoundaryWeights &
     const Subdomain &subdomain = map.subdomains[s];
     const std::size_t *start = &starts[map.subdomains[sources[s].first].first_side];
     if (wanted[s] && sources[s].first == s && subdomain.n_on_sides > 0)
-      invert(map, subdomain, weights.columns.n_means > 0, schur[s], storage.data() + *start,
-             scratch);
+      invert(map, subdomain, space.may_float(), schur[s], storage.data() + *start, scratch);
     for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
       blocks[i] = {storage.data() + *start++, sources[s].second};
   });

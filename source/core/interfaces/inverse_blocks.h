@@ -13,9 +13,9 @@ namespace robindd::internal {
 class InverseBlocks {
 public:
   /// Only for the subdomains that are `wanted`.
-  InverseBlocks(const SubdomainDoFMap &map, const BoundaryWeights &weights,
-                const CoefficientProbes &probes, const SchurComplements &schur,
-                const std::vector<bool> &wanted);
+  InverseBlocks(const SubdomainDoFMap &map, const SpaceTraits &space,
+                const BoundaryWeights &weights, const CoefficientProbes &probes,
+                const SchurComplements &schur, const std::vector<bool> &wanted);
 
   /// Writes a side's block.
   void copy(unsigned int side, std::vector<double> &out) const;

@@ -20,7 +20,7 @@ constexpr unsigned int ranks_in_group = 8;
 /// The cost of nested dissection on all ranks, without what they share.
 double direct_flops(const ElementPattern &pattern) {
   std::vector<unsigned int> labels(pattern.n_elements());
-  if (pattern.is_saddle_point)
+  if (pattern.space.is_saddle_point)
     split_into_connected_pieces(pattern, labels);
   const SubdomainDoFMap whole(pattern, labels);
   double flops = 0;
@@ -33,7 +33,7 @@ std::unique_ptr<LinearSolver> make_level(const ElementPattern &pattern, const do
                                          const unsigned int levels, const std::uint64_t n_fine) {
   std::vector<unsigned int> labels = bisection_partition(
       pattern.centers.data(), pattern.n_elements(), std::lround(pattern.n_elements() / group_size));
-  if (pattern.is_saddle_point)
+  if (pattern.space.is_saddle_point)
     split_into_connected_pieces(pattern, labels);
   Options inner;
   inner.levels = levels;

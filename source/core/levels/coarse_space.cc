@@ -4,7 +4,7 @@ namespace robindd::internal {
 namespace {
 /// Global numbers: an interface's belong to the rank of its first side, a corner's to its owner.
 struct Numbering {
-  std::vector<unsigned int> of_interface;
+  std::vector<Index> of_interface;
   std::vector<double> of_corner;
   Offsets offsets;
 
@@ -29,8 +29,8 @@ struct Numbering {
       if (const unsigned int side = map.first_side(interface); side != invalid)
         n_here += bases.sides[side].n_primal;
 
-    offsets = rank_offsets(map.comm(), n_here);
-    unsigned int next = offsets[ranks::mine(map.comm())];
+    offsets = partitioner.number_anew(n_here);
+    Index next = offsets[ranks::mine(map.comm())];
     for (std::size_t i = 0; i < map.interfaces.size(); ++i)
       if (const unsigned int side = map.first_side(map.interfaces[i]); side != invalid)
         of_interface[i] = std::exchange(next, next + bases.sides[side].n_primal);
@@ -72,29 +72,30 @@ ElementPattern make_coarse_pattern(const LevelAnalysis &level, const InterfaceBa
   const SubdomainDoFMap &map = level.map;
   const Numbering numbering(map, bases);
   const bool multipliers = form == ConstraintForm::multipliers;
-  ElementPattern coarse = level.kind.empty_copy();
-  // A problem with multipliers is solved directly, and so needs no weights.
-  coarse.columns =
-      multipliers ? Columns() : Columns{coarse.columns.has_flux, coarse.columns.n_means};
-  coarse.is_saddle_point &= !multipliers;
+  ElementPattern coarse;
+  coarse.space = level.space;
+  // A problem with multipliers is solved directly, and any other may get the default method.
+  coarse.columns = multipliers ? Columns() : Columns::needed(level.space, {});
+  coarse.space.is_saddle_point &= !multipliers;
   for (unsigned int s = 0; s < map.subdomains.size(); ++s)
     coarse.append(map.subdomains[s].boundary.size() - bases.subdomains[s].n_dual,
                   map.subdomains[s].center);
 
-  parallel_for(map.subdomains.size(), [&](const std::size_t s) {
+  LocalIndices local(numbering.offsets, map.comm());
+  for (std::size_t s = 0; s < map.subdomains.size(); ++s) {
     const Subdomain &subdomain = map.subdomains[s];
     unsigned int *const first = coarse.dofs.data() + coarse.starts[s], *dof = first;
     for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
       for (unsigned int t = 0; t < bases.sides[i].n_primal; ++t)
-        *dof++ = numbering.of_interface[map.sides[i].interface] + t;
+        *dof++ = local(numbering.of_interface[map.sides[i].interface] + t);
     unsigned int *const corners = dof;
     for (std::size_t b = subdomain.n_on_sides; b < subdomain.boundary.size(); ++b)
-      *dof++ = numbering.of_corner[subdomain.boundary_dofs[b]];
+      *dof++ = local(numbering.of_corner[subdomain.boundary_dofs[b]]);
     ROBINDD_INVARIANT(dof == first + coarse.size(s));
     if (multipliers)
       std::rotate(first, corners, dof);
-  });
-  coarse.localize(numbering.offsets, map.comm());
+  }
+  coarse.partitioner = local.close(coarse.dofs);
   return coarse;
 }
 
@@ -111,7 +112,7 @@ void carry_weights(const LevelAnalysis &level, const InterfaceBases &bases,
       const Interface &interface = level.map.interfaces[level.map.sides[i].interface];
       const bool is_face = interface.n_members() == 2;
       for (const unsigned int end = n_primal + bases.sides[i].n_primal; n_primal < end; ++n_primal)
-        if (pattern.is_saddle_point)
+        if (pattern.space.is_saddle_point)
           pattern.roles[pattern.starts[s] + n_primal] =
               is_face && out[n_primal * n_columns] != 0 ? Role::carrier : Role::ordinary;
     }
@@ -119,7 +120,7 @@ void carry_weights(const LevelAnalysis &level, const InterfaceBases &bases,
          ++b, ++k) {
       for (unsigned int c = 0; c < n_columns; ++c)
         out[k * n_columns + c] = weights.column(s, c)[b];
-      if (pattern.is_saddle_point)
+      if (pattern.space.is_saddle_point)
         pattern.roles[pattern.starts[s] + k] =
             subdomain.has_balance && b + 1 == subdomain.boundary.size() ? Role::balance
                                                                         : Role::ordinary;

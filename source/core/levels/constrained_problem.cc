@@ -8,40 +8,37 @@ constexpr unsigned int most_inner_steps = 300;
 
 /// Links the entries that carry Robin data to those of the other sides.
 InterfaceExchange make_exchange(const SubdomainDoFMap &map, const InterfaceBases &bases) {
-  const Offsets offsets = rank_offsets(map.comm(), bases.size);
-  const unsigned int offset = offsets[ranks::mine(map.comm())];
-  // A side's layout within the vector over all ranks.
-  const auto placed = [&](const unsigned int side) {
-    InterfaceBases::SideLayout layout = bases.sides[side];
-    const unsigned int start = offset + bases.subdomains[map.sides[side].subdomain].start;
-    layout.first_dual += start;
-    layout.first_primal += start;
-    return layout;
+  const Offsets offsets = map.partitioner->number_anew(bases.size);
+  const Index offset = offsets[ranks::mine(map.comm())];
+  const auto start = [&](const unsigned int side) {
+    return bases.subdomains[map.sides[side].subdomain].start;
   };
   const auto remote = map.trade([&](const unsigned int side) {
-    return std::vector<double>{double(placed(side).first_dual), double(placed(side).first_primal)};
+    return std::vector<double>{double(offset + start(side)), double(bases.sides[side].first_dual),
+                               double(bases.sides[side].first_primal)};
   });
 
   BigVector<unsigned int> pairs = filled(bases.size, invalid);
   std::vector<InterfaceExchange::Link> links;
   for (unsigned int side = 0; side < map.sides.size(); ++side) {
     const Interface &interface = map.interfaces[map.sides[side].interface];
-    const InterfaceBases::SideLayout own = placed(side);
+    const InterfaceBases::SideLayout &own = bases.sides[side];
     for (unsigned int m = interface.first_member; m < interface.end_member; ++m) {
       const unsigned int partner = map.members[m].side;
       if (partner == side)
         continue;
-      InterfaceBases::SideLayout other = partner != invalid ? placed(partner) : own;
+      InterfaceBases::SideLayout other = partner != invalid ? bases.sides[partner] : own;
+      const Index other_start = partner != invalid ? offset + start(partner) : Index(remote[m][0]);
       if (partner == invalid) {
-        other.first_dual = remote[m][0];
-        other.first_primal = remote[m][1];
+        other.first_dual = remote[m][1];
+        other.first_primal = remote[m][2];
       }
       const bool is_pair = partner != invalid && interface.n_members() == 2;
       for (unsigned int j = bases.robin.first_with_data(own.n_primal); j < interface.size; ++j)
         if (is_pair)
-          pairs[own.slot(j) - offset] = other.slot(j) - offset;
+          pairs[start(side) + own.slot(j)] = start(partner) + other.slot(j);
         else
-          links.emplace_back(own.slot(j) - offset, other.slot(j));
+          links.emplace_back(start(side) + own.slot(j), other_start + other.slot(j));
     }
   }
   std::sort(links.begin(), links.end());
@@ -173,7 +170,7 @@ bool ConstrainedProblem::solve(const double *load, double *w, const Request &req
   goal.max_steps = most_inner_steps;
   const bool converged =
       !coarse_solver ||
-      coarse_solver->solve(coarse_load.data(), coarse_solution.data(), goal).converged;
+      coarse_solver->solve(coarse_load.data(), coarse_solution.data(), goal).reached_goal;
   for (const auto &[entry, dof] : coarse_entries)
     w[entry] = coarse_solution[dof];
 

@@ -105,18 +105,20 @@ private:
   std::vector<double> gathered, inner_load, inner_solution;
 
   ElementPattern merge(ElementPattern merged, const Mail &mail, const Offsets &offsets) {
+    LocalIndices local(offsets, leaders.comm);
+    std::vector<Index> globals;
     for (const auto &[rank, message] : mail) {
       Letter letter(message);
-      starts.push_back(received.size());
+      starts.push_back(globals.size());
       counts.push_back(letter.index());
       const double *dofs = letter.numbers(counts.back());
-      received.insert(received.end(), dofs, dofs + counts.back());
+      globals.insert(globals.end(), dofs, dofs + counts.back());
       while (!letter.done())
-        merged.unpack(letter);
+        merged.unpack(letter, local);
     }
-    merged.localize(offsets, leaders.comm);
-    for (unsigned int &dof : received)
-      dof = merged.partitioner->to_local(dof);
+    merged.partitioner = local.close(merged.dofs);
+    for (const Index dof : globals)
+      received.push_back(merged.partitioner->to_local(dof));
     gathered.resize(received.size());
     inner_load.resize(merged.n_local_dofs());
     inner_solution.resize(merged.n_local_dofs());

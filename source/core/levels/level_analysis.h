@@ -13,11 +13,10 @@ struct LevelAnalysis {
   /// `labels` gives each element's subdomain.
   LevelAnalysis(const ElementPattern &pattern, const std::vector<unsigned int> &labels,
                 const Options &options)
-      : kind(pattern.empty_copy()), map(pattern, labels, edges_for(pattern, options)),
+      : space(pattern.space), map(pattern, labels, edges_for(space, options)),
         plan(uses_klu(options) ? std::nullopt : std::make_optional<BatchPlan>(pattern, map)) {}
 
-  /// The pattern without its elements.
-  const ElementPattern kind;
+  const SpaceTraits space;
   const SubdomainDoFMap map;
   /// For nested dissection. KLU makes its own.
   const std::optional<BatchPlan> plan;
@@ -33,18 +32,18 @@ private:
             options.robin_operator == RobinOperator::scalar);
   }
 
-  /// The published method and its iterations know only two sides. Edge elements are those with
-  /// neither means nor a flux.
-  static Edges edges_for(const ElementPattern &pattern, const Options &options) {
-    const bool by_default = options.method == Method::gmres &&
-                            options.robin_operator == RobinOperator::schur &&
-                            options.constraints == Constraints::adaptive &&
-                            options.constraint_form == ConstraintForm::basis;
-    if (!by_default || pattern.dim != 3 || pattern.has_only_faces)
+  static Edges edges_for(const SpaceTraits &space, const Options &options) {
+    if (!is_default_method(options) || space.dim != 3)
       return Edges::as_corners;
-    if (pattern.columns.n_means > 0)
+    switch (space.kind) {
+    case SpaceKind::flux:
+    case SpaceKind::face_pressure:
+      return Edges::as_corners;
+    case SpaceKind::nodal:
       return Edges::as_interfaces;
-    return pattern.columns.has_flux ? Edges::as_corners : Edges::as_interfaces_and_rims;
+    default:
+      return Edges::as_interfaces_and_rims;
+    }
   }
 };
 } // namespace robindd::internal

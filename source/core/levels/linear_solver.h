@@ -5,6 +5,7 @@
 #include <robindd/options.h>
 
 namespace robindd::internal {
+/// What one loose solve is to gain. Whether that is enough is for the outer loop to say.
 struct Goal {
   double tolerance = 1e-8;
   unsigned int max_steps = 1000;
@@ -14,12 +15,12 @@ struct Goal {
   double energy = 0;
   /// The load is the sum of the elements' own, so each side of an interface can keep its part.
   bool from_element_loads = false;
-  /// Go on from where the last solve ended; the load is the same.
-  bool resume = false;
+  /// GMRES takes a step even if its start is good enough.
+  bool must_step = false;
 };
 
 struct Outcome {
-  bool converged = true;
+  bool reached_goal = true;
   unsigned int steps = 0;
   /// That of a fresh solve, never an estimate from a recurrence.
   double residual = 0;
@@ -44,7 +45,7 @@ public:
   Statistics statistics;
 };
 
-/// Amesos on the assembled matrix. It pivots, so the matrix may be indefinite.
+/// Trilinos on the assembled matrix. It pivots, so the matrix may be indefinite.
 std::unique_ptr<LinearSolver> make_sparse_direct(const ElementPattern &pattern);
 
 /// Nested dissection within each rank and thread, and on rank 0 for what they share.

@@ -10,7 +10,7 @@ namespace {
 std::vector<unsigned int> cut(const ElementPattern &pattern, const std::size_t n_parts) {
   std::vector<unsigned int> labels =
       bisection_partition(pattern.centers.data(), pattern.n_elements(), n_parts);
-  if (pattern.is_saddle_point)
+  if (pattern.space.is_saddle_point)
     split_into_connected_pieces(pattern, labels);
   return labels;
 }
@@ -25,7 +25,7 @@ ElementPattern top_pattern(const ElementPattern &pattern, const SubdomainDoFMap 
     std::vector<Role> roles(part.shape->n_dofs);
     for (std::size_t i = 0; i < part.shape->roles.size(); ++i)
       roles[part.shape->dofs[i]] = part.shape->roles[i];
-    for (std::size_t b = 0; top.is_saddle_point && b < part.boundary.size(); ++b)
+    for (std::size_t b = 0; top.space.is_saddle_point && b < part.boundary.size(); ++b)
       top.roles[start + b] = roles[part.boundary[b]];
   }
   top.partitioner = pattern.partitioner;

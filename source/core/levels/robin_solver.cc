@@ -4,7 +4,7 @@ namespace robindd::internal {
 namespace {
 Options completed(Options options, const ElementPattern &pattern) {
   if (options.adaptive_threshold == 0)
-    options.adaptive_threshold = pattern.dim == 2 ? 2 : (pattern.columns.has_flux ? 6 : 3);
+    options.adaptive_threshold = pattern.space.dim == 2 ? 2 : (pattern.space.has_flux() ? 6 : 3);
   return options;
 }
 } // namespace
@@ -15,8 +15,11 @@ RobinSolver::RobinSolver(const ElementPattern &pattern, const std::vector<unsign
     : options(completed(given, pattern)), n_fine(n_fine), analysis(pattern, labels, options),
       robin(make_robin_term(options.robin_operator, pattern.columns, parameters.gamma)),
       interiors(analysis.make_condensation()), weights(analysis.map, pattern.columns),
-      schur(analysis.map), bases(analysis.map, options, *robin),
-      iteration(bases, options, parameters.theta), boundary(analysis.map.n_boundary_entries) {}
+      schur(analysis.map), bases(analysis.map, analysis.space, options, *robin), robin_map(bases),
+      iteration(is_default_method(options)
+                    ? make_default_iteration(robin_map)
+                    : make_published_iteration(robin_map, options, parameters.theta)),
+      boundary(analysis.map.n_boundary_entries) {}
 
 void RobinSolver::announce(const char *phase) const {
   if (options.progress)
@@ -32,7 +35,8 @@ void RobinSolver::factorize(ElementValues &elements) {
   Condensation::Receiver receiver = {[&](const unsigned int s) { return schur[s]; }};
   if (!problem) {
     elements.release_weights();
-    receiver.done_before = [&](const std::size_t element) { elements.release_matrices(element); };
+    if (!elements.keeps_matrices)
+      receiver.done_before = [&](const std::size_t element) { elements.release_matrices(element); };
   }
   interiors->factorize(elements, receiver);
 
@@ -40,13 +44,13 @@ void RobinSolver::factorize(ElementValues &elements) {
   const std::vector<unsigned int> before = bases.primal_counts();
   bases.compute(weights, schur);
   // The roles in a saddle point's coarse problem follow from the numbers.
-  if (ranks::any(!problem || bases.primal_counts() != before || analysis.kind.is_saddle_point,
+  if (ranks::any(!problem || bases.primal_counts() != before || analysis.space.is_saddle_point,
                  comm)) {
     problem.reset();
     problem = std::make_unique<ConstrainedProblem>(analysis, bases, options, n_fine);
   }
   problem->factorize(weights, schur);
-  iteration.attach(*problem);
+  robin_map.attach(*problem);
   if (weights.columns.has_robin)
     find_load_excess();
 
@@ -80,14 +84,14 @@ Outcome RobinSolver::solve(const double *load, double *x, const Goal &goal) {
     interior_energy = interiors->condense(load, boundary.data(), x);
   });
   MPI_Allreduce(MPI_IN_PLACE, &interior_energy, 1, MPI_DOUBLE, MPI_SUM, map.comm());
-  bases.to_basis(boundary.data(), iteration.f.data());
+  bases.to_basis(boundary.data(), robin_map.f.data());
   if (goal.from_element_loads)
-    add_multiple(iteration.f.data(), 1, load_excess.data(), load_excess.size());
+    add_multiple(robin_map.f.data(), 1, load_excess.data(), load_excess.size());
 
-  const Outcome outcome = iteration.solve(interior_energy, goal);
+  const Outcome outcome = iteration->solve(interior_energy, goal);
 
   on_all_ranks(map.comm(), [&] {
-    bases.from_basis(iteration.w.data(), boundary.data());
+    bases.from_basis(robin_map.w.data(), boundary.data());
     copy_boundary(map, boundary.data(), x);
     interiors->substitute(boundary.data(), x);
   });

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "iteration/robin_iteration.h"
+#include "iteration/spectrum.h"
 
 namespace robindd::internal {
 /// `Options::gamma` and `Options::theta`, evaluated.
@@ -10,7 +11,7 @@ struct RobinParameters {
 };
 
 /// One level of the method: condenses the subdomains, iterates on their Robin data, and
-/// substitutes back. The published method and the default differ only in their Options.
+/// substitutes back.
 class RobinSolver : public LinearSolver {
 public:
   /// `labels` gives each element's subdomain. `n_fine` counts the unknowns of the finest level.
@@ -20,7 +21,7 @@ public:
   void factorize(ElementValues &elements) override;
   Outcome solve(const double *load, double *x, const Goal &goal) override;
 
-  std::vector<std::complex<double>> spectrum() { return iteration.spectrum(); }
+  std::vector<std::complex<double>> spectrum() { return spectrum_of(robin_map); }
 
 private:
   const Options options;
@@ -35,7 +36,8 @@ private:
   InterfaceBases bases;
   /// Made anew only if the number of an interface's constraints has changed.
   std::unique_ptr<ConstrainedProblem> problem;
-  RobinIteration iteration;
+  RobinMap robin_map;
+  const std::unique_ptr<RobinIteration> iteration;
   BigVector<double> boundary;
   /// Half of what each side's own elements' load exceeds its neighbour's by.
   std::vector<double> load_excess;

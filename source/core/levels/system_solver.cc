@@ -5,20 +5,17 @@
 #include <numeric>
 
 namespace robindd::internal {
-SystemSolver::SystemSolver(ElementPattern pattern, std::vector<unsigned int> labels,
-                           const Offsets &offsets, const MPI_Comm comm, const Options &options,
-                           const RobinParameters &parameters)
-    : migration(pattern, labels, comm) {
-  pattern.localize(offsets, comm);
-  partitioner = pattern.partitioner;
+SystemSolver::SystemSolver(ElementPattern &pattern, std::vector<unsigned int> labels,
+                           const Options &options, const RobinParameters &parameters)
+    : migration(pattern, labels), partitioner(pattern.partitioner) {
   find_shares(pattern, labels);
   if (options.method == Method::direct) {
     solver = make_sparse_direct(pattern);
     return;
   }
-  if (pattern.is_saddle_point)
+  if (pattern.space.is_saddle_point)
     split_into_connected_pieces(pattern, labels);
-  solver = std::make_unique<RobinSolver>(pattern, labels, options, parameters, offsets.back());
+  solver = std::make_unique<RobinSolver>(pattern, labels, options, parameters, partitioner->size());
 }
 
 void SystemSolver::find_shares(const ElementPattern &pattern,

@@ -7,9 +7,10 @@ namespace robindd::internal {
 /// The finest level, for vectors of owned entries. It brings each subdomain's elements to one rank.
 class SystemSolver {
 public:
-  /// The pattern has global indices. `labels` names each element's subdomain over all ranks.
-  SystemSolver(ElementPattern pattern, std::vector<unsigned int> labels, const Offsets &offsets,
-               MPI_Comm comm, const Options &options, const RobinParameters &parameters);
+  /// `labels` names each element's subdomain over all ranks. The pattern gains the elements that
+  /// come from other ranks, after its own.
+  SystemSolver(ElementPattern &pattern, std::vector<unsigned int> labels, const Options &options,
+               const RobinParameters &parameters);
 
   void factorize(ElementValues &elements);
 

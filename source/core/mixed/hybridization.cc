@@ -1,31 +1,12 @@
 #include "mixed/hybridization.h"
 
+#include "base/shared_sum.h"
+
 #include <robindd/exceptions.h>
 
 namespace robindd::internal {
 namespace {
 using Copy = TornFluxes::Copy;
-
-/// Adds to entries that other threads may add to. Two terms give one sum in either order.
-class SharedSum {
-public:
-  explicit SharedSum(double *values) : values(values) {}
-
-  void add(const unsigned int i, const double term) const {
-    if (alone)
-      return void(values[i] += term);
-    double seen = 0, sum = 0;
-    __atomic_load(values + i, &seen, __ATOMIC_RELAXED);
-    do
-      sum = seen + term;
-    while (!__atomic_compare_exchange(values + i, &seen, &sum, true, __ATOMIC_RELAXED,
-                                      __ATOMIC_RELAXED));
-  }
-
-private:
-  double *const values;
-  const bool alone = n_threads() == 1;
-};
 
 template <typename Cells>
 void fix_and_factor(Cells &lanes, const TornFluxes &torn, const std::size_t c,
@@ -115,7 +96,8 @@ void Hybridization::form(const Columns &columns, const Ties &ties, ElementValues
             if (multiplier != torn.dofs[c * n + i])
               return;
             // The multiplier's value if the pressure is 1, and the dual of the flux's mass.
-            weights[slot * n_columns] = coefficient * cells.force_of_constant(c, i);
+            if (columns.n_means > 0)
+              weights[slot * n_columns] = coefficient * cells.force_of_constant(c, i);
             if (columns.has_robin && cells.masses[c * n + i] > 0)
               weights[slot * n_columns + columns.mass()] =
                   weights[slot * n_columns + columns.trace()] = 1 / cells.masses[c * n + i];

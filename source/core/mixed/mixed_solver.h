@@ -2,14 +2,15 @@
 
 #include "levels/system_solver.h"
 #include "mixed/hybridization.h"
+#include "system/outer_loop.h"
 
 namespace robindd::internal {
-/// Solves a mixed problem through its multipliers, and refines against its own residual. The
-/// boundary's pressures alone may carry far more energy than the flow, so a first pass finds the
-/// flow's, and the tolerance is relative to that. All calls are collective.
-class MixedSolver {
+/// Corrects the solution of a mixed problem through its multipliers. The boundary's pressures alone
+/// may carry far more energy than the flow, so errors are relative to the flow's. All calls are
+/// collective.
+class MixedSolver : public Refinement {
 public:
-  MixedSolver(const MixedCells &cells, const TornFluxes &torn, ElementPattern pattern,
+  MixedSolver(const MixedCells &cells, const TornFluxes &torn, ElementPattern &pattern,
               std::vector<unsigned int> labels, const Options &options,
               const RobinParameters &parameters);
 
@@ -17,7 +18,12 @@ public:
   void factorize(const Ties &ties);
 
   /// For owned entries. `load` is condensed. x gets this multiple of the ties' constants.
-  Outcome solve(const double *load, double constants, double *x, const Goal &goal, Report &report);
+  void start(const double *new_load, double new_constants, double *new_x);
+
+  bool solves_own_matrix() const override { return false; }
+  Correction correct(const Goal &goal) override;
+  Assessment assess() override;
+  void finish(Report &report, bool is_wanted) override;
 
   SystemSolver &multipliers() { return solver; }
 
@@ -28,8 +34,6 @@ private:
   const TornFluxes &torn;
   const Partitioner &partitioner;
   const Columns columns;
-  /// Whether the inner residuals measure an energy, so that passes can share the work.
-  const bool measures_energy;
   Hybridization hybridization;
   ElementValues elements;
   SystemSolver solver;
@@ -38,13 +42,16 @@ private:
   /// What a pass leaves of a pressure that rounding hides, as in a sealed lens.
   double hidden_pressure = 0;
 
-  struct Pass {
-    Outcome outcome;
-    /// Of the correction: the energy, and the largest change of a pressure.
-    double energy, move;
-  };
-  Pass correct(const Goal &goal);
-  Flow update_residual(const double *load, double constants);
+  // Of the present solve.
+  const double *load = nullptr;
+  double constants = 0;
+  double *x = nullptr;
+  Flow flow = {};
+
+  void update_residual();
+  /// Whether the flow is no more than rounding.
+  bool is_at_rest() const { return flow.energy <= 16 * flow.noise; }
+  double inflow() const { return std::max(flow.gross / 2, 1e-3 * flow.through); }
   void probe_rounding();
 };
 } // namespace robindd::internal

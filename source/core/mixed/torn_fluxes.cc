@@ -3,13 +3,14 @@
 #include <robindd/exceptions.h>
 
 namespace robindd::internal {
-TornFluxes::TornFluxes(BigVector<unsigned int> cell_dofs, const MixedCells &cells, const Ties &ties)
+TornFluxes::TornFluxes(BigVector<unsigned int> cell_dofs, LocalIndices &local,
+                       const MixedCells &cells, const Ties &ties)
     : n(cells.size()), dofs(std::move(cell_dofs)), copies(dofs.size()), n_fluxes(cells.n_fluxes) {
   const Partitioner &layout = ties.partitioner;
   // An unknown's owner has a cell with it, and makes the link: (unknown, multiplier, coefficient).
   Mail wishes;
   for (const Tie &tie : ties.all) {
-    const auto wish = [&](const unsigned int dof, const double coefficient) {
+    const auto wish = [&](const Index dof, const double coefficient) {
       std::vector<double> &message = wishes[owner_of(layout.offsets, dof)];
       message.insert(message.end(), {double(dof), double(tie.dof), coefficient});
     };
@@ -20,16 +21,10 @@ TornFluxes::TornFluxes(BigVector<unsigned int> cell_dofs, const MixedCells &cell
   }
   wishes = deliver(layout.comm, std::move(wishes));
 
-  std::vector<unsigned int> ghosts;
-  std::copy_if(dofs.begin(), dofs.end(), std::back_inserter(ghosts),
-               [&](const unsigned int dof) { return !layout.is_owned(dof); });
   for (const auto &[rank, message] : wishes)
     for (std::size_t i = 1; i < message.size(); i += 3)
-      ghosts.push_back(message[i]);
-  partitioner = std::make_unique<Partitioner>(layout.offsets, std::move(ghosts), layout.comm);
-  if (layout.n_owned < layout.size())
-    for_entries(dofs.size(),
-                [&](const std::size_t i) { dofs[i] = partitioner->to_local(dofs[i]); });
+      local(message[i]);
+  partitioner = local.close(dofs);
 
   classify(ties);
   link_ties(wishes);
@@ -42,6 +37,13 @@ void TornFluxes::classify(const Ties &ties) {
   BigVector<double> counts = filled(partitioner->n_local(), 0.);
   for (const unsigned int dof : dofs)
     ++counts[dof];
+  const auto is_lent = [&](const unsigned int dof) { return counts[dof] == 0; };
+  if (std::any_of(partitioner->exported.begin(), partitioner->exported.end(), is_lent) ||
+      std::any_of(ties.all.begin(), ties.all.end(), [&](const Tie &tie) {
+        return !tie.entries.empty() && is_lent(partitioner->to_local(tie.dof));
+      }))
+    throw InputError("robindd: in a mixed problem, each unknown must be owned by a rank that has "
+                     "an element with it");
   for (const Tie &tie : ties.all)
     counts[partitioner->to_local(tie.dof)] += tie.entries.empty() ? fixed : tied;
   partitioner->sum_copies(counts.data());
@@ -62,7 +64,8 @@ void TornFluxes::classify(const Ties &ties) {
           seen[dof] = true;
       } else
         throw InputError(
-            "robindd::Solver: in a mixed problem, only a flux on a hanging or boundary face may be "
+            "robindd: in a mixed problem, a flux is in one or two elements and a pressure in one, "
+            "and only a flux on a hanging or boundary face may be "
             "constrained to other unknowns. A free constant in the pressure needs no constraint");
     }
 }
@@ -70,7 +73,7 @@ void TornFluxes::classify(const Ties &ties) {
 void TornFluxes::link_ties(const Mail &wishes) {
   if (wishes.empty())
     return;
-  BigVector<std::size_t> entry_of(partitioner->n_local());
+  BigVector<std::size_t> entry_of = filled(partitioner->n_local(), SIZE_MAX);
   for (std::size_t k = dofs.size(); k-- > 0;)
     entry_of[dofs[k]] = k;
   for (const auto &[rank, message] : wishes)
@@ -78,9 +81,8 @@ void TornFluxes::link_ties(const Mail &wishes) {
       const std::size_t entry = entry_of[partitioner->to_local(letter.index())];
       const unsigned int multiplier = partitioner->to_local(letter.index());
       tie_links.push_back({entry, multiplier, letter.number()});
-      if (entry % n >= n_fluxes)
-        throw InputError(
-            "robindd::Solver: in a mixed problem, a flux may not be constrained to a pressure");
+      if (entry == SIZE_MAX || entry % n >= n_fluxes)
+        throw InputError("robindd: in a mixed problem, a flux may be constrained to fluxes only");
     }
   std::stable_sort(tie_links.begin(), tie_links.end(),
                    [](const Link &a, const Link &b) { return a.entry < b.entry; });
@@ -123,16 +125,22 @@ void TornFluxes::list_multipliers(const std::size_t c,
   });
 }
 
-void TornFluxes::fill(ElementPattern &pattern) const {
+ElementPattern TornFluxes::multiplier_pattern(const unsigned int dim) const {
+  ElementPattern pattern;
+  // A tie's multiplier may be in more than two cells, as a node is.
+  const bool has_ties = ranks::any(!tie_links.empty(), partitioner->comm);
+  pattern.space = {has_ties ? SpaceKind::nodal : SpaceKind::face_pressure, dim};
   pattern.starts.reserve(dofs.size() / n + 1);
   pattern.dofs.reserve(dofs.size() + tie_links.size());
+  LocalIndices local(partitioner->offsets, partitioner->comm);
   std::vector<unsigned int> multipliers;
   for (std::size_t c = 0; c < dofs.size() / n; ++c) {
     list_multipliers(c, multipliers);
     for (const unsigned int multiplier : multipliers)
-      pattern.dofs.push_back(partitioner->to_global(multiplier));
+      pattern.dofs.push_back(local(partitioner->to_global(multiplier)));
     pattern.starts.push_back(pattern.dofs.size());
   }
-  pattern.has_only_faces = !ranks::any(!tie_links.empty(), partitioner->comm);
+  pattern.partitioner = local.close(pattern.dofs);
+  return pattern;
 }
 } // namespace robindd::internal

@@ -8,8 +8,9 @@ namespace robindd::internal {
 /// the two copies of a flux, or ties a flux to those it depends on, and takes that flux's index.
 class TornFluxes {
 public:
-  /// `cell_dofs` are global, cell after cell. Collective.
-  TornFluxes(BigVector<unsigned int> cell_dofs, const MixedCells &cells, const Ties &ties);
+  /// `cell_dofs` are those of `local`, cell after cell. Collective.
+  TornFluxes(BigVector<unsigned int> cell_dofs, LocalIndices &local, const MixedCells &cells,
+             const Ties &ties);
 
   enum class Copy : signed char {
     /// Of two, with the multiplier's sign.
@@ -27,7 +28,7 @@ public:
   /// Both by cell and unknown. The indices are those of `partitioner`.
   BigVector<unsigned int> dofs;
   BigVector<Copy> copies;
-  std::unique_ptr<const Partitioner> partitioner;
+  std::shared_ptr<const Partitioner> partitioner;
 
   /// Calls `work(cell's unknown, multiplier, coefficient)` for a cell's part of the matrix C.
   template <typename Work>
@@ -43,8 +44,8 @@ public:
   /// A cell's multipliers, each once.
   void list_multipliers(std::size_t c, std::vector<unsigned int> &multipliers) const;
 
-  /// The multipliers' problem, with global indices, but without its centers.
-  void fill(ElementPattern &pattern) const;
+  /// The multipliers' problem, without its centers and columns. Collective.
+  ElementPattern multiplier_pattern(unsigned int dim) const;
 
 private:
   struct Link {

@@ -1,62 +1,59 @@
 #pragma once
 
-#include "base/big_vector.h"
-#include "cells/cell_terms.h"
-
-#include <deal.II/lac/full_matrix.h>
-#include <deal.II/lac/vector.h>
+#include "system/element_matrix.h"
+#include "system/element_terms.h"
 
 namespace robindd::internal {
 /// A vector that is summed by global index. It takes no memory until something is added.
 class Accumulator {
 public:
-  explicit Accumulator(const DofNumbering &numbering) : numbering(numbering) {}
+  explicit Accumulator(const Setting &setting) : setting(setting) {}
 
-  void add(const unsigned int dof, const double value) {
-    if (dof - numbering.first >= numbering.n_owned)
+  void add(const Index dof, const double value) {
+    if (!setting.owns(dof))
       ghost_values[dof] += value;
     else {
       if (values.empty())
-        values = filled(numbering.n_owned, 0.);
-      values[dof - numbering.first] += value;
+        values = filled(setting.n_owned, 0.);
+      values[dof - setting.first] += value;
     }
   }
 
   /// Brings the other ranks' terms here. Collective.
   void finish();
 
+  bool is_zero() const { return values.empty(); }
   /// The owned entry i of the sum.
   double operator[](const std::size_t i) const { return values.empty() ? 0 : values[i]; }
 
 private:
-  const DofNumbering &numbering;
+  const Setting &setting;
   BigVector<double> values;
-  std::unordered_map<unsigned int, double> ghost_values;
+  std::unordered_map<Index, double> ghost_values;
 };
 
-/// The vectors that one round of cells adds up to, with the constraints applied.
-class CellLoads {
+/// The vectors that one round of elements adds up to, with the constraints applied.
+class ElementLoads {
 public:
-  explicit CellLoads(const DofNumbering &numbering)
-      : loads(numbering), lift(numbering), diagonal(numbering), comm(numbering.comm) {}
+  explicit ElementLoads(const Setting &setting)
+      : loads(setting), lift(setting), turned(setting), setting(setting) {}
 
-  /// `load` may be null.
-  void add(const CellTerms &terms, const dealii::FullMatrix<double> &matrix,
-           const dealii::Vector<double> *load);
+  void add(const std::vector<Index> &indices, const ElementTerms &terms,
+           const ElementMatrix &element);
   /// Collective.
   void finish();
 
-  /// The cells' loads; -A g for the constraints' inhomogeneities g; and the matrix's diagonal,
-  /// which in constrained rows is the one that deal.II gives them.
-  Accumulator loads, lift, diagonal;
+  /// The elements' loads; -A g for the constraints' values g; and 1 in the rows that were turned
+  /// over.
+  Accumulator loads, lift, turned;
   /// g^T A g, and the sum of the sizes of the terms of A g in the rows of pressures.
   double lift_energy = 0, lift_size = 0;
   bool has_loads = false;
 
-  /// The last cell's load less its A g, by shape function.
+  /// The last element's load less its A g, by shape function.
   std::vector<double> last;
 
 private:
-  const MPI_Comm comm;
+  const Setting &setting;
 };
 } // namespace robindd::internal

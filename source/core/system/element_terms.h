@@ -1,60 +1,30 @@
 #pragma once
 
-#include "cells/dof_numbering.h"
-
-#include <robindd/exceptions.h>
+#include "base/ranks.h"
 
 namespace robindd::internal {
-/// A cell's shape functions in terms of the unknowns that the constraints leave free.
-struct CellTerms {
+/// An element's shape functions in terms of the unknowns that the constraints leave free.
+struct ElementTerms {
   struct Term {
     unsigned int shape_function, slot;
     double weight;
   };
+  /// Those of the free shape functions come first.
   std::vector<Term> terms;
-  /// In the core's numbering: the index of each shape function, and of each slot.
-  std::vector<unsigned int> cell_dofs, dofs;
+  /// The index of each slot.
+  std::vector<Index> dofs;
 
   struct Constrained {
     unsigned int shape_function;
-    double inhomogeneity;
-    bool has_entries;
+    double value;
+    /// The sum of the sizes of its diagonal entries, to be added to.
+    double *diagonal;
   };
   std::vector<Constrained> constrained;
+  /// Whether a free index comes twice.
+  bool has_repeats = false;
 
-  template <typename Cell>
-  void resolve(const Cell &cell, const dealii::AffineConstraints<double> &constraints,
-               const DofNumbering &numbering) {
-    given.resize(cell->get_fe().n_dofs_per_cell());
-    cell_dofs.resize(given.size());
-    cell->get_dof_indices(given);
-    terms.clear();
-    dofs.clear();
-    constrained.clear();
-    for (unsigned int i = 0; i < given.size(); ++i) {
-      cell_dofs[i] = numbering(given[i]);
-      if (constraints.is_constrained(given[i]))
-        constrained.push_back({i, constraints.get_inhomogeneity(given[i]), false});
-      else {
-        terms.push_back({i, static_cast<unsigned int>(dofs.size()), 1});
-        dofs.push_back(cell_dofs[i]);
-      }
-    }
-    for (Constrained &line : constrained)
-      for (const auto &[dof, weight] :
-           *constraints.get_constraint_entries(given[line.shape_function])) {
-        if (constraints.is_constrained(dof))
-          throw InputError("robindd::Solver: call close() on the constraints first");
-        const unsigned int slot =
-            std::find(dofs.begin(), dofs.end(), numbering(dof)) - dofs.begin();
-        if (slot == dofs.size())
-          dofs.push_back(numbering(dof));
-        terms.push_back({line.shape_function, slot, weight});
-        line.has_entries = true;
-      }
-  }
-
-private:
-  std::vector<dealii::types::global_dof_index> given;
+  /// Each shape function is the slot of its number.
+  bool is_plain() const { return constrained.empty() && !has_repeats; }
 };
 } // namespace robindd::internal

@@ -1,56 +1,68 @@
-#include "systems/free_constants.h"
+#include "system/free_constants.h"
 
 #include <robindd/internal/text.h>
 
 namespace robindd::internal {
-template <int space_dim>
-FreeConstants::FreeConstants(const Setting<space_dim> &setting, const CellSystem<space_dim> &system)
-    : comm(setting.numbering.comm), dim(space_dim) {
-  const ElementKind &kind = setting.kind;
-  const DofNumbering &numbering = setting.numbering;
-  for (const auto &[component, floating] : system.floating) {
-    if (floating.count == 0)
-      continue;
-    const unsigned int first = components.size();
-    components.resize(first + floating.count, component);
-    volumes.resize(components.size());
-    moments.resize(components.size() * (dim + 1));
-    std::vector<unsigned int> functions, place(numbering.n_owned, invalid);
-    for (unsigned int i = 0; i < kind.components.size(); ++i)
-      if (kind.components[i] == component && kind.constant[i] != 0)
-        functions.push_back(i);
-
-    std::vector<dealii::types::global_dof_index> dofs(kind.components.size());
-    for (const auto &cell : setting.dof_handler.active_cell_iterators()) {
-      const unsigned int e = setting.cells.element_of_cell[cell->active_cell_index()];
-      if (e == invalid || floating.of_piece[system.pieces->of_element[e]] == invalid)
-        continue;
-      const unsigned int constant = first + floating.of_piece[system.pieces->of_element[e]];
-      const double share = std::abs(cell->measure()) / functions.size();
-      const dealii::Point<space_dim> center = cell->center();
-      for (unsigned int d = 0; d <= dim; ++d)
-        moments[constant * (dim + 1) + d] += share * (d == 0 ? 1 : center[d - 1]);
-      cell->get_dof_indices(dofs);
-      for (const unsigned int i : functions) {
-        const unsigned int dof = numbering(dofs[i]) - numbering.first;
-        if (dof >= numbering.n_owned || setting.constraints.is_constrained(dofs[i]))
-          continue;
-        if (place[dof] == invalid) {
-          place[dof] = entries.size();
-          entries.push_back({dof, constant, 0});
-        }
-        entries[place[dof]].volume += share;
-        volumes[constant] += share;
-      }
-    }
-  }
+FreeConstants::FreeConstants(const System &system, const Placement &placement)
+    : placement(placement), comm(system.layout().comm), first(system.layout().first) {
+  for (const auto &[component, floating] : system.floating)
+    if (floating.count > 0)
+      add_component(system, component, floating);
+  volumes.resize(constants.size());
+  for (const Entry &entry : entries)
+    volumes[entry.constant] += entry.volume;
   ranks::reduce(volumes.data(), volumes.size(), MPI_SUM, comm);
-  ranks::reduce(moments.data(), moments.size(), MPI_SUM, comm);
 }
 
-void FreeConstants::balance(double *load, const CellLoads *loads, const double tolerance,
+void FreeConstants::add_component(const System &system, const unsigned int component,
+                                  const Floating &floating) {
+  const unsigned int start = constants.size();
+  for (unsigned int piece = 0; piece < floating.of_piece.size(); ++piece)
+    if (floating.of_piece[piece] != invalid)
+      constants.push_back({component, piece});
+
+  const Partitioner &layout = system.layout();
+  std::vector<unsigned int> dofs, places(layout.n_owned, invalid);
+  const auto add = [&](const unsigned int dof, const unsigned int constant, const double volume) {
+    if (places[dof] == invalid) {
+      places[dof] = entries.size();
+      entries.push_back({dof, constant, 0});
+    }
+    entries[places[dof]].volume += volume;
+  };
+  Mail mail;
+  for (std::size_t e = 0; e < system.pieces->of_element.size(); ++e) {
+    const unsigned int k = floating.of_piece[system.pieces->of_element[e]];
+    if (k == invalid)
+      continue;
+    dofs.clear();
+    system.list_constant(e, component, dofs);
+    for (const unsigned int dof : dofs)
+      if (const double share = placement.volume(e) / dofs.size(); dof < layout.n_owned)
+        add(dof, start + k, share);
+      else {
+        std::vector<double> &message = mail[owner_of(layout.offsets, layout.to_global(dof))];
+        message.insert(message.end(), {double(layout.to_global(dof)), double(start + k), share});
+      }
+  }
+  for (const auto &[rank, message] : deliver(comm, std::move(mail)))
+    for (std::size_t i = 0; i < message.size(); i += 3)
+      add(Index(message[i]) - first, message[i + 1], message[i + 2]);
+}
+
+void FreeConstants::refuse(const unsigned int constant, const double net) const {
+  const auto entry = std::find_if(entries.begin(), entries.end(),
+                                  [&](const Entry &e) { return e.constant == constant; });
+  const auto least =
+      ranks::reduced(entry != entries.end() ? first + entry->dof : index_limit, MPI_MIN, comm);
+  throw NoSolution(
+      constants[constant].component,
+      placement.centroid(constants[constant].piece).value_or(concat("the unknown ", least)), net);
+}
+
+void FreeConstants::balance(double *load, const ElementLoads *loads, const double tolerance,
                             Report &report) const {
-  const std::size_t n = components.size();
+  const std::size_t n = constants.size();
   if (n == 0)
     return;
   std::vector<double> sums(2 * n);
@@ -63,23 +75,16 @@ void FreeConstants::balance(double *load, const CellLoads *loads, const double t
   ranks::reduce(sums.data(), sums.size(), MPI_SUM, comm);
 
   for (std::size_t k = 0; k < n; ++k) {
-    // Boundary values that balance in every cell leave only their rounding.
+    // Boundary values that balance in every element leave only their rounding.
     const double share =
         net[k] == 0
             ? 0
             : std::abs(net[k]) / (gross[k] + (loads != nullptr ? 1e-6 * loads->lift_size : 0));
-    if (share > tolerance) {
-      std::vector<std::string> coordinates;
-      for (unsigned int d = 1; d <= dim; ++d)
-        coordinates.push_back(concat(moments[k * (dim + 1) + d] / moments[k * (dim + 1)]));
-      throw NoSolution(components[k], "(" + join(coordinates, ", ") + ")", net[k]);
-    }
+    if (share > tolerance)
+      refuse(k, net[k]);
     report.removed = std::max(report.removed, share);
   }
   for (const auto &[dof, constant, volume] : entries)
     load[dof] -= net[constant] * volume / volumes[constant];
 }
-
-template FreeConstants::FreeConstants(const Setting<2> &, const CellSystem<2> &);
-template FreeConstants::FreeConstants(const Setting<3> &, const CellSystem<3> &);
 } // namespace robindd::internal

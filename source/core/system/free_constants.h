@@ -1,31 +1,37 @@
 #pragma once
 
-#include "systems/cell_system.h"
+#include "system/placement.h"
+#include "system/system.h"
 
 namespace robindd::internal {
 /// The constants that the matrix does not see. A load must do no work on any of them.
 class FreeConstants {
 public:
   /// Collective.
-  template <int dim>
-  FreeConstants(const Setting<dim> &setting, const CellSystem<dim> &system);
+  FreeConstants(const System &system, const Placement &placement);
 
   /// Spreads evenly over each piece what the load, with the lift of `loads` if given, leaves
   /// unbalanced. Throws NoSolution if that is more than `tolerance` of the whole. Collective.
-  void balance(double *load, const CellLoads *loads, double tolerance, Report &report) const;
+  void balance(double *load, const ElementLoads *loads, double tolerance, Report &report) const;
 
 private:
+  struct Constant {
+    unsigned int component, piece;
+  };
   /// An owned unknown of a constant, with its part of the piece's volume.
   struct Entry {
     unsigned int dof, constant;
     double volume;
   };
+  const Placement &placement;
   const MPI_Comm comm;
-  const unsigned int dim;
+  const Index first;
+  std::vector<Constant> constants;
   std::vector<Entry> entries;
-  std::vector<unsigned int> components;
-  /// By constant: the sum of its entries' volumes; and, up to a factor, the integrals of 1 and of
-  /// the coordinates over its piece.
-  std::vector<double> volumes, moments;
+  /// By constant: the sum of its entries' volumes.
+  std::vector<double> volumes;
+
+  void add_component(const System &system, unsigned int component, const Floating &floating);
+  [[noreturn]] void refuse(unsigned int constant, double net) const;
 };
 } // namespace robindd::internal

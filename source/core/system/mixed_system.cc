@@ -1,98 +1,116 @@
 #include "mixed/mixed_solver.h"
-#include "systems/cell_system.h"
+#include "system/system.h"
 
 namespace robindd::internal {
 namespace {
-using namespace dealii;
-
-template <int dim>
-class MixedSystem : public CellSystem<dim> {
+class MixedSystem : public System {
 public:
-  using Cell = typename CellSystem<dim>::Cell;
+  explicit MixedSystem(const Setting &setting)
+      : setting(setting), local(setting.offsets, setting.comm) {}
 
-  explicit MixedSystem(const Setting<dim> &setting) : setting(setting), order(setting.kind.fields) {
-    const ElementKind &kind = setting.kind;
-    order.insert(order.end(), kind.pressures.begin(), kind.pressures.end());
-    cells.n_fluxes = kind.fields.size();
-    cells.n_pressures = kind.pressures.size();
-    for (const unsigned int p : kind.pressures)
-      cells.constant.push_back(kind.constant[p]);
-    const std::size_t most = setting.cells.element_of_cell.size();
-    cells.matrices.reserve(most * packed_size(order.size()));
-    dofs.reserve(most * order.size());
-  }
-
-  void add(const Cell &, const unsigned int e, const CellTerms &terms,
-           const FullMatrix<double> &matrix, const CellLoads &) override {
+  void add(const std::vector<Index> &indices, const ElementTerms &terms,
+           const ElementMatrix &element, const ElementLoads &) override {
+    if (cells.size() == 0)
+      set_size(element.size);
+    const unsigned int n = cells.size();
+    if (element.size != n || terms.has_repeats)
+      element.refuse("repeats an index or has another size than the first, which a mixed problem "
+                     "does not allow");
     if (!torn) {
-      cells.matrices.resize((e + 1) * packed_size(order.size()));
-      for (const unsigned int i : order)
-        dofs.push_back(terms.cell_dofs[i]);
+      cells.matrices.resize((element.number + 1) * packed_size(n));
+      for (const Index index : indices)
+        dofs.push_back(local(index));
     }
-    double *packed = cells.matrix(e);
-    for (auto j = order.begin(); j != order.end(); ++j)
-      for (auto i = j; i != order.end(); ++i)
-        *packed++ = matrix(*j, *i);
+    double *packed = cells.matrix(element.number);
+    for (unsigned int j = 0; j < n; ++j)
+      packed = std::copy(element.entries + j * (n + 1), element.entries + (j + 1) * n, packed);
   }
 
-  void setup(const std::vector<unsigned int> &labels, const Ties &ties) override {
-    if (!torn)
-      analyse(labels, ties);
+  ElementPattern &close(const Ties &ties) override {
+    const unsigned int n =
+        ranks::max(std::max(cells.size(), setting.space.n_pressures + 1), setting.comm);
+    if (cells.size() == 0)
+      set_size(n);
+    if (cells.size() != n)
+      throw InputError("robindd: the elements of a mixed problem must have one size on all ranks");
+    torn.emplace(std::move(dofs), local, cells, ties);
+    pattern.emplace(torn->multiplier_pattern(setting.space.dim));
+    pattern->columns = Columns::needed(pattern->space, setting.options);
+    return *pattern;
+  }
+
+  void setup(const std::vector<unsigned int> &labels, ConstraintTable &constraints) override {
+    if (!mixed)
+      analyse(labels);
     pin();
-    mixed->factorize(ties);
+    mixed->factorize(*constraints.ties);
   }
 
-  Outcome solve(double *load, const CellLoads *loads, double *x, const Goal &goal,
-                Report &report) override {
-    return mixed->solve(load, loads != nullptr ? 1 : 0, x, goal, report);
+  Refinement &start(double *load, const ElementLoads *loads, double *x) override {
+    mixed->start(load, loads != nullptr ? 1 : 0, x);
+    return *mixed;
   }
 
   SystemSolver &solver() override { return mixed->multipliers(); }
 
+  void list_constant(const std::size_t e, unsigned int,
+                     std::vector<unsigned int> &out) const override {
+    for (unsigned int k = 0; k < cells.n_pressures; ++k)
+      if (cells.constant[k] != 0)
+        out.push_back(torn->dofs[e * torn->n + cells.n_fluxes + k]);
+  }
+
+  const Partitioner &layout() const override { return *torn->partitioner; }
+
 private:
-  const Setting<dim> setting;
-  /// The shape functions with the fluxes first.
-  std::vector<unsigned int> order;
+  const Setting &setting;
   MixedCells cells;
-  /// Until the first set-up.
+  /// These three serve until the first set-up.
+  LocalIndices local;
   BigVector<unsigned int> dofs;
+  std::optional<ElementPattern> pattern;
+
   std::optional<TornFluxes> torn;
   std::optional<MixedSolver> mixed;
 
-  void analyse(const std::vector<unsigned int> &labels, const Ties &ties) {
-    ElementPattern pattern;
-    pattern.dim = dim;
-    pattern.columns = {false, 1, setting.has_robin_mass()};
-    pattern.centers = std::move(setting.cells.centers);
-    torn.emplace(std::move(dofs), cells, ties).fill(pattern);
-    this->pieces.emplace(pattern, setting.numbering.offsets, setting.numbering.comm);
+  void set_size(const unsigned int given) {
+    const unsigned int n = setting.space.layout.empty() ? given : setting.space.layout.size();
+    cells.n_pressures = setting.space.n_pressures;
+    cells.n_fluxes = n - cells.n_pressures;
+    for (unsigned int p = cells.n_fluxes; p < n; ++p)
+      cells.constant.push_back(setting.space.unknown(p, n).in_constant);
+    cells.matrices.reserve(setting.n_expected * packed_size(n));
+    dofs.reserve(setting.n_expected * n);
+  }
 
-    InterfaceSizes sizes;
-    cells.masses.resize(pattern.columns.has_robin ? torn->dofs.size() : 0);
-    const Columns mass_only = {false, 0, true};
-    if (pattern.columns.has_robin || setting.options.method == Method::relaxation)
-      sizes = integrate_interface_faces(
-          setting.cells, setting.kind, mass_only, labels,
-          [&](const Cell &, const unsigned int e, const std::vector<double> &weights) {
-            for (unsigned int i = 0; !cells.masses.empty() && i < cells.n_fluxes; ++i)
-              cells.masses[e * order.size() + i] +=
-                  weights[order[i] * mass_only.size() + mass_only.mass()];
-          });
+  void analyse(const std::vector<unsigned int> &labels) {
+    InterfaceIntegrals::Sizes sizes;
+    const bool has_robin = pattern->columns.has_robin;
+    cells.masses.resize(has_robin ? torn->dofs.size() : 0);
+    if (setting.integrate && (has_robin || setting.options.method == Method::relaxation))
+      sizes = setting.integrate(labels, [&](const std::size_t e, const std::vector<Index> &,
+                                            const std::vector<InterfaceIntegrals::Weights> &given) {
+        if (e >= cells.n_cells() || given.size() != cells.size())
+          refuse_integrals(e);
+        for (unsigned int i = 0; has_robin && i < cells.n_fluxes; ++i)
+          cells.masses[e * cells.size() + i] += given[i].mass;
+      });
     // The Robin condition p + gamma u.n, written for the pressure. The form of the constraints does
     // not change the iterates, and multipliers would leave floating subdomains singular.
     RobinParameters parameters = robin_parameters(setting.options, sizes);
     parameters.gamma = 1 / parameters.gamma;
     Options options = setting.options;
     options.constraint_form = ConstraintForm::basis;
-    mixed.emplace(cells, *torn, std::move(pattern), labels, options, parameters);
+    mixed.emplace(cells, *torn, *pattern, labels, options, parameters);
+    pattern.reset();
   }
 
   /// A pressure is held by an open face, by storage, or by the user. Where none is, one cell gets a
   /// leak, which stays dry under a load that balances.
   void pin() {
-    const unsigned int n = order.size(), first = cells.n_fluxes;
-    const Floating floating(
-        *this->pieces,
+    const unsigned int n = cells.size(), first = cells.n_fluxes;
+    const Floating found(
+        *pieces,
         [&](const std::size_t c) {
           for (unsigned int i = 0; i < n; ++i) {
             const TornFluxes::Copy copy = torn->copies[c * n + i];
@@ -105,19 +123,15 @@ private:
           }
           return cells.conductance(c);
         },
-        setting.numbering.comm);
-    for (const std::size_t c : floating.pinned)
+        setting.comm);
+    for (const std::size_t c : found.pinned)
       cells.matrix(c)[packed_index(n, first, first)] -= cells.conductance(c);
-    this->floating.insert_or_assign(dim, floating);
+    floating.insert_or_assign(setting.space.n_components, found);
   }
 };
 } // namespace
 
-template <int dim>
-std::unique_ptr<CellSystem<dim>> make_mixed_system(const Setting<dim> &setting) {
-  return std::make_unique<MixedSystem<dim>>(setting);
+std::unique_ptr<System> make_mixed_system(const Setting &setting) {
+  return std::make_unique<MixedSystem>(setting);
 }
-
-template std::unique_ptr<CellSystem<2>> make_mixed_system(const Setting<2> &);
-template std::unique_ptr<CellSystem<3>> make_mixed_system(const Setting<3> &);
 } // namespace robindd::internal

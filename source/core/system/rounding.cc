@@ -1,4 +1,4 @@
-#include "systems/rounding.h"
+#include "system/rounding.h"
 
 namespace robindd::internal {
 namespace {
@@ -6,13 +6,15 @@ constexpr double rounding = 1e-16;
 constexpr double harmless = 1e-5;
 /// Beyond this, a stiff part may be lost so wholly that its entries of x do not show it.
 constexpr double risky_contrast = 1e12;
+/// The pivots of one element in so many are taken.
+constexpr unsigned int pivot_sample = 61;
 } // namespace
 
-double estimate_rounding(SystemSolver &solver, const Ties &ties, const Accumulator &diagonal,
-                         const bool is_nodal, const double least_pivot, const double energy,
-                         const double *x) {
-  const MPI_Comm comm = ties.partitioner.comm;
-  const std::size_t n = ties.partitioner.n_owned;
+double RoundingTest::estimate(SystemSolver &solver, const Partitioner &layout,
+                              const Accumulator &diagonal, const double energy,
+                              const double *x) const {
+  const MPI_Comm comm = layout.comm;
+  const std::size_t n = layout.n_owned;
   // Pressures have no positive diagonal, and so stay out.
   double diagonal_energy = 0, extremes[4] = {0, 0, -HUGE_VAL, -least_pivot};
   auto &[largest_value, stiffest, minus_softest, minus_pivot] = extremes;
@@ -49,14 +51,15 @@ double estimate_rounding(SystemSolver &solver, const Ties &ties, const Accumulat
   return rounding * ranks::max(largest_response, comm);
 }
 
-double least_relative_pivot(dealii::FullMatrix<double> matrix) {
-  double least = 1;
-  for (unsigned int i = 0; i < matrix.m() && least > 0; ++i) {
-    const double entry = matrix(i, i);
-    for (unsigned int k = 0; k < i; ++k)
-      matrix.add_row(i, -matrix(i, k) / matrix(k, k), k);
-    least = std::min(least, entry > 0 ? matrix(i, i) / entry : 0);
+void RoundingTest::sample(const ElementMatrix &element) {
+  if (is_nodal || element.number % pivot_sample != 0)
+    return;
+  const std::size_t n = element.size;
+  std::vector<double> a(element.entries, element.entries + n * n);
+  for (std::size_t k = 0; k < n && least_pivot > 0; ++k) {
+    least_pivot = std::min(least_pivot, element(k, k) > 0 ? a[k * n + k] / element(k, k) : 0);
+    for (std::size_t i = k + 1; i < n && least_pivot > 0; ++i)
+      add_multiple(&a[i * n + k], -a[i * n + k] / a[k * n + k], &a[k * n + k], n - k);
   }
-  return least;
 }
 } // namespace robindd::internal

@@ -1,17 +1,27 @@
 #pragma once
 
-#include "cells/cell_loads.h"
 #include "levels/system_solver.h"
+#include "system/element_loads.h"
 
 namespace robindd::internal {
-/// The relative error that rounding in the matrix may cause in x, whatever the tolerance. It is the
-/// response to a load of one rounding of each diagonal entry. A bound from the energy spares most
-/// problems that solve. `is_nodal` says that all entries of x have one scale. `least_pivot` is this
-/// rank's least of the function below, or 1. Collective.
-double estimate_rounding(SystemSolver &solver, const Ties &ties, const Accumulator &diagonal,
-                         bool is_nodal, double least_pivot, double energy, const double *x);
+/// The accuracy test of a conforming system: the relative error that rounding in the matrix may
+/// cause in a solution, whatever the tolerance.
+class RoundingTest {
+public:
+  /// `is_nodal` says that all unknowns have one scale.
+  explicit RoundingTest(const bool is_nodal) : is_nodal(is_nodal) {}
 
-/// The least pivot of a definite cell matrix over its diagonal entry. It shows soft modes that x,
-/// and so its energy, may lack.
-double least_relative_pivot(dealii::FullMatrix<double> matrix);
+  /// Looks at some elements' pivots. They show soft modes that x, and so its energy, may lack.
+  void sample(const ElementMatrix &element);
+  void forget_samples() { least_pivot = 1; }
+
+  /// The response to a load of one rounding of each diagonal entry. A bound from the energy of x
+  /// spares most problems that solve. Collective.
+  double estimate(SystemSolver &solver, const Partitioner &layout, const Accumulator &diagonal,
+                  double energy, const double *x) const;
+
+private:
+  const bool is_nodal;
+  double least_pivot = 1;
+};
 } // namespace robindd::internal

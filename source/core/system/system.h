@@ -1,59 +1,53 @@
 #pragma once
 
-#include "cells/cell_loads.h"
-#include "cells/interface_faces.h"
 #include "decomposition/pieces.h"
 #include "levels/system_solver.h"
+#include "system/constraint_table.h"
+#include "system/element_loads.h"
+#include "system/outer_loop.h"
 
 namespace robindd::internal {
-/// What all parts of a Solver know of the problem.
-template <int dim>
-struct Setting {
-  const dealii::DoFHandler<dim> &dof_handler;
-  const dealii::AffineConstraints<double> &constraints;
-  const Options &options;
-  const ElementKind &kind;
-  const DofNumbering &numbering;
-  CellRegister<dim> &cells;
-
-  bool has_robin_mass() const {
-    return options.robin_operator == RobinOperator::scalar && options.method != Method::direct;
-  }
-};
-
-/// The way from cell matrices to the core and back. All calls but `add()` are collective.
-template <int dim>
-class CellSystem {
+/// The way from a user's elements to the levels and back. All calls but `add()` and the queries are
+/// collective.
+class System {
 public:
-  using Cell = typename CellRegister<dim>::Cell;
+  virtual ~System() = default;
 
-  virtual ~CellSystem() = default;
+  /// `loads` has taken the element already.
+  virtual void add(const std::vector<Index> &indices, const ElementTerms &terms,
+                   const ElementMatrix &element, const ElementLoads &loads) = 0;
 
-  /// Takes the symmetric matrix of element e. `loads` has taken the cell already.
-  virtual void add(const Cell &cell, unsigned int e, const CellTerms &terms,
-                   const dealii::FullMatrix<double> &matrix, const CellLoads &loads) = 0;
+  /// After the first round: the pattern that the levels will get, still without its centers.
+  virtual ElementPattern &close(const Ties &ties) = 0;
 
-  /// After a round of cells: analyses the first, pins what floats, and factorizes. `labels` names
-  /// each element's subdomain. `ties` must live until the next call.
-  virtual void setup(const std::vector<unsigned int> &labels, const Ties &ties) = 0;
+  /// After each round: pins what floats, and factorizes. `labels` names each element's subdomain.
+  /// `constraints` must live until the next call.
+  virtual void setup(const std::vector<unsigned int> &labels, ConstraintTable &constraints) = 0;
 
-  /// For owned entries. `load` is condensed, and lacks the lift. x gets the boundary values if
-  /// `loads` is given, and zeros for them if it is null.
-  virtual Outcome solve(double *load, const CellLoads *loads, double *x, const Goal &goal,
-                        Report &report) = 0;
+  /// Begins a solve, for owned entries. `load` is condensed, and lacks the lift. x gets the
+  /// constraints' values if `loads` is given, and zeros for them if it is null.
+  virtual Refinement &start(double *load, const ElementLoads *loads, double *x) = 0;
 
   virtual SystemSolver &solver() = 0;
 
-  /// The mesh's pieces, and by component those in which its constant floats. Both may be empty.
+  /// Appends the free unknowns of a component's constant in an element, as indices of `layout()`.
+  virtual void list_constant(std::size_t e, unsigned int component,
+                             std::vector<unsigned int> &dofs) const = 0;
+  virtual const Partitioner &layout() const = 0;
+
+  /// The connected pieces, and by component those in which its constant floats. Both may be empty.
   std::optional<Pieces> pieces;
   std::map<unsigned int, Floating> floating;
 };
 
-/// Elements are cells, with the constraints applied.
-template <int dim>
-std::unique_ptr<CellSystem<dim>> make_conforming_system(const Setting<dim> &setting);
+/// The levels get the elements themselves, with the constraints applied.
+std::unique_ptr<System> make_conforming_system(const Setting &setting);
 
-/// For an H(div) flux with a discontinuous pressure, by hybridization.
-template <int dim>
-std::unique_ptr<CellSystem<dim>> make_mixed_system(const Setting<dim> &setting);
+/// For fluxes with a pressure in each element, by hybridization.
+std::unique_ptr<System> make_mixed_system(const Setting &setting);
+
+[[noreturn]] void refuse_integrals(std::size_t element);
+
+/// Evaluates those of gamma and theta that the options use.
+RobinParameters robin_parameters(const Options &options, const InterfaceIntegrals::Sizes &sizes);
 } // namespace robindd::internal

@@ -11,10 +11,14 @@ using namespace dealii;
 template <int dim>
 CellRegister<dim>::CellRegister(const DoFHandler<dim> &dof_handler)
     : dof_handler(dof_handler),
-      element_of_cell(dof_handler.get_triangulation().n_active_cells(), invalid),
-      in_round(element_of_cell.size()) {
-  // Untouched pages cost nothing, and the margin takes the cells that come from other ranks.
-  centers.reserve(element_of_cell.size() + element_of_cell.size() / 4);
+      element_of_cell(dof_handler.get_triangulation().n_active_cells(), unknown),
+      in_round(element_of_cell.size()) {}
+
+template <int dim>
+std::size_t CellRegister<dim>::n_owned_cells() const {
+  const auto *divided =
+      dynamic_cast<const parallel::TriangulationBase<dim> *>(&dof_handler.get_triangulation());
+  return divided != nullptr ? divided->n_locally_owned_active_cells() : in_round.size();
 }
 
 template <int dim>
@@ -23,46 +27,29 @@ void CellRegister<dim>::refuse(const Cell &cell, const std::string &cause) {
 }
 
 template <int dim>
-void CellRegister<dim>::check(const Cell &cell) const {
+unsigned int CellRegister<dim>::element_for(const Cell &cell) const {
   if (&cell->get_dof_handler() != &dof_handler || !cell->is_locally_owned())
     refuse(cell, "is not a locally owned cell of the solver's DoFHandler");
   if (dof_handler.get_triangulation().n_active_cells() != in_round.size())
     refuse(cell, "is of a mesh that has changed; make a new solver");
   if (in_round[cell->active_cell_index()])
     refuse(cell, "was added before");
+  const unsigned int known = element_of_cell[cell->active_cell_index()];
+  return known != unknown ? known : n_in_round;
 }
 
 template <int dim>
-unsigned int CellRegister<dim>::enter(const Cell &cell) {
+void CellRegister<dim>::enter(const Cell &cell) {
   const unsigned int index = cell->active_cell_index();
+  if (element_of_cell[index] == unknown)
+    element_of_cell[index] = n_in_round;
   in_round[index] = true;
   ++n_in_round;
-  if (element_of_cell[index] != invalid)
-    return element_of_cell[index];
-
-  // The middle of the bounding box, so that the simplices of one cube stay together.
-  Point<dim> low = cell->vertex(0), high = low;
-  for (unsigned int v = 1, n = cell->n_vertices(); v < n; ++v) {
-    const Point<dim> &vertex = cell->vertex(v);
-    for (unsigned int d = 0; d < dim; ++d) {
-      low[d] = std::min(low[d], vertex[d]);
-      high[d] = std::max(high[d], vertex[d]);
-    }
-  }
-  Center &center = centers.emplace_back(Center{});
-  for (unsigned int d = 0; d < dim; ++d) {
-    center[d] = (low[d] + high[d]) / 2;
-    extent_sums[d] += high[d] - low[d];
-  }
-  return element_of_cell[index] = n_elements++;
 }
 
 template <int dim>
 void CellRegister<dim>::check_round() const {
-  const auto *divided =
-      dynamic_cast<const parallel::TriangulationBase<dim> *>(&dof_handler.get_triangulation());
-  if (n_in_round ==
-      (divided != nullptr ? divided->n_locally_owned_active_cells() : in_round.size()))
+  if (n_in_round == n_owned_cells())
     return;
   for (const Cell &cell : dof_handler.active_cell_iterators())
     if (cell->is_locally_owned() && !in_round.at(cell->active_cell_index()))
@@ -74,14 +61,25 @@ template <int dim>
 void CellRegister<dim>::end_round() {
   std::fill(in_round.begin(), in_round.end(), false);
   n_in_round = 0;
-  // A metric in which the cells are about as long as they are wide.
-  ranks::reduce(extent_sums.data(), dim, MPI_SUM,
-                dof_handler.get_triangulation().get_communicator());
-  for (unsigned int d = 1; d < dim; ++d)
-    if (const double stretch = extent_sums[0] / extent_sums[d]; std::abs(stretch - 1) > 0.05)
-      for (Center &center : centers)
-        center[d] *= stretch;
-  extent_sums = {};
+}
+
+template <int dim>
+CellGraph CellRegister<dim>::graph() const {
+  std::vector<Cell> by_element(n_owned_cells());
+  for (const Cell &cell : dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned())
+      by_element[element_of_cell[cell->active_cell_index()]] = cell;
+  CellGraph graph;
+  for (const Cell &cell : by_element) {
+    for (const auto &face : cell->face_iterators()) {
+      if (!face->has_children())
+        graph.nodes.push_back(face->index());
+      for (unsigned int child = 0; child < face->n_children(); ++child)
+        graph.nodes.push_back(face->child_index(child));
+    }
+    graph.starts.push_back(graph.nodes.size());
+  }
+  return graph;
 }
 
 template class CellRegister<2>;

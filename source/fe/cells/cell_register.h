@@ -1,6 +1,6 @@
 #pragma once
 
-#include "decomposition/element_system.h"
+#include <robindd/internal/partition.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
@@ -12,31 +12,31 @@ template <int dim>
 class CellRegister {
 public:
   using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
+  static constexpr unsigned int unknown = dealii::numbers::invalid_unsigned_int;
 
   explicit CellRegister(const dealii::DoFHandler<dim> &dof_handler);
 
   const dealii::DoFHandler<dim> &dof_handler;
   /// By active cell index.
   std::vector<unsigned int> element_of_cell;
-  std::size_t n_elements = 0;
-  /// Of the first round, for whoever takes them.
-  BigVector<Center> centers;
 
-  /// Refuses a cell that cannot be entered.
-  void check(const Cell &cell) const;
-  /// Returns the cell's element.
-  unsigned int enter(const Cell &cell);
+  std::size_t n_owned_cells() const;
+
+  /// The element that a cell is or will be. Refuses one that cannot be entered.
+  unsigned int element_for(const Cell &cell) const;
+  void enter(const Cell &cell);
 
   /// Refuses a round that lacks a cell.
   void check_round() const;
-  /// Collective.
   void end_round();
+
+  /// Of the elements. Its nodes are the finest faces, so that cells meet across hanging nodes too.
+  CellGraph graph() const;
 
   [[noreturn]] static void refuse(const Cell &cell, const std::string &cause);
 
 private:
   std::vector<bool> in_round;
   std::size_t n_in_round = 0;
-  Center extent_sums = {};
 };
 } // namespace robindd::internal

@@ -1,8 +1,7 @@
 #include "cells/conformity.h"
 
-#include "base/ranks.h"
-
 #include <robindd/exceptions.h>
+#include <robindd/internal/mpi.h>
 #include <robindd/internal/text.h>
 
 #include <deal.II/distributed/shared_tria.h>
@@ -25,11 +24,10 @@ template <int dim>
 template <typename Cell>
 bool has_turned_side(const Cell &cell, const bool edges_count) {
   for (const unsigned int f : cell->face_indices())
-    if (!cell->at_boundary(f) &&
-        (!cell->face_orientation(f) || cell->face_flip(f) || cell->face_rotation(f)))
+    if (!cell->at_boundary(f) && has_turned_face(cell, f))
       return true;
   for (unsigned int l = 0; edges_count && l < cell->n_lines(); ++l)
-    if (!cell->line_orientation(l))
+    if (has_turned_line(cell, l))
       return true;
   return false;
 }
@@ -53,7 +51,7 @@ template <int dim>
 void check_vertex_order(const DoFHandler<dim> &dof_handler, const FiniteElement<dim> &fe) {
   using Cell = typename DoFHandler<dim>::active_cell_iterator;
   const Triangulation<dim> &triangulation = dof_handler.get_triangulation();
-  if (ranks::count(triangulation.get_communicator()) == 1 ||
+  if (mpi::n_mpi_processes(comm_of(triangulation)) == 1 ||
       dynamic_cast<const parallel::shared::Triangulation<dim> *>(&triangulation) != nullptr)
     return;
   std::vector<bool> is_used(triangulation.n_vertices());
@@ -62,7 +60,7 @@ void check_vertex_order(const DoFHandler<dim> &dof_handler, const FiniteElement<
       is_used[cell->vertex_index(v)] = true;
 
   std::optional<Point<dim>> place;
-  ranks::meet(triangulation.get_communicator());
+  meet(comm_of(triangulation));
   GridTools::exchange_cell_data_to_ghosts<unsigned int, DoFHandler<dim>>(
       dof_handler, [&](const Cell &cell) { return vertex_order(cell, is_used).first; },
       [&](const Cell &cell, const unsigned int &owners_order) {

@@ -1,22 +1,33 @@
 #include "cells/dof_numbering.h"
 
-#include <robindd/exceptions.h>
+#include <robindd/internal/mpi.h>
 
 #include <deal.II/dofs/dof_tools.h>
 
 namespace robindd::internal {
+namespace {
+ElementSolver::Range range_of(const std::uint64_t n_owned, const MPI_Comm comm) {
+  meet(comm);
+  std::uint64_t end = 0;
+  MPI_Scan(&n_owned, &end, 1, MPI_UINT64_T, MPI_SUM, comm);
+  return {end - n_owned, end};
+}
+
+bool is_range(const dealii::IndexSet &set, const ElementSolver::Range &range) {
+  return set.is_empty() || (set.is_contiguous() && set.nth_index_in_set(0) == range.begin);
+}
+} // namespace
+
 template <int dim>
 DofNumbering::DofNumbering(const dealii::DoFHandler<dim> &dof_handler,
                            const dealii::AffineConstraints<double> &constraints)
-    : comm(dof_handler.get_triangulation().get_communicator()),
-      owned(dof_handler.locally_owned_dofs()), offsets(rank_offsets(comm, owned.n_elements())),
-      first(offsets[ranks::mine(comm)]), n_owned(owned.n_elements()),
-      is_identity(!ranks::any(
-          n_owned > 0 && (!owned.is_contiguous() || owned.nth_index_in_set(0) != first), comm)) {
+    : comm(comm_of(dof_handler)), owned(dof_handler.locally_owned_dofs()),
+      range(range_of(owned.n_elements(), comm)),
+      is_identity(mpi::min(int(is_range(owned, range)), comm) != 0) {
   if (is_identity)
     return;
   dealii::IndexSet wanted = dealii::DoFTools::extract_locally_active_dofs(dof_handler);
-  std::vector<unsigned int> targets;
+  std::vector<dealii::types::global_dof_index> targets;
   for (const auto &line : constraints.get_lines())
     for (const auto &entry : line.entries)
       targets.push_back(entry.first);
@@ -24,31 +35,19 @@ DofNumbering::DofNumbering(const dealii::DoFHandler<dim> &dof_handler,
   wanted.add_indices(targets.begin(), std::unique(targets.begin(), targets.end()));
   wanted.subtract_set(owned);
 
-  ranks::meet(comm);
-  const std::vector<unsigned int> owners =
-      dealii::Utilities::MPI::compute_index_owner(owned, wanted, comm);
-  Mail questions;
+  meet(comm);
+  const std::vector<unsigned int> owners = mpi::compute_index_owner(owned, wanted, comm);
+  std::map<unsigned int, std::vector<Index>> questions;
   auto owner = owners.begin();
-  for (const unsigned int dof : wanted)
+  for (const Index dof : wanted)
     questions[*owner++].push_back(dof);
-  Mail answers = deliver(comm, questions);
+  auto answers = mpi::some_to_some(comm, questions);
   for (auto &[rank, message] : answers)
-    for (double &dof : message)
+    for (Index &dof : message)
       dof = (*this)(dof);
-  for (const auto &[rank, message] : deliver(comm, std::move(answers)))
+  for (const auto &[rank, message] : mpi::some_to_some(comm, answers))
     for (std::size_t i = 0; i < message.size(); ++i)
       ghosts[questions[rank][i]] = message[i];
-}
-
-std::vector<Tie> DofNumbering::ties(const dealii::AffineConstraints<double> &constraints) const {
-  std::vector<Tie> all;
-  for (const auto &line : constraints.get_lines())
-    if (owned.is_element(line.index)) {
-      Tie &tie = all.emplace_back(Tie{(*this)(line.index), line.inhomogeneity, {}});
-      for (const auto &[dof, weight] : line.entries)
-        tie.entries.emplace_back((*this)(dof), weight);
-    }
-  return all;
 }
 
 template DofNumbering::DofNumbering(const dealii::DoFHandler<2> &,

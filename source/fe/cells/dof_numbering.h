@@ -1,6 +1,6 @@
 #pragma once
 
-#include "decomposition/ties.h"
+#include <robindd/element_solver.h>
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/lac/affine_constraints.h>
@@ -8,10 +8,12 @@
 #include <unordered_map>
 
 namespace robindd::internal {
-/// The core's global indices, in which each rank owns one range. They are deal.II's own, unless a
+/// The ElementSolver's indices, in which each rank owns one range. They are deal.II's own, unless a
 /// renumbering by components has cut the ranks' ranges up.
 class DofNumbering {
 public:
+  using Index = ElementSolver::Index;
+
   /// Collective.
   template <int dim>
   DofNumbering(const dealii::DoFHandler<dim> &dof_handler,
@@ -19,20 +21,16 @@ public:
 
   const MPI_Comm comm;
   const dealii::IndexSet owned;
-  const Offsets offsets;
-  const unsigned int first, n_owned;
+  const ElementSolver::Range range;
 
-  unsigned int operator()(const unsigned int dof) const {
+  Index operator()(const dealii::types::global_dof_index dof) const {
     if (is_identity)
       return dof;
-    return owned.is_element(dof) ? first + owned.index_within_set(dof) : ghosts.at(dof);
+    return owned.is_element(dof) ? range.begin + owned.index_within_set(dof) : ghosts.at(dof);
   }
-
-  /// The constraints on the owned unknowns.
-  std::vector<Tie> ties(const dealii::AffineConstraints<double> &constraints) const;
 
 private:
   const bool is_identity;
-  std::unordered_map<unsigned int, unsigned int> ghosts;
+  std::unordered_map<Index, Index> ghosts;
 };
 } // namespace robindd::internal

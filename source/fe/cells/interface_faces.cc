@@ -1,8 +1,6 @@
 #include "cells/interface_faces.h"
 
-#include <robindd/exceptions.h>
-#include <robindd/flux_values.h>
-#include <robindd/internal/text.h>
+#include <robindd/internal/mpi.h>
 
 #include <deal.II/distributed/shared_tria.h>
 #include <deal.II/grid/grid_tools.h>
@@ -17,15 +15,15 @@ std::vector<unsigned int> label_cells(const CellRegister<dim> &cells,
                                       const std::vector<unsigned int> &labels) {
   std::vector<unsigned int> of_cell = cells.element_of_cell;
   for (unsigned int &entry : of_cell)
-    entry = entry == invalid ? invalid : labels[entry];
+    entry = entry == cells.unknown ? entry : labels[entry];
   using Cell = typename CellRegister<dim>::Cell;
   const Triangulation<dim> &triangulation = cells.dof_handler.get_triangulation();
-  const MPI_Comm comm = triangulation.get_communicator();
-  ranks::meet(comm);
+  const MPI_Comm comm = comm_of(triangulation);
+  meet(comm);
   // Every rank has all cells of a shared mesh, and deal.II's exchange does not reach them all.
   if (dynamic_cast<const parallel::shared::Triangulation<dim> *>(&triangulation) != nullptr)
     MPI_Allreduce(MPI_IN_PLACE, of_cell.data(), of_cell.size(), MPI_UNSIGNED, MPI_MIN, comm);
-  else if (ranks::count(comm) > 1)
+  else if (mpi::n_mpi_processes(comm) > 1)
     GridTools::exchange_cell_data_to_ghosts<unsigned int, DoFHandler<dim>>(
         cells.dof_handler, [&](const Cell &cell) { return of_cell[cell->active_cell_index()]; },
         [&](const Cell &cell, const unsigned int &label) {
@@ -34,14 +32,14 @@ std::vector<unsigned int> label_cells(const CellRegister<dim> &cells,
   return of_cell;
 }
 
-/// Each shape function's weights on one face, in the layout of `Columns`.
+/// Each shape function's weights on one face.
 template <int dim>
-std::vector<double> face_weights(const FEFaceValues<dim> &face, const ElementKind &kind,
-                                 const Columns &columns, const double measure) {
+std::vector<InterfaceIntegrals::Weights>
+face_weights(const FEFaceValues<dim> &face, const ElementKind &kind, const double measure) {
   const unsigned int n = face.dofs_per_cell;
-  const bool is_hdiv = kind.space != Space::h1;
-  std::vector<double> integrals(n), squares(n), component_sums(kind.n_components),
-      weights(n * columns.size());
+  const bool is_hdiv = kind.space != SpaceKind::nodal;
+  std::vector<double> integrals(n), squares(n), component_sums(kind.n_components);
+  std::vector<InterfaceIntegrals::Weights> weights(n);
   const auto component = [&](const unsigned int i) {
     return is_hdiv && kind.components[i] < dim ? 0 : kind.components[i];
   };
@@ -60,43 +58,36 @@ std::vector<double> face_weights(const FEFaceValues<dim> &face, const ElementKin
   for (unsigned int i = 0; i < n; ++i) {
     if (squares[i] <= 1e-16 * component_sums[0])
       continue;
-    double *row = &weights[i * columns.size()];
-    if (!is_hdiv)
-      row[columns.has_flux + component(i)] = integrals[i];
-    if (!columns.has_robin)
-      continue;
     // A nodal mass matrix is lumped by scaling its diagonal, which keeps it positive.
-    row[columns.mass()] = squares[i] * (is_hdiv ? 1 : measure / component_sums[component(i)]);
-    row[columns.trace()] = row[columns.mass()] * (is_hdiv ? squares[i] / measure : 1);
+    const double mass = squares[i] * (is_hdiv ? 1 : measure / component_sums[component(i)]);
+    weights[i] = {integrals[i], mass, mass * (is_hdiv ? squares[i] / measure : 1)};
   }
   return weights;
 }
 
 using Measures = std::map<std::pair<unsigned int, unsigned int>, double>;
 
-/// An interface may lie on several ranks, so its parts meet on one.
+/// An interface may lie on several ranks.
 double mean_interface_side(const Measures &parts, const double exponent, const MPI_Comm comm) {
-  Mail mail;
-  for (const auto &[pair, measure] : parts) {
-    std::vector<double> &message = mail[pair.first % ranks::count(comm)];
-    message.insert(message.end(), {double(pair.first), double(pair.second), measure});
-  }
+  std::vector<double> own;
+  for (const auto &[pair, measure] : parts)
+    own.insert(own.end(), {double(pair.first), double(pair.second), measure});
   Measures wholes;
-  for (const auto &[rank, message] : deliver(comm, std::move(mail)))
+  for (const std::vector<double> &message : mpi::all_gather(comm, own))
     for (std::size_t i = 0; i < message.size(); i += 3)
       wholes[{message[i], message[i + 1]}] += message[i + 2];
   double total = 0;
   for (const auto &whole : wholes)
     total += std::pow(whole.second, exponent);
-  return ranks::sum(total, comm) / ranks::sum(wholes.size(), comm);
+  return total / wholes.size();
 }
 } // namespace
 
 template <int dim>
-InterfaceSizes integrate_interface_faces(const CellRegister<dim> &cells, const ElementKind &kind,
-                                         const Columns &columns,
-                                         const std::vector<unsigned int> &labels,
-                                         const typename FaceTaker<dim>::Function &take) {
+InterfaceIntegrals::Sizes
+integrate_interface_faces(const CellRegister<dim> &cells, const ElementKind &kind,
+                          CellTranslator<dim> &translator, const std::vector<unsigned int> &labels,
+                          const InterfaceIntegrals::Take &take) {
   const std::vector<unsigned int> label_of_cell = label_cells(cells, labels);
   const FiniteElement<dim> &fe = cells.dof_handler.get_fe();
   FEFaceValues<dim> face(linear_mapping(fe), fe, gauss_rule<dim - 1>(is_simplex(fe), fe.degree + 1),
@@ -125,38 +116,22 @@ InterfaceSizes integrate_interface_faces(const CellRegister<dim> &cells, const E
       measures[{own, other}] += measure;
       side_sum += std::pow(measure, exponent);
       ++n_faces;
-      take(cell, cells.element_of_cell[cell->active_cell_index()],
-           face_weights(face, kind, columns, measure));
+      take(cells.element_of_cell[cell->active_cell_index()], translator.indices_of(cell),
+           face_weights(face, kind, measure));
     }
 
-  const MPI_Comm comm = cells.dof_handler.get_triangulation().get_communicator();
-  n_faces = ranks::sum(n_faces, comm);
+  const MPI_Comm comm = comm_of(cells.dof_handler);
+  meet(comm);
+  n_faces = mpi::sum(n_faces, comm);
   if (n_faces == 0)
     return {};
-  return {ranks::sum(side_sum, comm) / n_faces, mean_interface_side(measures, exponent, comm)};
+  return {mpi::sum(side_sum, comm) / n_faces, mean_interface_side(measures, exponent, comm)};
 }
 
-RobinParameters robin_parameters(const Options &options, const InterfaceSizes &sizes) {
-  const auto evaluate = [&](const std::function<double(double, double)> &function,
-                            const char *key) {
-    const double value = function(sizes.h, sizes.H);
-    if (!(value > 0 && std::isfinite(value)))
-      throw InputError(concat(key, " is ", value, " for h = ", sizes.h, " and H = ", sizes.H,
-                              "; it must be positive and finite"));
-    return value;
-  };
-  const bool scalar =
-      options.robin_operator == RobinOperator::scalar && options.method != Method::direct;
-  return {scalar ? evaluate(options.gamma, "Solver/Gamma") : 1,
-          options.method == Method::relaxation ? evaluate(options.theta, "Solver/Theta") : 1};
-}
-
-template InterfaceSizes integrate_interface_faces(const CellRegister<2> &, const ElementKind &,
-                                                  const Columns &,
-                                                  const std::vector<unsigned int> &,
-                                                  const FaceTaker<2>::Function &);
-template InterfaceSizes integrate_interface_faces(const CellRegister<3> &, const ElementKind &,
-                                                  const Columns &,
-                                                  const std::vector<unsigned int> &,
-                                                  const FaceTaker<3>::Function &);
+template InterfaceIntegrals::Sizes
+integrate_interface_faces(const CellRegister<2> &, const ElementKind &, CellTranslator<2> &,
+                          const std::vector<unsigned int> &, const InterfaceIntegrals::Take &);
+template InterfaceIntegrals::Sizes
+integrate_interface_faces(const CellRegister<3> &, const ElementKind &, CellTranslator<3> &,
+                          const std::vector<unsigned int> &, const InterfaceIntegrals::Take &);
 } // namespace robindd::internal

@@ -2,6 +2,7 @@
 
 #include "elements/hexahedron_shapes.h"
 
+#include <robindd/internal/dealii_version.h>
 #include <robindd/internal/simplex_element.h>
 
 #include <deal.II/fe/fe_nedelec.h>
@@ -89,11 +90,11 @@ bool FluxMapper<dim>::maps_directly(const Cell &cell) const {
   if (!is_raviart_thomas && !is_nedelec)
     return false;
   for (unsigned int l = 0; is_nedelec && l < GeometryInfo<dim>::lines_per_cell; ++l)
-    if (!cell->line_orientation(l))
+    if (has_turned_line(cell, l))
       return false;
   for (const unsigned int f : GeometryInfo<dim>::face_indices())
     if (dim == 2 ? !cell->at_boundary(f) && cell->neighbor_face_no(f) != (f ^ 1)
-                 : !cell->face_orientation(f) || cell->face_flip(f) || cell->face_rotation(f))
+                 : has_turned_face(cell, f))
       return false;
   return true;
 }

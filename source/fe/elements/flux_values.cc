@@ -29,7 +29,7 @@ template <int dim>
 FluxValues<dim>::FluxValues(const FiniteElement<dim> &fe, const Quadrature<dim> &quadrature)
     : n_dofs(ElementKind(fe).fields.size()), n_pressures(fe.n_dofs_per_cell() - n_dofs),
       n_points(quadrature.size()),
-      n_derivatives(dim == 3 && ElementKind(fe).space == Space::hcurl ? 3 : 1), points(n_points),
+      n_derivatives(dim == 3 && ElementKind(fe).space == SpaceKind::edge ? 3 : 1), points(n_points),
       n_rows(dim + n_derivatives), weights(1, n_points), shapes(n_dofs * n_rows, n_points),
       pressures(n_pressures, n_points), alpha_table(1, n_points), beta_table(dim * dim, n_points),
       force_table(dim, n_points), weighted(n_rows, n_points),

@@ -179,7 +179,7 @@ template <int dim>
 void CurlPde<dim>::constrain(const DoFHandler<dim> &dof_handler,
                              AffineConstraints<double> &constraints) {
   TangentialFit<dim> fit(dof_handler.get_fe(), boundary_values);
-  on_all_ranks(dof_handler.get_triangulation().get_communicator(), [&] {
+  on_all_ranks(internal::comm_of(dof_handler), [&] {
     for (const auto &cell : dof_handler.active_cell_iterators())
       for (const unsigned int f : cell->face_indices())
         if (!cell->is_artificial() && cell->at_boundary(f) &&

@@ -92,7 +92,7 @@ void FluxPde<dim>::constrain(const DoFHandler<dim> &dof_handler,
       update_values | update_quadrature_points | update_normal_vectors | update_JxW_values);
   std::vector<types::global_dof_index> dofs(fe.n_dofs_per_cell());
   Vector<double> values(fe.n_dofs_per_face());
-  on_all_ranks(dof_handler.get_triangulation().get_communicator(), [&] {
+  on_all_ranks(internal::comm_of(dof_handler), [&] {
     for (const auto &cell : dof_handler.active_cell_iterators())
       for (const unsigned int f : cell->face_indices()) {
         if (!cell->at_boundary(f) || !cell->is_locally_owned() ||

@@ -92,7 +92,7 @@ void LagrangePde<dim>::constrain(const DoFHandler<dim> &dof_handler,
         chosen = value;
     }
   };
-  on_all_ranks(dof_handler.get_triangulation().get_communicator(), [&] {
+  on_all_ranks(internal::comm_of(dof_handler), [&] {
     for (const auto &cell : dof_handler.active_cell_iterators())
       for (const unsigned int face : cell->face_indices())
         if (!cell->is_artificial() && cell->at_boundary(face) &&

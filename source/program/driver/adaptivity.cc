@@ -1,7 +1,7 @@
 #include "driver/adaptivity.h"
 
-#include "mesh/ranks.h"
 #include "output/sampler.h"
+#include <robindd/internal/mpi.h>
 
 #include <deal.II/base/quadrature_lib.h>
 
@@ -25,7 +25,7 @@ Vector<double> estimate_errors(const DoFHandler<dim> &dof_handler, const Paralle
     Values values = {};
     for (unsigned int c = 0; c < dim; ++c)
       values[c] = sampler.samples[v].derivatives[c];
-    if (sampler.kind.space != Space::h1)
+    if (sampler.kind.space != SpaceKind::nodal)
       values[dim] = sampler.samples[v].u;
     return values;
   };
@@ -61,7 +61,7 @@ Vector<double> estimate_errors(const DoFHandler<dim> &dof_handler, const Paralle
 
 template <int dim>
 void refine(Triangulation<dim> &triangulation, const Vector<double> &squares, const double share) {
-  const MPI_Comm comm = triangulation.get_communicator();
+  const MPI_Comm comm = comm_of(triangulation);
   const double wanted = share * mpi::sum(squares.l1_norm(), comm);
   double high = mpi::max(squares.linfty_norm(), comm), low = 1e-30 * high;
   for (unsigned int halving = 0; halving < 20; ++halving) {

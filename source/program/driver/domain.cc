@@ -3,10 +3,10 @@
 #include "input/text_file.h"
 #include "mesh/gmsh.h"
 #include "mesh/hypercube_refinement.h"
-#include "mesh/ranks.h"
 #include "mesh/simplex_refinement.h"
 #include "mesh/surgery.h"
 #include "mesh/triangulation.h"
+#include <robindd/internal/mpi.h>
 
 #include <robindd/internal/partition.h>
 

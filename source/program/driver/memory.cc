@@ -1,6 +1,6 @@
 #include "driver/memory.h"
 
-#include "mesh/ranks.h"
+#include <robindd/internal/mpi.h>
 
 #include <malloc.h>
 #include <sys/mman.h>

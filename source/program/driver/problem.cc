@@ -62,7 +62,7 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
 
   fe = pde->element();
   const ElementKind kind(*fe);
-  kind.check(settings.options);
+  kind.description.check(settings.options);
   Seams<dim>::check(parameters, domain, *fe);
   if (domain.wishes.is_adaptive && fe->get_name().rfind("FE_NedelecSZ", 0) == 0)
     parameters.refuse(
@@ -122,7 +122,7 @@ void Problem<dim>::discretize() {
   triangulation = domain.triangulate<dim>(is_active, comm);
   if (const ElementKind kind(*fe);
       !domain.simplex && fe->degree == 1 && !kind.is_mixed() &&
-      (kind.space == Space::hcurl || (kind.space == Space::hdiv && dim == 2)) &&
+      (kind.space == SpaceKind::edge || (kind.space == SpaceKind::flux && dim == 2)) &&
       parameters.text("Mesh/Source") != "box" && mean_twist(*triangulation, comm) > 0.1)
     input.warn(parameters.label("Degree") +
                ": the cells are far from parallelograms, and unless they come nearer as the mesh "

@@ -3,7 +3,7 @@
 #include "driver/keys.h"
 #include "driver/simulation.h"
 #include "driver/study.h"
-#include "mesh/ranks.h"
+#include <robindd/internal/mpi.h>
 
 #include <robindd/exceptions.h>
 

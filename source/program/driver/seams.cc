@@ -1,8 +1,8 @@
 #include "driver/seams.h"
 
 #include "mesh/point_matcher.h"
-#include "mesh/ranks.h"
 #include "mesh/triangulation.h"
+#include <robindd/internal/mpi.h>
 
 #include <robindd/flux_values.h>
 
@@ -21,7 +21,7 @@ bool may_close(const Domain &domain) {
 template <int dim>
 void Seams<dim>::check(const Parameters &parameters, const Domain &domain,
                        const FiniteElement<dim> &fe) {
-  if ((may_close(domain) || domain.has_glued_faces) && ElementKind(fe).space != Space::hdiv)
+  if ((may_close(domain) || domain.has_glued_faces) && ElementKind(fe).space != SpaceKind::flux)
     parameters.refuse("Problem/Name", "a deck with pinch-outs, or with no permeability along an "
                                       "axis, needs darcy, upscaling or grad-div");
   const bool is_turned =

@@ -5,11 +5,11 @@
 #include "driver/memory.h"
 #include "driver/stage.h"
 #include "driver/time_loop.h"
-#include "mesh/ranks.h"
 #include "output/errors.h"
 #include "output/probes.h"
 #include "output/table.h"
 #include "output/vtu.h"
+#include <robindd/internal/mpi.h>
 
 #include <robindd/internal/threads.h>
 

@@ -1,7 +1,7 @@
 #include "driver/stage.h"
 
-#include "mesh/ranks.h"
 #include "pde/floating.h"
+#include <robindd/internal/mpi.h>
 
 namespace robindd::internal {
 using namespace dealii;

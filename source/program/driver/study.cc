@@ -2,9 +2,9 @@
 
 #include "driver/simulation.h"
 #include "input/spelling.h"
-#include "mesh/ranks.h"
 #include "output/result_directory.h"
 #include "output/table.h"
+#include <robindd/internal/mpi.h>
 
 #include <robindd/exceptions.h>
 

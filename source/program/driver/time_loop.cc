@@ -1,7 +1,7 @@
 #include "driver/time_loop.h"
 
-#include "mesh/ranks.h"
 #include "output/table.h"
+#include <robindd/internal/mpi.h>
 
 #include <boost/crc.hpp>
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <robindd/internal/dealii_version.h>
+
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
@@ -74,8 +76,7 @@ public:
   }
 
 private:
-  /// A ReferenceCell, which is a template from deal.II 9.8 on.
-  const std::decay_t<decltype(dealii::ReferenceCells::get_simplex<dim>())> shape;
+  const ReferenceCell<dim> shape;
   const dealii::Point<dim> origin;
   std::array<dealii::Tensor<1, dim>, 1U << dim> corners = {};
 

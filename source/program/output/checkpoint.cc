@@ -2,7 +2,7 @@
 
 #include "input/text_file.h"
 #include "mesh/point_matcher.h"
-#include "mesh/ranks.h"
+#include <robindd/internal/mpi.h>
 
 #include <robindd/internal/element_kind.h>
 
@@ -95,7 +95,7 @@ std::optional<Timeline> Checkpoint<dim>::read(const std::filesystem::path &direc
     try {
       const auto contents = nlohmann::json::from_cbor(read_file(file, SIZE_MAX));
       if (contents.at("format") != checkpoint_format)
-        throw InputError(concat(file.string(), ": has the format ", contents.at("format"),
+        throw InputError(concat(file.string(), ": has the format ", contents.at("format").dump(),
                                 ", and this robindd reads ", checkpoint_format,
                                 "; remove it to start anew"));
       fits = contents.at("problem") == problem &&

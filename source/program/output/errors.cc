@@ -20,7 +20,7 @@ public:
              const FieldEvaluator<dim> *exact, const FieldEvaluator<dim> *exact_pressure)
       : sampler(fe,
                 gauss_rule<dim>(is_simplex(fe),
-                                fe.degree + (ElementKind(fe).space == Space::h1 ? 3 : 2)),
+                                fe.degree + (ElementKind(fe).space == SpaceKind::nodal ? 3 : 2)),
                 solution, true),
         exact(exact), exact_pressure(exact_pressure) {}
 
@@ -92,9 +92,10 @@ measure_errors(const DoFHandler<dim> &dof_handler, const ParallelVector &solutio
 
   std::vector<std::pair<std::string, double>> errors;
   if (exact != nullptr)
-    errors = {{kind.space == Space::h1 ? "h1" : (kind.space == Space::hdiv ? "hdiv" : "hcurl"),
-               std::sqrt(total[0] + total[1])},
-              {"l2", std::sqrt(total[0])}};
+    errors = {
+        {kind.space == SpaceKind::nodal ? "h1" : (kind.space == SpaceKind::flux ? "hdiv" : "hcurl"),
+         std::sqrt(total[0] + total[1])},
+        {"l2", std::sqrt(total[0])}};
   if (exact_pressure != nullptr)
     errors.emplace_back("pressure", std::sqrt(total[2]));
   return errors;

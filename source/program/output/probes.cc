@@ -1,8 +1,8 @@
 #include "output/probes.h"
 
 #include "mesh/locate.h"
-#include "mesh/ranks.h"
 #include "output/sampler.h"
+#include <robindd/internal/mpi.h>
 
 namespace robindd::internal {
 using namespace dealii;

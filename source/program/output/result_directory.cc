@@ -1,6 +1,6 @@
 #include "output/result_directory.h"
 
-#include "mesh/ranks.h"
+#include <robindd/internal/mpi.h>
 #include <robindd/internal/text.h>
 
 #include <robindd/exceptions.h>

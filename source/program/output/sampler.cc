@@ -8,7 +8,7 @@ Sampler<dim>::Sampler(const FiniteElement<dim> &fe, const Quadrature<dim> &rule,
                       const ParallelVector &solution, const bool with_gradients)
     : kind(fe), samples(rule.size()), coefficients(fe.n_dofs_per_cell()), solution(solution),
       with_gradients(with_gradients), dofs(coefficients.size()) {
-  if (kind.space != Space::h1)
+  if (kind.space != SpaceKind::nodal)
     vector = std::make_shared<FluxValues<dim>>(fe, rule);
   else
     nodal = std::make_shared<FEValues<dim>>(
@@ -49,13 +49,13 @@ void Sampler<dim>::reinit(const typename Pde<dim>::Cell &cell) {
 
 template <int dim>
 Tensor<2, dim> Sampler<dim>::derivatives_of(const Tensor<2, dim> &gradient) const {
-  if (kind.space == Space::h1)
+  if (kind.space == SpaceKind::nodal)
     return gradient;
   Tensor<2, dim> derivatives;
   for (unsigned int d = 0; d < vector->n_derivatives; ++d) {
     const unsigned int a = dim == 2 ? 0 : (d + 1) % dim, b = (a + 1) % dim;
     derivatives[0][d] =
-        kind.space == Space::hdiv ? trace(gradient) : gradient[b][a] - gradient[a][b];
+        kind.space == SpaceKind::flux ? trace(gradient) : gradient[b][a] - gradient[a][b];
   }
   return derivatives;
 }

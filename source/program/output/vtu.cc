@@ -1,8 +1,8 @@
 #include "output/vtu.h"
 
-#include "mesh/ranks.h"
 #include "output/sampler.h"
 #include "output/vtu_file.h"
+#include <robindd/internal/mpi.h>
 
 #include <robindd/internal/reference_cell.h>
 #include <robindd/internal/threads.h>
@@ -129,7 +129,7 @@ private:
 
   unsigned int u_width() const { return kind.n_components == 1 ? 1 : 3; }
   unsigned int derivative_width() const {
-    return kind.n_components != dim ? 0 : (kind.space == Space::hcurl && dim == 3 ? 3 : 1);
+    return kind.n_components != dim ? 0 : (kind.space == SpaceKind::edge && dim == 3 ? 3 : 1);
   }
 
   void declare_arrays() {
@@ -144,7 +144,7 @@ private:
     add(Section::cells, "types", "UInt8", 1);
     add(data, "u", "Float64", u_width());
     if (derivative_width() > 0)
-      add(data, kind.space == Space::hcurl ? "curl_u" : "div_u", "Float64", derivative_width());
+      add(data, kind.space == SpaceKind::edge ? "curl_u" : "div_u", "Float64", derivative_width());
     if (!kind.pressures.empty())
       add(data, "p", "Float64", 1);
 
@@ -202,7 +202,7 @@ private:
 
   void append(Scratch &out, const Sample &sample) const {
     append(out.u, sample.u, u_width());
-    if (kind.space != Space::h1)
+    if (kind.space != SpaceKind::nodal)
       append(out.derivative, sample.derivatives[0], derivative_width());
     else if (derivative_width() > 0)
       out.derivative.push_back(trace(sample.derivatives));

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mesh/ranks.h"
+#include <robindd/internal/mpi.h>
 #include <robindd/internal/threads.h>
 
 #include <deal.II/dofs/dof_accessor.h>

@@ -1,5 +1,5 @@
-#include "mesh/ranks.h"
 #include "pde/floating.h"
+#include <robindd/internal/mpi.h>
 
 #include <robindd/flux_values.h>
 #include <robindd/internal/patterns.h>

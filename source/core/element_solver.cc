@@ -1,0 +1,376 @@
+#include <robindd/element_solver.h>
+
+#include "system/free_constants.h"
+
+#include <robindd/internal/text.h>
+
+#include <mutex>
+
+namespace robindd {
+using namespace internal;
+
+namespace {
+[[noreturn]] void refuse(const char *call, const std::string &cause) {
+  throw InputError(concat("robindd::ElementSolver::", call, ": ", cause));
+}
+
+ElementSolver::Range equal_part(const Index n, const MPI_Comm comm) {
+  start_mpi();
+  if (ranks::any(ranks::max<double>(n, comm) != double(n), comm))
+    refuse("ElementSolver", "n_unknowns counts those of all ranks, and must be the same on each");
+  const auto before = [&](const unsigned int rank) {
+    return static_cast<Index>(__uint128_t(n) * rank / ranks::count(comm));
+  };
+  return {before(ranks::mine(comm)), before(ranks::mine(comm) + 1)};
+}
+
+Offsets offsets_of(const ElementSolver::Range &owned, const MPI_Comm comm) {
+  start_mpi();
+  if (ranks::any(owned.end < owned.begin || owned.end - owned.begin >= invalid ||
+                     owned.end >= index_limit,
+                 comm))
+    refuse("ElementSolver", "a rank owns up to four billion unknowns, with indices below 2^53");
+  Offsets offsets =
+      rank_offsets(comm, owned.end - owned.begin, ranks::reduced(owned.begin, MPI_MIN, comm));
+  if (ranks::any(offsets[ranks::mine(comm)] != owned.begin, comm))
+    refuse("ElementSolver", "each rank's range must begin where that of the rank before ends");
+  return offsets;
+}
+
+/// One round of elements, and what the set-up makes of it.
+struct Round {
+  explicit Round(const Setting &setting) : constraints(setting), element(setting), loads(setting) {}
+
+  ConstraintTable constraints;
+  ElementMatrix element;
+  ElementLoads loads;
+  std::size_t n_elements = 0;
+  /// By element, after the first round.
+  std::vector<bool> has_come;
+  /// Of the unknowns of all elements, to tell a change of the pattern or the constraints.
+  std::uint64_t fingerprint = 0;
+  bool is_closed = false;
+  /// Set last, so it tells that the set-up is complete.
+  std::optional<FreeConstants> free_constants;
+};
+} // namespace
+
+struct ElementSolver::Implementation {
+  Setting setting;
+  Placement placement{setting};
+  Subdomains subdomains = {};
+  std::unique_ptr<System> system = {};
+  std::unique_ptr<Round> round = {};
+  ElementTerms terms = {};
+
+  /// Of the first round, once it is set up: each element's subdomain, and the fingerprint.
+  std::vector<unsigned int> labels = {};
+  std::optional<std::uint64_t> first_fingerprint = {};
+  bool is_broken = false;
+
+  /// Solves share the work space, and so take turns.
+  std::mutex mutex = {};
+  BigVector<double> load = {};
+  Report report = {};
+
+  /// The round that is open, which may be a new one.
+  Round &open_round(const char *call);
+  void add(const std::vector<Index> &indices, const std::vector<double> &matrix,
+           const Details &details);
+  void analyse();
+  void setup();
+  /// Returns what the inverse has in the constrained rows.
+  std::vector<double> prepare_load(Task task, const double *given);
+  unsigned int solve(Task task, double *x, const double *given, const Control &control);
+  unsigned int solve_by_options(Task task, std::vector<double> &x,
+                                const std::vector<double> &given);
+
+  void require_setup(const char *call) const {
+    if (!round || !round->free_constants)
+      refuse(call, "call setup() first");
+  }
+
+  void require_element(const char *call, const std::size_t e) const {
+    require_setup(call);
+    if (e >= labels.size())
+      refuse(call, concat("this rank has ", labels.size(), " elements, and so none numbered ", e));
+  }
+};
+
+Round &ElementSolver::Implementation::open_round(const char *call) {
+  if (is_broken)
+    refuse(call, "an element or the first set-up has failed; make a new solver");
+  if (!system) {
+    setting.space.check(setting.options);
+    system =
+        setting.space.is_mixed() ? make_mixed_system(setting) : make_conforming_system(setting);
+  }
+  if (!round || round->is_closed) {
+    round.reset();
+    round = std::make_unique<Round>(setting);
+    round->has_come.resize(labels.size());
+  }
+  return *round;
+}
+
+void ElementSolver::Implementation::add(const std::vector<Index> &indices,
+                                        const std::vector<double> &matrix, const Details &details) {
+  Round &open = open_round("add_element");
+  const std::size_t e = details.number.value_or(open.n_elements);
+  if (first_fingerprint ? e >= labels.size() || open.has_come[e] : e != open.n_elements)
+    refuse("add_element",
+           concat("element ", e, " has come before, or was not in the first set-up"));
+  open.element.take(e, indices, matrix, details);
+  open.constraints.resolve(indices, terms);
+
+  // What has taken a part of the element cannot give it back.
+  is_broken = true;
+  if (!first_fingerprint)
+    placement.add(open.element);
+  open.loads.add(indices, terms, open.element);
+  system->add(indices, terms, open.element, open.loads);
+  is_broken = false;
+
+  std::uint64_t hash = e;
+  for (const Index dof : terms.dofs)
+    hash = (hash ^ dof) * 0x9e3779b97f4a7c15U + 1;
+  open.fingerprint += hash;
+  ++open.n_elements;
+  if (first_fingerprint)
+    open.has_come[e] = true;
+}
+
+void ElementSolver::Implementation::analyse() {
+  if (setting.options.robin_operator == RobinOperator::scalar &&
+      setting.options.method != Method::direct && !setting.integrate)
+    refuse("setup", "the scalar Robin operator needs set_interface_integrals()");
+  ElementPattern &pattern = system->close(*round->constraints.ties);
+  if (setting.may_float())
+    system->pieces.emplace(pattern);
+  placement.locate(pattern, system->pieces);
+  labels = placement.partition(pattern, std::move(subdomains));
+}
+
+void ElementSolver::Implementation::setup() {
+  on_all_ranks(setting.comm, [&] {
+    // Only a rank without elements has not begun the round.
+    if (first_fingerprint && !labels.empty() &&
+        (round->is_closed || round->n_elements < labels.size()))
+      refuse("setup", "an element is missing; a further set-up needs every element again");
+    open_round("setup");
+  });
+  on_all_ranks(setting.comm, [&] {
+    is_broken = !first_fingerprint;
+    round->is_closed = true;
+    round->loads.finish();
+    round->constraints.finish();
+    if (round->fingerprint != first_fingerprint.value_or(round->fingerprint))
+      refuse("setup", "the elements have other unknowns or constraints than in the first set-up; "
+                      "make a new solver");
+    if (const Options &options = setting.options; options.progress)
+      options.progress(options.method == Method::direct ? "factorization" : "decomposition");
+    if (!first_fingerprint)
+      analyse();
+    system->setup(labels, round->constraints);
+    load.resize(setting.n_owned);
+    FreeConstants free_constants(*system, placement);
+    ranks::meet(setting.comm);
+    round->free_constants.emplace(std::move(free_constants));
+    first_fingerprint = round->fingerprint;
+    is_broken = false;
+  });
+}
+
+std::vector<double> ElementSolver::Implementation::prepare_load(const Task task,
+                                                                const double *given) {
+  const ConstraintTable &constraints = round->constraints;
+  const ElementLoads &loads = round->loads;
+  std::vector<double> constrained_rows;
+  on_all_ranks(setting.comm, [&] {
+    if (task == Task::element_loads && !loads.has_loads)
+      refuse("solve", "no load was given, here or with the elements");
+    for_entries(setting.n_owned, [&](const std::size_t i) {
+      load[i] = task == Task::element_loads ? loads.loads[i] : given[i];
+    });
+    for (std::size_t t = 0; task == Task::inverse && t < constraints.diagonal.size(); ++t)
+      constrained_rows.push_back(
+          std::exchange(load[constraints.ties->all[t].dof - setting.first], 0.) /
+          constraints.diagonal[t]);
+    if (task != Task::element_loads && !loads.turned.is_zero())
+      for_entries(setting.n_owned,
+                  [&](const std::size_t i) { load[i] *= loads.turned[i] != 0 ? -1 : 1; });
+  });
+  if (task == Task::given_load)
+    constraints.ties->condense(load.data());
+  on_all_ranks(setting.comm, [&] {
+    for (const unsigned int i : constraints.unused)
+      if (load[i] != 0)
+        refuse("solve",
+               concat("the unknown ", setting.first + i, " has a load, but is in no element"));
+  });
+  return constrained_rows;
+}
+
+unsigned int ElementSolver::Implementation::solve(const Task task, double *x, const double *given,
+                                                  const Control &control) {
+  const std::lock_guard lock(mutex);
+  on_all_ranks(setting.comm, [&] { require_setup("solve"); });
+  const bool inverts = task == Task::inverse;
+  const std::vector<double> constrained_rows = prepare_load(task, given);
+  const ElementLoads *values = inverts ? nullptr : &round->loads;
+  report = {};
+  // A Krylov method's residuals end as rounding, which need not balance.
+  round->free_constants->balance(load.data(), values,
+                                 inverts ? HUGE_VAL : setting.options.imbalance_tolerance, report);
+  const auto write_constrained_rows = [&] {
+    for (std::size_t t = 0; t < constrained_rows.size(); ++t)
+      x[round->constraints.ties->all[t].dof - setting.first] = constrained_rows[t];
+  };
+  try {
+    run_outer_loop(system->start(load.data(), values, x), task, control, setting.options,
+                   setting.comm, report);
+  } catch (const NotConverged &) {
+    write_constrained_rows();
+    throw;
+  }
+  write_constrained_rows();
+  return report.steps;
+}
+
+unsigned int ElementSolver::Implementation::solve_by_options(const Task task,
+                                                             std::vector<double> &x,
+                                                             const std::vector<double> &given) {
+  const Options &options = setting.options;
+  on_all_ranks(setting.comm, [&] {
+    if (!(options.tolerance >= 0 && options.tolerance < 1))
+      refuse("solve", "the tolerance is relative, and must lie between 0 and 1");
+    if (task == Task::given_load && given.size() != setting.n_owned)
+      refuse("solve", concat("the load has ", given.size(), " entries, and this rank owns ",
+                             setting.n_owned, " unknowns"));
+    x.resize(setting.n_owned);
+  });
+  Control control;
+  control.tolerance = options.tolerance > 0 ? options.tolerance : control.tolerance;
+  control.max_steps = options.max_steps > 0 ? options.max_steps : control.max_steps;
+  return solve(task, x.data(), given.data(), control);
+}
+
+ElementSolver::ElementSolver(const Index n_unknowns, const Options &options, const MPI_Comm comm)
+    : ElementSolver(equal_part(n_unknowns, comm), options, comm) {}
+
+ElementSolver::ElementSolver(const Range owned, const Options &options, const MPI_Comm comm)
+    : implementation(new Implementation{{options, comm, offsets_of(owned, comm)}}) {}
+
+ElementSolver::ElementSolver(ElementSolver &&) noexcept = default;
+ElementSolver &ElementSolver::operator=(ElementSolver &&) noexcept = default;
+ElementSolver::~ElementSolver() = default;
+
+ElementSolver::Range ElementSolver::owned() const {
+  const Setting &setting = implementation->setting;
+  return {setting.first, setting.first + setting.n_owned};
+}
+
+void ElementSolver::set_space(const ElementSpace &space) {
+  if (implementation->system)
+    refuse("set_space", "call it before the first constraint or element");
+  space.check(implementation->setting.options);
+  implementation->setting.space = space;
+}
+
+void ElementSolver::reserve(const std::size_t n_elements) {
+  // Untouched pages cost nothing, and the margin takes the elements that come from other ranks.
+  implementation->setting.n_expected = n_elements + n_elements / 4;
+}
+
+void ElementSolver::constrain(const Index index, const double value,
+                              const std::vector<std::pair<Index, double>> &combination) {
+  const Offsets &offsets = implementation->setting.offsets;
+  const auto check = [&](const Index dof, const double number) {
+    if (dof < offsets.front() || dof >= offsets.back() || !std::isfinite(number))
+      refuse("constrain", concat("that of the unknown ", index,
+                                 " has an index out of range, or a number that is not finite"));
+  };
+  check(index, value);
+  for (const auto &[dof, weight] : combination)
+    check(dof, weight);
+  implementation->open_round("constrain").constraints.add({index, value, combination});
+}
+
+void ElementSolver::add_element(const std::vector<Index> &indices,
+                                const std::vector<double> &matrix) {
+  implementation->add(indices, matrix, {});
+}
+
+void ElementSolver::add_element(const std::vector<Index> &indices,
+                                const std::vector<double> &matrix, const Details &details) {
+  implementation->add(indices, matrix, details);
+}
+
+void ElementSolver::set_subdomains(Subdomains subdomains) {
+  if (implementation->first_fingerprint)
+    refuse("set_subdomains", "call it before the first set-up");
+  implementation->subdomains = std::move(subdomains);
+}
+
+void ElementSolver::set_interface_integrals(InterfaceIntegrals::Function integrate) {
+  if (implementation->system)
+    refuse("set_interface_integrals", "call it before the first constraint or element");
+  implementation->setting.integrate = std::move(integrate);
+}
+
+void ElementSolver::setup() {
+  implementation->setup();
+}
+
+unsigned int ElementSolver::solve(const Task task, double *x, const double *load,
+                                  const Control &control) const {
+  return implementation->solve(task, x, load, control);
+}
+
+unsigned int ElementSolver::solve(std::vector<double> &x, const std::vector<double> &load) const {
+  return implementation->solve_by_options(Task::given_load, x, load);
+}
+
+unsigned int ElementSolver::solve(std::vector<double> &x) const {
+  return implementation->solve_by_options(Task::element_loads, x, {});
+}
+
+const Statistics &ElementSolver::statistics() const {
+  implementation->require_setup("statistics");
+  return implementation->system->solver().statistics();
+}
+
+Report ElementSolver::report() const {
+  const std::lock_guard lock(implementation->mutex);
+  return implementation->report;
+}
+
+unsigned int ElementSolver::subdomain(const std::size_t element) const {
+  implementation->require_element("subdomain", element);
+  return implementation->setting.options.method == Method::direct ? 0
+                                                                  : implementation->labels[element];
+}
+
+unsigned int ElementSolver::n_floating_pieces(const unsigned int component) const {
+  implementation->require_setup("n_floating_pieces");
+  const auto floating = implementation->system->floating.find(component);
+  return floating == implementation->system->floating.end() ? 0 : floating->second.count;
+}
+
+std::optional<unsigned int> ElementSolver::floating_piece(const std::size_t element,
+                                                          const unsigned int component) const {
+  implementation->require_element("floating_piece", element);
+  const System &system = *implementation->system;
+  const auto floating = system.floating.find(component);
+  const unsigned int piece = floating == system.floating.end()
+                                 ? invalid
+                                 : floating->second.of_piece[system.pieces->of_element[element]];
+  return piece == invalid ? std::nullopt : std::optional(piece);
+}
+
+std::vector<std::complex<double>> ElementSolver::spectrum() const {
+  const std::lock_guard lock(implementation->mutex);
+  implementation->require_setup("spectrum");
+  return implementation->system->solver().spectrum();
+}
+} // namespace robindd

@@ -1,0 +1,91 @@
+#include "system/conforming_refinement.h"
+
+#include "base/global_sums.h"
+#include "iteration/gmres.h"
+#include "system/element_product.h"
+
+namespace robindd::internal {
+namespace {
+/// Of a row of the residual, against the sizes of its terms.
+constexpr double row_rounding = 1e-14;
+} // namespace
+
+ConformingRefinement::ConformingRefinement(const Matrix &matrix)
+    : matrix(matrix), layout(*matrix.pattern.partitioner) {
+  unsigned int largest = 1;
+  for (std::size_t e = 0; e < matrix.n_elements; ++e)
+    largest = std::max(largest, matrix.pattern.size(e));
+  largest_element = ranks::max(largest, layout.comm);
+}
+
+void ConformingRefinement::start(double *new_load, const ElementLoads *new_loads, double *new_x) {
+  load = new_load;
+  loads = new_loads;
+  x = new_x;
+  first.reset();
+  if (loads != nullptr)
+    for_entries(layout.n_owned, [&](const std::size_t i) { new_load[i] += loads->lift[i]; });
+}
+
+Refinement::Correction ConformingRefinement::correct(const Goal &goal) {
+  const std::size_t n = layout.n_owned;
+  if (!first) {
+    const Outcome outcome = matrix.solver.solve(load, x, goal);
+    return *(first = {outcome, std::abs(global_dot(load, x, n, layout.comm))});
+  }
+  on_all_ranks(layout.comm, [&] { work.resize(layout.n_local()); });
+  const Outcome outcome = matrix.solver.solve(residual.data(), work.data(), goal);
+  for_entries(n, [&](const std::size_t i) { x[i] += work[i]; });
+  return {outcome, std::abs(global_dot(residual.data(), work.data(), n, layout.comm))};
+}
+
+void ConformingRefinement::update_residual() {
+  const bool is_alone = ranks::count(layout.comm) == 1;
+  on_all_ranks(layout.comm, [&] {
+    residual.resize(layout.n_local());
+    if (!is_alone)
+      work.resize(layout.n_local());
+  });
+  for_entries(residual.size(),
+              [&](const std::size_t i) { residual[i] = i < layout.n_owned ? load[i] : 0; });
+  if (!is_alone) {
+    for_entries(layout.n_owned, [&](const std::size_t i) { work[i] = x[i]; });
+    layout.update_ghosts(work.data());
+  }
+  subtract_product(matrix.pattern, matrix.values, matrix.n_elements, is_alone ? x : work.data(),
+                   residual.data());
+  layout.add_to_owners(residual.data());
+}
+
+Refinement::Assessment ConformingRefinement::assess() {
+  update_residual();
+  const auto [work_done, scaled_residual, scaled_solution] = global_sums<3>(
+      layout.n_owned, layout.comm, [&](const std::size_t i, std::array<double, 3> &sums) {
+        const double d = std::abs(matrix.diagonal[i]);
+        sums[0] += (load[i] - (loads != nullptr ? 2 * loads->lift[i] : 0)) * x[i];
+        sums[1] += d > 0 ? residual[i] * (residual[i] / d) : 0;
+        sums[2] += d * x[i] * x[i];
+      });
+  energy = std::abs(work_done + (loads != nullptr ? loads->lift_energy : 0));
+
+  Assessment now;
+  now.energy = first->outcome.energy > 0 ? first->outcome.energy : first->energy;
+  // With A at most c D, the error has at least the energy r^T inverse(D) r / c.
+  now.least_error = std::max(scaled_residual / largest_element -
+                                 largest_element * row_rounding * row_rounding * scaled_solution,
+                             0.);
+  // The constraints' values, extended by zero, may have far more energy than the solution.
+  if (first->outcome.energy > 0 && loads != nullptr && loads->lift_energy != 0 &&
+      energy < 0.01 * now.energy) {
+    now.noise = 1e-26 * now.energy;
+    now.energy = std::max(energy, 1e-10 * now.energy);
+  }
+  return now;
+}
+
+void ConformingRefinement::finish(Report &report, const bool is_wanted) {
+  if (is_wanted)
+    report.rounding = matrix.rounding.estimate(matrix.solver, layout, matrix.diagonal, energy, x);
+  matrix.ties.distribute(x, loads != nullptr ? 1 : 0);
+}
+} // namespace robindd::internal

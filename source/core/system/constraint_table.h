@@ -1,0 +1,49 @@
+#pragma once
+
+#include "decomposition/ties.h"
+#include "system/element_terms.h"
+#include "system/setting.h"
+
+namespace robindd::internal {
+/// The constraints of one round of elements. It sees that no unknown is both free and constrained,
+/// on any rank.
+class ConstraintTable {
+public:
+  explicit ConstraintTable(const Setting &setting);
+
+  void add(const Tie &tie);
+  /// The indices must be in range.
+  void resolve(const std::vector<Index> &indices, ElementTerms &out);
+
+  /// Brings the constraints to their owners, and makes the members below. Collective.
+  void finish();
+
+  std::optional<Ties> ties;
+  /// For each tie, the diagonal entry that deal.II gives its row.
+  std::vector<double> diagonal;
+  /// The owned unknowns that are neither constrained nor in an element.
+  std::vector<unsigned int> unused;
+
+private:
+  /// Bits.
+  enum Use : unsigned char { as_free = 1, in_element = 2, as_constrained = 4 };
+  struct Line {
+    Tie tie;
+    double diagonal = 0;
+  };
+
+  const Setting &setting;
+  BigVector<unsigned char> owned_uses;
+  std::unordered_map<Index, unsigned char> ghost_uses;
+  std::unordered_map<Index, Line> lines;
+
+  unsigned char &use_of(const Index index) {
+    return setting.owns(index) ? owned_uses[index - setting.first] : ghost_uses[index];
+  }
+  void mark(Index index, unsigned char use);
+  /// `slack` is by how much two values may differ.
+  Line &enter(const Tie &tie, double slack);
+  Mail write_ghosts() const;
+  void read_ghosts(const Mail &mail, double slack);
+};
+} // namespace robindd::internal

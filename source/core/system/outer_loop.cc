@@ -1,0 +1,214 @@
+#include "system/outer_loop.h"
+
+#include <robindd/internal/text.h>
+
+#include <cmath>
+#include <iomanip>
+#include <iostream>
+
+namespace robindd::internal {
+namespace {
+using Control = ElementSolver::Control;
+using Verdict = Control::Verdict;
+using Correction = Refinement::Correction;
+using Assessment = Refinement::Assessment;
+
+constexpr unsigned int most_passes = 16;
+/// Where the solution's energy is not known beforehand, a first pass to this finds it.
+constexpr double first_tolerance = 1e-5;
+/// What rounding is taken to leave of that pass, and the most that any later one is asked to gain.
+constexpr double first_gain = 1e-7, best_gain = 1e-11;
+/// Pressures are asked for this many times the tolerance, in the maximum norm.
+constexpr double pressure_slack = 100;
+/// Rounding errors above the first get a warning. If nobody listens, the second is a failure.
+constexpr double notable_rounding = 1e-4, ruinous_rounding = 1e-2;
+
+double ratio(const double a, const double b) {
+  return a == 0 ? 0 : a / b;
+}
+
+/// Tells the user's control each step once, and keeps its verdict.
+class Monitor {
+public:
+  explicit Monitor(const Control &control) : control(control) {}
+
+  Verdict verdict = Verdict::iterate;
+
+  void tell(const unsigned int step, const double value) {
+    if (step < next_step)
+      return;
+    told = value;
+    next_step = step + 1;
+    if (control.check)
+      verdict = control.check(step, value);
+    else
+      verdict = value <= control.tolerance ? Verdict::success : Verdict::iterate;
+  }
+
+  /// Success by the tolerance alone does not end a solve that has other conditions to meet.
+  bool accepts_early() const { return verdict == Verdict::success && told > control.tolerance; }
+  bool wants_end() const { return verdict == Verdict::failure || accepts_early(); }
+
+private:
+  const Control &control;
+  unsigned int next_step = 0;
+  double told = 0;
+};
+
+class OuterLoop {
+public:
+  OuterLoop(Refinement &system, const Control &control, const Options &options)
+      : system(system), control(control), is_exact(system.solves_own_matrix()),
+        has_energy(measures_energy(options)), method(options.method), monitor(control),
+        tolerance(is_exact ? control.tolerance : std::max(control.tolerance, 1e-15)) {}
+
+  unsigned int steps = 0;
+  /// The estimate of the relative error.
+  double error = 1;
+
+  /// Returns whether the solve has succeeded.
+  bool run(bool from_element_loads);
+
+private:
+  Refinement &system;
+  const Control &control;
+  const bool is_exact, has_energy;
+  const Method method;
+  Monitor monitor;
+  double tolerance;
+
+  Goal goal;
+  /// The last pass, if any.
+  std::optional<Correction> before;
+  /// The energy that errors are relative to, and the imbalance over what is allowed.
+  double scale = 0, excess = 0;
+  unsigned int stalls = 0;
+
+  /// The stopping rule. It also sets the error.
+  bool is_met(const Correction &pass, const Assessment &now);
+  bool is_stuck(const Correction &pass) const;
+  void aim_at_tolerance();
+};
+
+bool OuterLoop::is_met(const Correction &pass, const Assessment &now) {
+  scale = std::max(now.energy, ratio(now.noise, tolerance * tolerance));
+  const auto relative = [&](const double energy) {
+    return energy == scale ? 1 : std::sqrt(ratio(energy, scale));
+  };
+  const auto gained = [](const double now, const double then) {
+    return std::min(1., ratio(now, then));
+  };
+
+  // What the loose solve has left.
+  const double unit =
+      relative(goal.energy > 0 ? goal.energy : (has_energy ? pass.outcome.energy : pass.energy));
+  const double left = pass.outcome.residual * unit;
+  // What rounding has, if it gains as much as in the last pass.
+  const double gain = before ? std::sqrt(gained(pass.energy, before->energy)) : first_gain;
+  const double lost = is_exact ? 0 : gain * std::sqrt(ratio(pass.energy, scale));
+  // What the true residual proves. The published tests are not of the error, and stand alone.
+  const double proven =
+      has_energy || method == Method::direct ? std::sqrt(ratio(now.least_error, scale)) : 0;
+  const double previous = std::exchange(error, std::max({left, lost, proven}));
+  if (!std::isfinite(pass.outcome.residual + pass.energy + now.energy + now.least_error))
+    error = NAN;
+
+  const double pressure_gain = before ? gained(pass.move, before->move) : goal.tolerance;
+  const double pressure_error =
+      ratio(pass.move, now.pressure) * std::max(pressure_gain, now.hidden_pressure);
+  excess = now.imbalance / std::max(tolerance, now.imbalance_noise);
+  if (before && (is_exact ? error > 0.7 * previous : gain > 0.7 && pressure_gain > 0.7))
+    ++stalls;
+
+  if (is_exact) // the direct method and MINRES may reach a goal with a slightly larger residual
+    return pass.outcome.reached_goal && std::min(left, goal.tolerance * unit) <= tolerance &&
+           proven <= tolerance && std::isfinite(error);
+  return error <= tolerance && excess <= 1 &&
+         (pressure_error <= pressure_slack * tolerance || now.hidden_pressure > 0.5);
+}
+
+bool OuterLoop::is_stuck(const Correction &pass) const {
+  return pass.outcome.stopped || std::isnan(error) || stalls >= 2 ||
+         (is_exact && !pass.outcome.reached_goal) ||
+         (steps >= control.max_steps && pass.outcome.steps > 0);
+}
+
+void OuterLoop::aim_at_tolerance() {
+  const double wanted_gain =
+      std::clamp(std::min(ratio(0.9 * tolerance, error), excess > 1 ? 0.3 / excess : 1), best_gain,
+                 is_exact ? 0.9 : 1e-2);
+  // Without a goal in the solution's energy, the next pass measures against its own.
+  goal.energy = has_energy && error > tolerance ? scale : 0;
+  goal.tolerance = goal.energy > 0 ? wanted_gain * error : wanted_gain;
+  goal.from_element_loads = false;
+}
+
+bool OuterLoop::run(const bool from_element_loads) {
+  goal.from_element_loads = from_element_loads && is_exact;
+  goal.tolerance =
+      has_energy && !is_exact
+          ? std::clamp(0.01 * tolerance, std::min(first_tolerance, std::sqrt(tolerance)), 0.1)
+          : tolerance;
+  goal.go_on = [&](const unsigned int step, const double value) {
+    monitor.tell(steps + step, goal.energy > 0 ? value : value * error);
+    return !monitor.wants_end();
+  };
+
+  bool met = false, was_met = false;
+  for (unsigned int n_passes = 1;; ++n_passes) {
+    goal.max_steps = control.max_steps - steps;
+    const Correction pass = system.correct(goal);
+    steps += pass.outcome.steps;
+    met = is_met(pass, system.assess());
+    before = pass;
+    if (met || is_stuck(pass) || n_passes == most_passes) {
+      monitor.tell(steps, error);
+      was_met |= met;
+      // A control may ask for more than its tolerance.
+      if (!met || monitor.verdict != Verdict::iterate || method != Method::gmres ||
+          !(error > 1e-14) || (goal.must_step && pass.outcome.steps == 0))
+        break;
+      tolerance = 0.5 * error;
+      goal.must_step = true;
+      n_passes = stalls = 0;
+    }
+    aim_at_tolerance();
+  }
+  if (monitor.verdict == Verdict::failure)
+    return met && steps >= control.max_steps;
+  return std::isfinite(error) && (was_met || monitor.accepts_early());
+}
+
+void judge_rounding(const Report &report, const Control &control, const Options &options,
+                    const MPI_Comm comm) {
+  if (!(report.rounding > std::max(notable_rounding, control.tolerance)))
+    return;
+  const std::string warning =
+      concat("rounding in the matrix may cause a relative error of ", std::setprecision(1),
+             std::scientific, std::min(report.rounding, 1.),
+             " in the solution, whatever the tolerance; the coefficients lie too far apart for "
+             "double precision");
+  if (options.warn)
+    return options.warn(warning);
+  if (ranks::mine(comm) == 0)
+    std::cerr << "robindd: warning: " << warning << std::endl;
+  if (report.rounding > ruinous_rounding)
+    throw NotConverged(report.steps, report.rounding);
+}
+} // namespace
+
+void run_outer_loop(Refinement &system, const ElementSolver::Task task, const Control &control,
+                    const Options &options, const MPI_Comm comm, Report &report) {
+  OuterLoop loop(system, control, options);
+  const bool succeeded = loop.run(task == ElementSolver::Task::element_loads);
+  report.steps = loop.steps;
+  report.residual = loop.error;
+  // A preconditioner's accuracy is for its Krylov method to judge.
+  const bool is_judged = succeeded && task != ElementSolver::Task::inverse;
+  system.finish(report, is_judged);
+  if (!succeeded)
+    throw NotConverged(report.steps, report.residual);
+  if (is_judged)
+    judge_rounding(report, control, options, comm);
+}
+} // namespace robindd::internal

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "levels/linear_solver.h"
+
+#include <robindd/element_solver.h>
+
+namespace robindd::internal {
+/// A solution that loose solves improve. All calls are collective.
+class Refinement {
+public:
+  struct Correction {
+    Outcome outcome;
+    /// Its energy, and the largest change of a mixed problem's pressure.
+    double energy = 0, move = 0;
+  };
+
+  /// What the true residual shows. The first three are energies.
+  struct Assessment {
+    /// What the tolerance is relative to.
+    double energy = 0;
+    /// The error that rounding causes in any case, and the error that there is at least.
+    double noise = 0, least_error = 0;
+
+    // For a mixed problem.
+    /// The largest imbalance of an element over the inflow, and how much of that may be rounding.
+    double imbalance = 0, imbalance_noise = 0;
+    /// The largest pressure, and what a pass leaves of one that rounding hides, as in a sealed
+    /// lens.
+    double pressure = 0, hidden_pressure = 0;
+  };
+
+  virtual ~Refinement() = default;
+
+  /// Whether the loose solver has this system's own matrix, so that it knows its own error. If not,
+  /// rounding on the way there and back adds to it.
+  virtual bool solves_own_matrix() const = 0;
+
+  /// Solves for the residual, and adds that to the solution.
+  virtual Correction correct(const Goal &goal) = 0;
+  /// Takes the residual anew, from the element matrices.
+  virtual Assessment assess() = 0;
+  /// Completes the solution. If `is_wanted`, the report gets its error from rounding.
+  virtual void finish(Report &report, bool is_wanted) = 0;
+};
+
+/// Refines until the one stopping rule says so, and completes the report. Throws NotConverged.
+void run_outer_loop(Refinement &system, ElementSolver::Task task,
+                    const ElementSolver::Control &control, const Options &options, MPI_Comm comm,
+                    Report &report);
+} // namespace robindd::internal
