@@ -13,6 +13,7 @@ set(environment
     ASAN_OPTIONS=detect_leaks=0 # Open MPI leaks
     PYTHONDONTWRITEBYTECODE=1
     "ROBINDD=$<TARGET_FILE:robindd_program>"
+    "HEAT_PLUGIN=$<TARGET_FILE:heat>"
     "MPIEXEC=${MPIEXEC_EXECUTABLE}")
 
 function(robindd_test name label)
@@ -42,11 +43,19 @@ robindd_units(fe robindd)
 target_sources(test_fe PRIVATE mpi_main.cc)
 target_precompile_headers(test_fe PRIVATE <gmock/gmock.h> <deal.II/dofs/dof_tools.h>
                           <deal.II/fe/fe_values.h> <deal.II/grid/grid_generator.h>)
-foreach(ranks 2 3)
-  robindd_test(unit.fe.${ranks}_ranks unit ${MPIEXEC_EXECUTABLE} --oversubscribe --bind-to none -n ${ranks}
-               $<TARGET_FILE:test_fe> --gtest_filter=*AnyRanks* --gtest_brief=1)
-  set_tests_properties(unit.fe.${ranks}_ranks PROPERTIES PROCESSORS ${ranks})
+foreach(layer core fe)
+  foreach(ranks 2 3)
+    robindd_test(unit.${layer}.${ranks}_ranks unit ${MPIEXEC_EXECUTABLE} --oversubscribe --bind-to none -n ${ranks}
+                 $<TARGET_FILE:test_${layer}> --gtest_filter=*AnyRanks* --gtest_brief=1)
+    set_tests_properties(unit.${layer}.${ranks}_ranks PROPERTIES PROCESSORS ${ranks})
+  endforeach()
 endforeach()
+
+robindd_test(install.core install ${CMAKE_CURRENT_SOURCE_DIR}/install/core ${PROJECT_BINARY_DIR})
+
+# As a plugin from outside is built: it sees the public headers only.
+add_library(heat MODULE ${PROJECT_SOURCE_DIR}/examples/heat/heat.cc)
+target_link_libraries(heat PRIVATE robindd::robindd)
 
 file(GLOB cases CONFIGURE_DEPENDS regression/*.expected)
 foreach(case IN LISTS cases)

@@ -55,9 +55,6 @@ protected:
                               dealii::Vector<double> &load);
 
 private:
-  /// FE_RaviartThomas takes minutes to build at a high degree in 3D. FE_RaviartThomasNodal spans
-  /// the same space at once, but conforms only without turned faces and hanging nodes.
-  const bool is_nodal;
   const double sign;
 };
 

@@ -3,11 +3,14 @@
 #include <robindd/exceptions.h>
 
 #include <deal.II/base/array_view.h>
+#include <deal.II/base/bounding_box.h>
 #include <deal.II/base/patterns.h>
 #include <deal.II/base/tensor.h>
 #include <deal.II/fe/fe_values.h>
 
+#include <functional>
 #include <memory>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -20,6 +23,12 @@ struct Key {
   std::string documentation;
   /// What ParameterHandler accepts for it; by default anything.
   std::shared_ptr<const dealii::Patterns::PatternBase> pattern = {};
+
+  /// Another default for a mesh from a deck, and the deck's keyword that it needs.
+  struct DeckDefault {
+    std::string value, keyword;
+  };
+  std::optional<DeckDefault> deck_default = {};
 };
 
 /// Points in one cell, or on one of its boundary faces.
@@ -58,16 +67,20 @@ enum class FieldKind {
 
 using BoundarySet = std::set<dealii::types::boundary_id>;
 
+/// Marks the faces that the mesh holds apart, and that the program joins by constraints.
+constexpr dealii::types::boundary_id joined_boundary_id =
+    dealii::numbers::internal_face_boundary_id - 1;
+
+/// An expression in t alone. One thread at a time may evaluate it.
+struct TimeFunction {
+  std::function<double(double)> value;
+  bool varies;
+};
+
 template <int dim>
 class Field;
 
 namespace internal {
-/// Marks the faces that the mesh holds apart, and that the program joins by constraints.
-constexpr dealii::types::boundary_id glued_id = dealii::numbers::internal_face_boundary_id - 1;
-
-template <int dim>
-class ProblemInput;
-
 /// What stands behind a Field. The program provides it.
 template <int dim>
 class FieldSource {
@@ -88,14 +101,23 @@ public:
   virtual Field<dim> field(const std::string &key, FieldKind kind, const std::string &advice) = 0;
   virtual double number(const std::string &key) const = 0;
   virtual std::string text(const std::string &key) const = 0;
+  virtual std::vector<std::string> list(const std::string &key,
+                                        std::optional<unsigned int> size) const = 0;
+  virtual std::vector<double> lengths(const std::string &key, unsigned int size) const = 0;
+  virtual std::vector<std::vector<double>> points(const std::string &key,
+                                                  unsigned int size) const = 0;
+  virtual std::vector<TimeFunction> time_functions(const std::string &key) const = 0;
   virtual BoundarySet boundaries(const std::string &key) const = 0;
   virtual BoundarySet other_boundaries(const std::string &key) const = 0;
   virtual bool is_simplex() const = 0;
   virtual unsigned int degree(unsigned int lowest, unsigned int highest) const = 0;
-  virtual dealii::Tensor<1, dim> extent() const = 0;
+  virtual dealii::BoundingBox<dim> bounding_box() const = 0;
+  virtual dealii::types::boundary_id block_side(unsigned int axis, bool upper) const = 0;
   /// The key with the place where it was set.
   virtual std::string label(const std::string &key) const = 0;
   virtual void warn(const std::string &message) const = 0;
+
+  double time = 0, time_step = 0;
 };
 } // namespace internal
 
@@ -140,6 +162,24 @@ public:
   }
   double number(const std::string &key) const { return source.number(key); }
   std::string text(const std::string &key) const { return source.text(key); }
+  /// The entries between commas. If a `size` is asked for, a single one stands for all.
+  std::vector<std::string> list(const std::string &key,
+                                const std::optional<unsigned int> size = {}) const {
+    return source.list(key, size);
+  }
+  /// Positive numbers, likewise.
+  std::vector<double> lengths(const std::string &key, const unsigned int size) const {
+    return source.lengths(key, size);
+  }
+  /// Points of `size` coordinates, as in "x, y; x, y".
+  std::vector<std::vector<double>> points(const std::string &key, const unsigned int size) const {
+    return source.points(key, size);
+  }
+  /// Expressions in t, with commas between.
+  std::vector<TimeFunction> time_functions(const std::string &key) const {
+    return source.time_functions(key);
+  }
+
   /// The ids of the faces on the boundaries that the key lists by number or name.
   BoundarySet boundaries(const std::string &key) const { return source.boundaries(key); }
   /// The ids of all other boundary faces.
@@ -152,8 +192,22 @@ public:
   unsigned int degree(unsigned int lowest, unsigned int highest) const {
     return source.degree(lowest, highest);
   }
-  /// The sides of the mesh's bounding box.
-  dealii::Tensor<1, dim> extent() const { return source.extent(); }
+  dealii::BoundingBox<dim> bounding_box() const { return source.bounding_box(); }
+  /// Its sides.
+  dealii::Tensor<1, dim> extent() const {
+    const auto [low, high] = bounding_box().get_boundary_points();
+    return high - low;
+  }
+  /// The id of the side with the lower or upper coordinates, if the PDE has asked for a block.
+  dealii::types::boundary_id block_side(const unsigned int axis, const bool upper) const {
+    return source.block_side(axis, upper);
+  }
+
+  /// The length of a time step, or 0 for a steady problem.
+  double time_step() const { return source.time_step; }
+  /// The value of t in all fields. It is the end of the first step until the PDE sets another.
+  double time() const { return source.time; }
+  void set_time(const double t) const { source.time = t; }
 
   /// Throws InputError. `key` may also be one outside the section, such as "Degree".
   [[noreturn]] void refuse(const std::string &key, const std::string &cause) const {
@@ -164,7 +218,6 @@ public:
   }
 
 private:
-  friend internal::ProblemInput<dim>;
   internal::InputSource<dim> &source;
 };
 } // namespace robindd

@@ -1,41 +1,25 @@
 #pragma once
 
 #include <robindd/input.h>
-#include <robindd/ranks.h>
-#include <robindd/solver.h>
+#include <robindd/solve_context.h>
 
-#include <deal.II/lac/la_parallel_vector.h>
-
-#include <functional>
-#include <map>
 #include <tuple>
 
 namespace robindd {
-namespace internal {
-template <int dim>
-class Driver;
-}
+/// What a PDE asks of its mesh. Keys are those of its own section.
+struct MeshNeeds {
+  /// A key that lists boundaries which may lie inside a Gmsh file's mesh. It is cut open there.
+  std::string inner_boundaries_key = {};
+  /// The boundaries are the sides of the bounding box; see `Input::block_side()`.
+  bool is_block = false;
+  /// If not empty, a block's opposite sides are joined, as this key asks. For H(div) elements.
+  std::string periodic_key = {};
+};
 
-/// What a PDE's `solve()` works on.
-template <int dim>
-struct SolveContext {
-  const dealii::DoFHandler<dim> &dof_handler;
-  const dealii::AffineConstraints<double> &constraints;
-  /// Set up, with the cells' loads. `control` is its own, and may be changed between solves.
-  const Solver<dim> &solver;
-  dealii::SolverControl &control;
-  /// Has room for the ghost values of all owned cells.
-  dealii::LinearAlgebra::distributed::Vector<double> &solution;
-
-  /// More entries for summary.json, such as "energy". A dot separates levels.
-  std::map<std::string, double> results = {};
-  /// Flows out of the domain, by boundary id, on this rank. The summary gives them by name.
-  std::map<dealii::types::boundary_id, double> boundary_flux = {};
-  /// More fields for the VTU file, by active cell index.
-  std::map<std::string, dealii::Vector<double>> cell_fields = {};
-
-  /// For the built-in PDEs.
-  internal::Driver<dim> *driver = nullptr;
+/// A run in time writes the results whose names start with `group` and a dot, in every step, to the
+/// file `name`.csv.
+struct ResultTable {
+  std::string group, name;
 };
 
 /// A PDE plugin. A class that derives from it has a constructor from `const Input<dim> &` and a
@@ -48,6 +32,13 @@ public:
   /// Adds to a cell's matrix and load, which come as zeros.
   using Assembler =
       std::function<void(const Cell &, dealii::FullMatrix<double> &, dealii::Vector<double> &)>;
+
+  /// Gives a key's text.
+  using KeyReader = std::function<std::string(const std::string &)>;
+
+  /// These two are asked before there is a mesh or an object. A PDE may declare its own.
+  static MeshNeeds mesh_needs(const KeyReader &) { return {}; }
+  static std::vector<ResultTable> result_tables() { return {}; }
 
   virtual ~Pde() = default;
 
@@ -75,6 +66,22 @@ public:
   virtual void configure(Options &) const {}
 
   virtual void solve(SolveContext<dim> &context) { context.solver.solve(context.solution); }
+};
+
+/// A second base of a PDE that goes on in time. Where `Input::time_step()` is not 0, the program
+/// calls it in place of `solve()`, and does the probes, tables, pictures and checkpoints. Its whole
+/// state must lie in the context's solution and results, since a checkpoint holds those.
+template <int dim>
+class Transient {
+public:
+  virtual ~Transient() = default;
+
+  virtual void set_initial_state(SolveContext<dim> &context) = 0;
+  /// One step from the time t.
+  virtual void advance(SolveContext<dim> &context, double t) = 0;
+
+  /// Whether of the solution only the discontinuous pressure counts, which makes checkpoints small.
+  virtual bool state_is_pressure() const { return false; }
 };
 
 /// A PDE for a nodal field with 1 or dim components. The field is `Boundary values` on all but the
@@ -116,17 +123,29 @@ struct RegisteredPde {
   std::string name;
   std::vector<Key> keys;
   std::tuple<PdeFactory<2>, PdeFactory<3>> factories;
+  MeshNeeds (*mesh_needs)(const Pde<2>::KeyReader &);
+  std::vector<ResultTable> tables;
+  bool is_transient;
 };
 
-/// grad-div, then the others by name.
+/// The default one, then the others by name.
 ROBINDD_EXPORT const std::vector<RegisteredPde> &registered_pdes();
-
-ROBINDD_EXPORT bool register_pde(const std::string &name, std::vector<Key> keys,
-                                 PdeFactory<2> make_2d, PdeFactory<3> make_3d);
+ROBINDD_EXPORT bool register_pde(RegisteredPde pde);
+ROBINDD_EXPORT bool set_default_pde(const std::string &name);
 
 template <template <int> class Plugin, int dim>
 std::unique_ptr<Pde<dim>> make_pde(const Input<dim> &input) {
   return std::make_unique<Plugin<dim>>(input);
+}
+
+template <template <int> class Plugin>
+bool register_pde(const std::string &name) {
+  return register_pde({name,
+                       Plugin<2>::keys(),
+                       {make_pde<Plugin, 2>, make_pde<Plugin, 3>},
+                       Plugin<2>::mesh_needs,
+                       Plugin<2>::result_tables(),
+                       std::is_base_of_v<Transient<2>, Plugin<2>>});
 }
 } // namespace internal
 } // namespace robindd
@@ -135,7 +154,5 @@ std::unique_ptr<Pde<dim>> make_pde(const Input<dim> &input) {
 /// Offers the class template `Plugin` as `Problem/Name = name`.
 #define ROBINDD_REGISTER_PDE(Plugin, name)                                                         \
   [[maybe_unused]] static const bool robindd_registered_##Plugin =                                 \
-      ::robindd::internal::register_pde(name, Plugin<2>::keys(),                                   \
-                                        ::robindd::internal::make_pde<Plugin, 2>,                  \
-                                        ::robindd::internal::make_pde<Plugin, 3>)
+      ::robindd::internal::register_pde<Plugin>(name)
 // NOLINTEND(bugprone-macro-parentheses)

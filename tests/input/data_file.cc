@@ -1,7 +1,7 @@
 // First, because deal.II's Assert macro breaks GoogleMock.
 #include "support.h"
 
-#include "pde/cell_data.h"
+#include "fields/cell_data.h"
 
 #include <cmath>
 

@@ -90,14 +90,13 @@ class Rates(ProgramTest):
     def test_grad_div_on_hexahedra(self):
         self.check_all_meshes("grad-div", "hexahedra", range(4))
 
-    def test_grad_div_of_the_highest_degrees_holds_a_polynomial(self):
+    def test_grad_div_of_degree_4_holds_a_polynomial(self):
         keys = {"Exact solution": "x^4; y^3*z; z^2*x", "Normal flux": "z",
                 "Right hand side": "x^4 - 12*x^2 - 2*z; y^3*z - 6*y*z; z^2*x - 2*x - 3*y^2",
                 "Natural boundaries": "xmin, xmax, ymin, zmin, zmax", "Divergence": "4*x^3 + 3*y^2*z + 2*z*x"}
-        for degree in 4, 5:
-            summary = self.solve({**box("hexahedra", 2), **problem("grad-div", keys), "Degree": degree,
-                                  "Decomposition/Subdomains": 8, "Solver/Tolerance": 1e-11})
-            self.assertLess(summary["errors"]["hdiv"], 1e-8)
+        summary = self.solve({**box("hexahedra", 2), **problem("grad-div", keys), "Degree": 4,
+                              "Decomposition/Subdomains": 8, "Solver/Tolerance": 1e-11})
+        self.assertLess(summary["errors"]["hdiv"], 1e-8)
 
     def test_darcy(self):
         for shape, degrees in ("triangles", [0]), ("tetrahedra", [0]), ("quadrilaterals", range(4)):

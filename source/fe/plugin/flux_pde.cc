@@ -60,10 +60,7 @@ template <int dim>
 FluxPde<dim>::FluxPde(const Input<dim> &input, BoundarySet natural_boundaries,
                       Field<dim> normal_flux, Field<dim> natural_values, const double sign)
     : VectorPde<dim>(input, dim == 2 ? 8 : 5), natural_boundaries(std::move(natural_boundaries)),
-      normal_flux(std::move(normal_flux)), natural_values(std::move(natural_values)),
-      is_nodal(dim == 3 && this->degree >= 4 && input.text("Mesh/Source") == "box" &&
-               input.number("Adaptivity/Unknowns") == 0),
-      sign(sign) {}
+      normal_flux(std::move(normal_flux)), natural_values(std::move(natural_values)), sign(sign) {}
 
 template <int dim>
 std::vector<Key> FluxPde<dim>::boundary_keys(std::vector<Key> own) {
@@ -78,8 +75,6 @@ template <int dim>
 std::unique_ptr<FiniteElement<dim>> FluxPde<dim>::element() const {
   if (this->simplex)
     return std::make_unique<FE_SimplexRaviartThomas<dim>>(this->degree);
-  if (is_nodal)
-    return std::make_unique<FE_RaviartThomasNodal<dim>>(this->degree);
   return std::make_unique<FE_RaviartThomas<dim>>(this->degree);
 }
 
@@ -100,7 +95,7 @@ void FluxPde<dim>::constrain(const DoFHandler<dim> &dof_handler,
           continue;
         cell->get_dof_indices(dofs);
         if (constraints.is_constrained(dofs[f * values.size()]) ||
-            cell->face(f)->boundary_id() == internal::glued_id)
+            cell->face(f)->boundary_id() == joined_boundary_id)
           continue;
         if (!normal_flux.is_zero()) {
           face.reinit(cell, f);

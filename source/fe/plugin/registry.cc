@@ -6,16 +6,30 @@ std::vector<RegisteredPde> &registry() {
   static std::vector<RegisteredPde> pdes;
   return pdes;
 }
+
+std::string &default_name() {
+  static std::string name;
+  return name;
+}
+
+bool sort_registry() {
+  const auto rank = [](const RegisteredPde &pde) {
+    return std::pair(pde.name != default_name(), pde.name);
+  };
+  std::sort(registry().begin(), registry().end(),
+            [&](const RegisteredPde &a, const RegisteredPde &b) { return rank(a) < rank(b); });
+  return true;
+}
 } // namespace
 
-bool register_pde(const std::string &name, std::vector<Key> keys, const PdeFactory<2> make_2d,
-                  const PdeFactory<3> make_3d) {
-  registry().push_back({name, std::move(keys), {make_2d, make_3d}});
-  std::sort(
-      registry().begin(), registry().end(), [](const RegisteredPde &a, const RegisteredPde &b) {
-        return std::pair(a.name != "grad-div", a.name) < std::pair(b.name != "grad-div", b.name);
-      });
-  return true;
+bool register_pde(RegisteredPde pde) {
+  registry().push_back(std::move(pde));
+  return sort_registry();
+}
+
+bool set_default_pde(const std::string &name) {
+  default_name() = name;
+  return sort_registry();
 }
 
 const std::vector<RegisteredPde> &registered_pdes() {

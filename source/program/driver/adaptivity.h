@@ -1,6 +1,8 @@
 #pragma once
 
-#include "pde/driver.h"
+#include "input/parameters.h"
+
+#include <robindd/pde.h>
 
 namespace robindd::internal {
 void declare_adaptivity_parameters(dealii::ParameterHandler &handler);

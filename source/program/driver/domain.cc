@@ -95,7 +95,7 @@ Domain::Domain(const Parameters &parameters, const unsigned int dim, MeshWishes 
     parameters.refuse(
         "Adaptivity/Unknowns",
         "needs quadrilaterals or hexahedra, and this is a simplex mesh; see Mesh/Cell type");
-  if (wishes.is_adaptive && (has_glued_faces || wishes.is_periodic || (deck && deck->is_pinched)))
+  if (wishes.is_adaptive && (has_glued_faces || wishes.is_periodic() || (deck && deck->is_pinched)))
     parameters.refuse(
         "Adaptivity/Unknowns",
         "cannot refine across pinch-outs, periodic sides or pressures inside the mesh");
@@ -134,7 +134,8 @@ void Domain::read_gmsh(const Warn &warn) {
   for (unsigned int side = 0; wishes.by_sides && side < 2 * box.dim; ++side)
     if (std::none_of(read.mesh.boundary_faces.begin(), read.mesh.boundary_faces.end(),
                      [&](const BoundaryFace &face) { return face.patch == side; }))
-      parameters.refuse("Mesh/File name", "upscaling needs a block, but no face lies on the side " +
+      parameters.refuse("Mesh/File name", parameters.text("Problem/Name") +
+                                              " needs a block, but no face lies on the side " +
                                               boundaries.names.at(side) +
                                               " of the mesh's bounding box");
   file_mesh = std::move(read.mesh);

@@ -13,8 +13,12 @@ struct MeshWishes {
   /// Boundaries that may lie inside the mesh, as the user names them.
   std::vector<std::string> opened;
   /// The first patches are the sides of the bounding box, and opposite ones may be joined.
-  bool by_sides = false, is_periodic = false;
+  bool by_sides = false;
+  /// The key that asks for that, if any.
+  std::string periodic_key;
   bool is_adaptive = false;
+
+  bool is_periodic() const { return !periodic_key.empty(); }
 };
 
 /// The mesh and its subdomains as the parameters describe them. For a box, nothing of the fine

@@ -1,6 +1,6 @@
-#include "pde/floating.h"
+#include "driver/floating.h"
 
-#include "pde/cell_loop.h"
+#include "mesh/cell_loop.h"
 
 #include <robindd/flux_values.h>
 #include <robindd/internal/element_kind.h>

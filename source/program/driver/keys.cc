@@ -7,7 +7,7 @@
 #include "driver/solver_settings.h"
 #include "driver/study.h"
 #include "driver/time_loop.h"
-#include "pde/cell_data.h"
+#include "fields/cell_data.h"
 
 namespace robindd::internal {
 namespace {
@@ -18,7 +18,7 @@ void declare_general(dealii::ParameterHandler &handler) {
                         "2 or 3. With a deck, the default is 3.");
   handler.declare_entry("Degree", "auto", AutoOr(Patterns::Integer(0, 1000)),
                         "The element's degree. The default is its lowest: 0 for Raviart-Thomas and "
-                        "Nedelec, 1 for Poisson, 2 for the Stokes velocity.");
+                        "Nedelec, 1 for Lagrange, 2 for a velocity beside a pressure.");
   handler.declare_entry("Threads", "0", AutoOr(Patterns::Integer(0, 1024)),
                         "The threads of each rank; 0 takes the rank's share of the cores.");
   handler.declare_entry("Plugins", "", Patterns::Anything(),
@@ -39,12 +39,17 @@ void declare_all(dealii::ParameterHandler &handler) {
 
 /// They are set, so that used.prm repeats them.
 void set_defaults_of_a_deck(Parameters &parameters) {
-  const std::string permeability = "permx*ntg; permy*ntg; permz";
-  for (const auto &[key, value] : {std::pair<std::string, std::string>("Dimension", "3"),
-                                   {"Problem/darcy/Permeability", permeability},
-                                   {"Problem/upscaling/Permeability", permeability}})
+  const auto set = [&](const std::string &key, const std::string &value,
+                       const std::string &remark) {
     if (!parameters.is_set(key))
-      parameters.set({key, value, "the default for a deck, which needs its PERMX", {}});
+      parameters.set({key, value, "the default for a deck" + remark, {}});
+  };
+  set("Dimension", "3", "");
+  for (const RegisteredPde &pde : registered_pdes())
+    for (const Key &key : pde.keys)
+      if (key.deck_default)
+        set("Problem/" + pde.name + "/" + key.name, key.deck_default->value,
+            ", which needs its " + key.deck_default->keyword);
 }
 } // namespace
 

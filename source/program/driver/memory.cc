@@ -144,7 +144,10 @@ void check_size(const Parameters &parameters, const Domain &domain, const Unknow
       domain.n_cells * (mesh_bytes + (direct ? 20 : 6) * n * n) + 60 * unknowns + factors;
 
   const double available = mpi::sum(bytes_for_this_rank(comm), comm);
-  const bool overflows = std::max(unknowns, domain.n_cells) >= (direct ? 2.1e9 : 4.2e9);
+  // Trilinos numbers its rows by int.
+  const double most = 0.98 * (direct ? std::numeric_limits<int>::max()
+                                     : std::numeric_limits<dealii::types::global_dof_index>::max());
+  const bool overflows = std::max(unknowns, domain.n_cells) >= most;
   if (needed > available || overflows)
     parameters.refuse(
         domain.size_key,
@@ -152,7 +155,7 @@ void check_size(const Parameters &parameters, const Domain &domain, const Unknow
                " unknowns need about ", gigabytes(needed), " of memory",
                direct ? " with Solver/Method = direct" : concat(" in ", n_parts, " subdomains"),
                ", and ", gigabytes(available), " are available",
-               overflows ? "; they also overflow deal.II's 32-bit indices" : ""));
+               overflows ? concat("; the indices also reach only ", most) : ""));
 }
 
 } // namespace robindd::internal

@@ -22,7 +22,7 @@ UnknownCounts unknowns_of(const dealii::FiniteElement<dim> &fe) {
 /// Those of the smallest element of a degree, before any is built.
 UnknownCounts least_unknowns(unsigned int dim, bool simplex, unsigned int degree, bool is_vector);
 
-/// Refuses a problem that would not fit in memory, or in 32-bit indices, saying what it needs.
+/// Refuses a problem that would not fit in memory, or in deal.II's indices, saying what it needs.
 void check_size(const Parameters &parameters, const Domain &domain, const UnknownCounts &counts,
                 double n_subdomains, bool direct, MPI_Comm comm);
 

@@ -1,6 +1,6 @@
 #include "driver/plugins.h"
 
-#include <robindd/pde.h>
+#include "output/result_directory.h"
 
 #include <dlfcn.h>
 
@@ -16,7 +16,20 @@ void load_plugins(const Parameters &parameters) {
       if (!names.insert(fold(pde.name)).second)
         parameters.refuse("Plugins", file.string() + " registers the name " + quote(pde.name) +
                                          ", which is taken");
+    for (const RegisteredPde &pde : registered_pdes())
+      for (const ResultTable &table : pde.tables)
+        if (!ResultDirectory::is_free_table_name(table.name))
+          parameters.refuse("Plugins",
+                            file.string() + " names a table " + quote(table.name) +
+                                "; that is taken, or has more than letters, digits and _");
   }
+}
+
+const RegisteredPde &chosen_pde(const Parameters &parameters) {
+  return *std::find_if(registered_pdes().begin(), registered_pdes().end(),
+                       [name = parameters.text("Problem/Name")](const RegisteredPde &pde) {
+                         return pde.name == name;
+                       });
 }
 
 void declare_problems(dealii::ParameterHandler &handler) {

@@ -1,7 +1,8 @@
 #include "driver/problem.h"
 
 #include "driver/memory.h"
-#include "pde/cell_loop.h"
+#include "driver/plugins.h"
+#include "mesh/cell_loop.h"
 
 #include <robindd/flux_values.h>
 
@@ -12,15 +13,25 @@ using namespace dealii;
 
 namespace {
 MeshWishes wishes_of(const Parameters &parameters) {
-  const std::string name = parameters.text("Problem/Name");
+  const RegisteredPde &pde = chosen_pde(parameters);
+  const std::string section = "Problem/" + pde.name + "/";
+  const MeshNeeds needs =
+      pde.mesh_needs([&](const std::string &key) { return parameters.text(section + key); });
   MeshWishes wishes;
-  if (name == "darcy")
-    wishes.opened = parameters.list("Problem/darcy/Pressure boundaries");
-  wishes.by_sides = name == "upscaling";
-  wishes.is_periodic =
-      wishes.by_sides && parameters.text("Problem/upscaling/Conditions") == "periodic";
+  if (!needs.inner_boundaries_key.empty())
+    wishes.opened = parameters.list(section + needs.inner_boundaries_key);
+  wishes.by_sides = needs.is_block || !needs.periodic_key.empty();
+  wishes.periodic_key = needs.periodic_key.empty() ? "" : section + needs.periodic_key;
   wishes.is_adaptive = parameters.count("Adaptivity/Unknowns") > 0;
   return wishes;
+}
+
+std::string transient_names() {
+  std::vector<std::string> names;
+  for (const RegisteredPde &pde : registered_pdes())
+    if (pde.is_transient)
+      names.push_back(pde.name);
+  return join(names, " or ");
 }
 
 /// How much opposite edges of a face differ, against its diagonal.
@@ -50,12 +61,12 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
     check_size(parameters, domain, least_unknowns(dim, domain.simplex, degree, is_vector),
                direct ? 1 : std::max(1., domain.n_cells / (1 << dim)), direct, comm);
   };
-  for (const RegisteredPde &registered : registered_pdes())
-    if (registered.name == parameters.text("Problem/Name"))
-      pde = std::get<PdeFactory<dim>>(registered.factories)(Input<dim>(input));
-  if (time_step(parameters) > 0 && dynamic_cast<Transient<dim> *>(pde.get()) == nullptr)
-    parameters.refuse("Time/End", "only darcy goes on in time");
-  if (time_step(parameters) > 0 && domain.wishes.is_adaptive)
+  const RegisteredPde &registered = chosen_pde(parameters);
+  pde = std::get<PdeFactory<dim>>(registered.factories)(Input<dim>(input));
+  if (input.time_step > 0 && !registered.is_transient)
+    parameters.refuse(
+        "Time/End", concat(registered.name, " does not go on in time; choose ", transient_names()));
+  if (input.time_step > 0 && domain.wishes.is_adaptive)
     parameters.refuse("Adaptivity/Unknowns", "cannot be combined with Time/End");
   if (direct && parameters.flag("Output/Spectrum"))
     parameters.refuse("Output/Spectrum", "Solver/Method = direct has no iteration operator");
@@ -77,11 +88,12 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
     warn(concat(parameters.label("Problem/Name"), ": only the first ", dim,
                 " components are written and probed"));
   for (const auto &[key, field] : input.fields)
-    if (field->varies_in_time && time_step(parameters) == 0)
+    if (field->varies_in_time && input.time_step == 0)
       warn(field->label + ": t is 0 in a steady problem");
-  if (const std::string key = input.section + "Permeability";
-      domain.deck && parameters.find(key) && parameters.has_default(key))
-    warn(parameters.label(key) + ": is 1, so no permeability of the deck is used");
+  for (const Key &key : registered.keys)
+    if (domain.deck && key.deck_default && parameters.has_default(input.section + key.name))
+      warn(concat(input.label(key.name), ": is ", key.default_value, ", so no ", fold(key.name),
+                  " of the deck is used"));
   read_exact_solution(kind);
   if (parameters.text("Mesh/Active") != "1")
     active = std::make_shared<FieldEvaluator<dim>>(
@@ -168,7 +180,7 @@ void Problem<dim>::constrain(AffineConstraints<double> &target) {
 }
 
 template <int dim>
-void Problem<dim>::assemble(const typename Driver<dim>::Take &take) {
+void Problem<dim>::assemble(const Take &take) {
   const BoundarySet loaded = pde->loaded_boundaries();
   const auto make_worker = [&] {
     std::shared_ptr<FEFaceValues<dim>> face;

@@ -2,15 +2,23 @@
 
 #include "driver/seams.h"
 #include "driver/solver_settings.h"
-#include "pde/driver.h"
-#include "pde/field_evaluator.h"
+#include "fields/field_evaluator.h"
+#include <robindd/pde.h>
 
 namespace robindd::internal {
+struct LocalSystem {
+  dealii::FullMatrix<double> matrix;
+  dealii::Vector<double> load;
+  /// Without the boundary's part.
+  dealii::Vector<double> body_load;
+};
+
 /// A parameter file's problem, up to its cell matrices.
 template <int dim>
 class Problem {
 public:
   using Cell = typename Solver<dim>::Cell;
+  using Take = std::function<void(const Cell &, const LocalSystem &)>;
 
   /// Checks all that can be checked before any long work, and reads the input files.
   Problem(const Parameters &parameters, MPI_Comm comm, const Warn &warn);
@@ -23,7 +31,7 @@ public:
   void constrain(dealii::AffineConstraints<double> &target);
 
   /// Passes each locally owned cell's system to `take`, from one thread at a time.
-  void assemble(const typename Driver<dim>::Take &take);
+  void assemble(const Take &take);
 
   typename Solver<dim>::AdditionalData solver_data() const;
 

@@ -84,7 +84,8 @@ Status run(const std::vector<std::string> &words, const MPI_Comm comm) {
     std::cerr << "robindd: not converged after " << to_text(*summary.find("iterations"), 1)
               << " steps; "
               << (relaxed
-                      ? "relaxation diverges for some problems, Poisson and Stokes among them: try "
+                      ? "relaxation diverges for some problems, those with nodal elements among "
+                        "them: try "
                         "Solver/Method = gmres or minres"
                       : "see history.csv, and check Solver/Maximum iterations and Solver/Tolerance")
               << std::endl;

@@ -23,9 +23,11 @@ void Seams<dim>::check(const Parameters &parameters, const Domain &domain,
                        const FiniteElement<dim> &fe) {
   if ((may_close(domain) || domain.has_glued_faces) && ElementKind(fe).space != SpaceKind::flux)
     parameters.refuse("Problem/Name", "a deck with pinch-outs, or with no permeability along an "
-                                      "axis, needs darcy, upscaling or grad-div");
-  const bool is_turned =
-      domain.grid.empty() && !domain.deck && (domain.has_glued_faces || domain.wishes.is_periodic);
+                                      "axis, needs a PDE with Raviart-Thomas elements");
+  if (domain.wishes.is_periodic() && ElementKind(fe).space != SpaceKind::flux)
+    parameters.refuse(domain.wishes.periodic_key, "only Raviart-Thomas elements can be joined");
+  const bool is_turned = domain.grid.empty() && !domain.deck &&
+                         (domain.has_glued_faces || domain.wishes.is_periodic());
   if (fe.degree > 1 && !domain.simplex && (is_turned || (domain.deck && domain.deck->is_pinched)))
     parameters.refuse("Degree",
                       "must be 0 on hexahedra with pinch-outs, and on a Gmsh file's quadrilaterals "
@@ -65,7 +67,7 @@ Seams<dim>::Seams(const Parameters &parameters, const Domain &domain,
           cell->get_dof_indices(dofs);
           closed.insert(closed.end(), &dofs[f * per_face], &dofs[f * per_face] + per_face);
         }
-  if (domain.has_glued_faces || domain.wishes.is_periodic)
+  if (domain.has_glued_faces || domain.wishes.is_periodic())
     join(parameters, dof_handler);
 }
 
@@ -83,8 +85,9 @@ void Seams<dim>::join(const Parameters &parameters, const DoFHandler<dim> &dof_h
         continue;
       const auto face = cell->face(f);
       const unsigned int side = patch_of(face->boundary_id());
-      const bool is_periodic = domain.wishes.is_periodic && side < 2 * dim;
-      if ((!is_periodic && face->boundary_id() != glued_id) || (is_periodic && is_closed(cell, f)))
+      const bool is_periodic = domain.wishes.is_periodic() && side < 2 * dim;
+      if ((!is_periodic && face->boundary_id() != joined_boundary_id) ||
+          (is_periodic && is_closed(cell, f)))
         continue;
       Coordinates center = {};
       for (unsigned int d = 0; d < dim; ++d)
@@ -121,7 +124,7 @@ void Seams<dim>::join(const Parameters &parameters, const DoFHandler<dim> &dof_h
     const double *there = partner != PointMatcher::none ? &all[partner * width] : nullptr;
     if (here[periodic_side] >= 0)
       ++counts[static_cast<unsigned int>(here[periodic_side]) / 2 * 2 + (there == nullptr ? 1 : 0)];
-    faces[k]->set_boundary_id(glued_id);
+    faces[k]->set_boundary_id(joined_boundary_id);
     for (unsigned int i = first_dof; i < width; ++i)
       if (there == nullptr || here[outflow] * there[outflow] == 0)
         closed.push_back(here[i]);
@@ -134,7 +137,7 @@ void Seams<dim>::join(const Parameters &parameters, const DoFHandler<dim> &dof_h
   for (unsigned int d = 0; d < dim; ++d)
     if (counts[2 * d + 1] > 0 && (counts[2 * d] == 0 || !domain.may_lack_cells() ||
                                   (domain.deck && counts[2 * d + 1] > counts[2 * d])))
-      parameters.refuse("Problem/upscaling/Conditions",
+      parameters.refuse(domain.wishes.periodic_key,
                         concat("periodic needs the same faces on opposite sides, and ",
                                counts[2 * d + 1], " along ", "xyz"[d], " have no partner"));
 }

@@ -12,7 +12,7 @@ public:
   static void check(const Parameters &parameters, const Domain &domain,
                     const dealii::FiniteElement<dim> &fe);
 
-  /// Gives the faces that it joins the id `glued_id`. Collective.
+  /// Gives the faces that it joins the id `joined_boundary_id`. Collective.
   Seams(const Parameters &parameters, const Domain &domain,
         const dealii::DoFHandler<dim> &dof_handler);
 

@@ -36,7 +36,7 @@ public:
         directory(parameters.text("Output/Directory"), parameters.label("Output/Directory"), comm),
         history(problem.settings, log), stopwatch(log, comm) {
     parameters.points("Output/Probes", dim);
-    if (time_step(parameters) > 0)
+    if (problem.input.time_step > 0)
       time_loop.emplace(parameters, problem, log);
   }
 

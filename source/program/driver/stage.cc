@@ -1,6 +1,6 @@
 #include "driver/stage.h"
 
-#include "pde/floating.h"
+#include "driver/floating.h"
 #include <robindd/internal/mpi.h>
 
 namespace robindd::internal {
@@ -44,7 +44,7 @@ void Stage<dim>::factorize(const bool anew, const bool announce) {
           // A partition of the mesh file is made before the assembly, but is part of the set-up.
           stopwatch.time(
               "setup", [&] { data = problem.solver_data(); }, false);
-          if (announce && time_step(problem.input.parameters) == 0)
+          if (announce && problem.input.time_step == 0)
             data.progress = [&](const std::string &phase) { log.phase("  " + phase); };
           own_solver.emplace(problem.dof_handler, problem.constraints, history, data);
         }
@@ -63,12 +63,30 @@ void Stage<dim>::factorize(const bool anew, const bool announce) {
       announce);
   stopwatch.time(
       "setup", [&] { own_solver->setup(); }, announce);
+  superposition.emplace(*own_solver, problem.constraints, problem.comm);
 }
 
 template <int dim>
 void Stage<dim>::assemble(const typename Driver<dim>::Take &take) {
   stopwatch.time(
-      "assembly", [&] { problem.assemble(take); }, false);
+      "assembly",
+      [&] {
+        problem.assemble([&](const auto &cell, const LocalSystem &system) {
+          take(cell, system.matrix, system.load);
+        });
+      },
+      false);
+}
+
+template <int dim>
+double Stage<dim>::remove_mean_pressure(ParallelVector &solution, const bool everywhere) const {
+  return internal::remove_mean_pressure(problem.dof_handler, solver(), solution, everywhere);
+}
+
+template <int dim>
+std::string Stage<dim>::describe_piece(const unsigned int component,
+                                       const unsigned int piece) const {
+  return internal::describe_piece(problem.dof_handler, solver(), component, piece);
 }
 
 /// What only the assembly and the set-up can show.
@@ -79,8 +97,7 @@ void Stage<dim>::check_input() const {
     if (solver().n_floating_pieces(c) > 0 &&
         input.parameters.find(input.section + "Natural boundaries"))
       throw InputError(concat(input.label("Natural boundaries"), ": covers the whole boundary of ",
-                              describe_piece(problem.dof_handler, solver(), c, 0),
-                              ", so the solution is not unique"));
+                              describe_piece(c, 0), ", so the solution is not unique"));
   for (const auto &[key, field] : input.fields)
     if (const int state = mpi::max(field->was_felt ? 2 : int(field->was_integrated), problem.comm);
         state == 1 && !field->varies_in_time)

@@ -2,6 +2,7 @@
 
 #include "driver/history.h"
 #include "driver/problem.h"
+#include "driver/superposition.h"
 
 namespace robindd::internal {
 /// The seconds of each phase, summed over all the times that it runs.
@@ -28,12 +29,18 @@ public:
   Stage(Problem<dim> &problem, History &history, Stopwatch &stopwatch, Log &log,
         const ParallelVector &solution);
 
-  const Solver<dim> &solver() const override { return *own_solver; }
+  const Solver<dim> &solver() const { return *own_solver; }
   void set_up(bool anew) override;
   void assemble(const typename Driver<dim>::Take &take) override;
   void constrain(dealii::AffineConstraints<double> &constraints) override {
     problem.constrain(constraints);
   }
+  std::vector<double> solve_extra(const std::vector<ExtraUnknown> &unknowns,
+                                  ParallelVector &solution) override {
+    return superposition->solve(unknowns, solution);
+  }
+  double remove_mean_pressure(ParallelVector &solution, bool everywhere) const override;
+  std::string describe_piece(unsigned int component, unsigned int piece) const override;
 
   /// The sum of the cells' loads without the boundary's; empty for a mixed problem.
   ParallelVector body_load;
@@ -47,6 +54,7 @@ private:
   Stopwatch &stopwatch;
   Log &log;
   std::optional<Solver<dim>> own_solver;
+  std::optional<Superposition<dim>> superposition;
 
   void factorize(bool anew, bool announce);
   void check_input() const;

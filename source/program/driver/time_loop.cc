@@ -1,5 +1,6 @@
 #include "driver/time_loop.h"
 
+#include "driver/plugins.h"
 #include "output/table.h"
 #include <robindd/internal/mpi.h>
 
@@ -11,10 +12,6 @@ namespace robindd::internal {
 namespace {
 constexpr unsigned int pictures_by_default = 10;
 
-/// The groups of results that get a table, and its name.
-constexpr std::pair<const char *, const char *> tables[] = {
-    {"probes.", "probes.csv"}, {"wells.", "wells.csv"}, {"water_balance.", "balance.csv"}};
-
 std::string in_full(const double value) {
   return concat(std::setprecision(15), value);
 }
@@ -24,7 +21,7 @@ void declare_time_parameters(dealii::ParameterHandler &handler) {
   namespace Patterns = dealii::Patterns;
   const Subsection section(handler, {"Time"});
   handler.declare_entry("End", "0", Patterns::Double(0),
-                        "The time at which the run ends, from 0. With 0, the flow is steady.");
+                        "The time at which the run ends, from 0. With 0, the problem is steady.");
   handler.declare_entry("Steps", "10", Patterns::Integer(1), "The number of equal steps.");
   handler.declare_entry("Checkpoint interval", "300", Patterns::Double(0),
                         "The seconds on the clock between checkpoints. A run that was cut off goes "
@@ -36,10 +33,9 @@ TimeLoop<dim>::TimeLoop(const Parameters &parameters, Problem<dim> &problem, Log
     : parameters(parameters), problem(problem), log(log), n_steps(parameters.count("Time/Steps")),
       interval(parameters.is_automatic("Output/Interval") ? (n_steps - 1) / pictures_by_default + 1
                                                           : parameters.count("Output/Interval")),
-      step(time_step(parameters)), path(std::filesystem::path(parameters.text("Output/Directory")) /
-                                        ResultDirectory::unfinished) {
-  problem.input.time = step;
-}
+      step(problem.input.time_step),
+      path(std::filesystem::path(parameters.text("Output/Directory")) /
+           ResultDirectory::unfinished) {}
 
 template <int dim>
 std::uint64_t TimeLoop<dim>::fingerprint() const {
@@ -75,7 +71,7 @@ void TimeLoop<dim>::run(SolveContext<dim> &context, std::uint64_t &iterations,
                         const Observers &observers) {
   Transient<dim> &pde = dynamic_cast<Transient<dim> &>(*problem.pde);
   ResultDirectory directory(path, parameters.label("Output/Directory"), problem.comm);
-  const Checkpoint<dim> checkpoint(problem.dof_handler, fingerprint());
+  const Checkpoint<dim> checkpoint(problem.dof_handler, fingerprint(), pde.state_is_pressure());
   const auto draw = [&] {
     if (!observers.draw)
       return;
@@ -116,19 +112,24 @@ void TimeLoop<dim>::run(SolveContext<dim> &context, std::uint64_t &iterations,
 
 template <int dim>
 void TimeLoop<dim>::write(ResultDirectory &results) const {
-  for (const auto &[group, name] : tables) {
+  std::vector<ResultTable> tables = chosen_pde(parameters).tables;
+  tables.push_back({"probes", "probes"});
+  for (const ResultTable &table : tables) {
+    std::set<std::string> keys;
+    for (const auto &row : timeline.rows)
+      for (const auto &result : row.second)
+        if (result.first.rfind(table.group + ".", 0) == 0)
+          keys.insert(result.first);
+    if (keys.empty())
+      continue;
     std::vector<Row> rows = {{"time"}};
+    rows[0].insert(rows[0].end(), keys.begin(), keys.end());
     for (const auto &[time, values] : timeline.rows) {
       Row &row = rows.emplace_back(1, in_full(time));
-      for (const auto &[key, value] : values)
-        if (key.rfind(group, 0) == 0) {
-          row.push_back(in_full(value));
-          if (rows.size() == 2)
-            rows[0].push_back(key);
-        }
+      for (const std::string &key : keys)
+        row.push_back(values.count(key) > 0 ? in_full(values.at(key)) : "");
     }
-    if (rows[0].size() > 1)
-      results.write(name, [&](std::ostream &out) { write_csv(out, rows); });
+    results.write(table.name + ".csv", [&](std::ostream &out) { write_csv(out, rows); });
   }
   if (!timeline.pictures.empty())
     results.write("solution.pvd", [&](std::ostream &out) {

@@ -1,4 +1,4 @@
-#include "pde/cell_data.h"
+#include "fields/cell_data.h"
 
 #include "input/data_file.h"
 #include "input/text_file.h"

@@ -1,4 +1,4 @@
-#include "pde/cut_cells.h"
+#include "fields/cut_cells.h"
 
 #include <robindd/flux_values.h>
 

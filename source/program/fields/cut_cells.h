@@ -1,6 +1,6 @@
 #pragma once
 
-#include "pde/field_evaluator.h"
+#include "fields/field_evaluator.h"
 
 namespace robindd::internal {
 /// The field for integrals. Where one of its switches may change sign in a cell or face, that is

@@ -1,5 +1,5 @@
-#include "pde/field_evaluator.h"
-#include "pde/cut_cells.h"
+#include "fields/field_evaluator.h"
+#include "fields/cut_cells.h"
 
 #include "mesh/triangulation.h"
 

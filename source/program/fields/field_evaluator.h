@@ -1,6 +1,6 @@
 #pragma once
 
-#include "pde/problem_input.h"
+#include "fields/problem_input.h"
 
 #include <robindd/internal/expression.h>
 

@@ -1,4 +1,6 @@
-#include "pde/field_evaluator.h"
+#include "fields/field_evaluator.h"
+
+#include <robindd/internal/expression.h>
 
 namespace robindd::internal {
 template <int dim>
@@ -56,11 +58,42 @@ unsigned int ProblemInput<dim>::degree(const unsigned int lowest,
 }
 
 template <int dim>
-dealii::Tensor<1, dim> ProblemInput<dim>::extent() const {
-  dealii::Tensor<1, dim> sides;
-  for (unsigned int d = 0; d < dim; ++d)
-    sides[d] = bounds[1][d] - bounds[0][d];
-  return sides;
+dealii::BoundingBox<dim> ProblemInput<dim>::bounding_box() const {
+  std::pair<dealii::Point<dim>, dealii::Point<dim>> corners;
+  for (unsigned int d = 0; d < dim; ++d) {
+    corners.first[d] = bounds[0][d];
+    corners.second[d] = bounds[1][d];
+  }
+  return dealii::BoundingBox<dim>(corners);
+}
+
+/// A deck's sides need not be in the order of the axis.
+template <int dim>
+dealii::types::boundary_id ProblemInput<dim>::block_side(const unsigned int axis,
+                                                         const bool upper) const {
+  return 1 + 2 * axis + (upper != mesh_boundaries.is_reversed.at(axis) ? 1 : 0);
+}
+
+template <int dim>
+std::vector<TimeFunction> ProblemInput<dim>::time_functions(const std::string &key) const {
+  // Only the commas outside brackets separate.
+  std::string formulas = text(key);
+  int depth = 0;
+  for (char &c : formulas) {
+    depth += c == '(' ? 1 : (c == ')' ? -1 : 0);
+    c = c == ',' && depth == 0 ? ';' : c;
+  }
+  std::vector<TimeFunction> functions;
+  for (const std::string &formula : split(formulas, ';')) {
+    const auto expression =
+        std::make_shared<Expression>(label(key), formula, std::vector<std::string>{"t"});
+    functions.push_back({[expression](const double t) {
+                           expression->variables()[0] = t;
+                           return expression->evaluate(0);
+                         },
+                         expression->uses(0)});
+  }
+  return functions;
 }
 
 template class ProblemInput<2>;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "pde/cell_data.h"
+#include "fields/cell_data.h"
 
 #include <robindd/input.h>
 
@@ -17,11 +17,9 @@ public:
                const std::array<Coordinates, 2> &bounds, Warn report)
       : parameters(parameters), section("Problem/" + parameters.text("Problem/Name") + "/"),
         cell_data(cell_data), mesh_boundaries(mesh_boundaries), simplex(simplex), bounds(bounds),
-        report(std::move(report)) {}
-
-  /// For the built-in PDEs, which may need more than an Input offers.
-  static ProblemInput &of(const Input<dim> &input) {
-    return static_cast<ProblemInput &>(input.source);
+        report(std::move(report)) {
+    if (const double end = parameters.number("Time/End"); end > 0)
+      this->time = this->time_step = end / parameters.number("Time/Steps");
   }
 
   const Parameters &parameters;
@@ -32,8 +30,6 @@ public:
   const std::array<Coordinates, 2> bounds;
   const Warn report;
 
-  /// The value of t in all expressions.
-  double time = 0;
   /// Told the degree before any element is built, and whether the lowest is 0.
   std::function<void(unsigned int, bool)> check_degree = [](unsigned int, bool) {};
   /// What the PDE asked for, by key.
@@ -46,11 +42,24 @@ public:
   Field<dim> field(const std::string &key, FieldKind kind, const std::string &advice) override;
   double number(const std::string &key) const override { return parameters.number(path(key)); }
   std::string text(const std::string &key) const override { return parameters.text(path(key)); }
+  std::vector<std::string> list(const std::string &key,
+                                const std::optional<unsigned int> size) const override {
+    return size ? parameters.list(path(key), *size) : parameters.list(path(key));
+  }
+  std::vector<double> lengths(const std::string &key, const unsigned int size) const override {
+    return parameters.lengths(path(key), size);
+  }
+  std::vector<std::vector<double>> points(const std::string &key,
+                                          const unsigned int size) const override {
+    return parameters.points(path(key), size);
+  }
+  std::vector<TimeFunction> time_functions(const std::string &key) const override;
   BoundarySet boundaries(const std::string &key) const override;
   BoundarySet other_boundaries(const std::string &key) const override;
   bool is_simplex() const override { return simplex; }
   unsigned int degree(unsigned int lowest, unsigned int highest) const override;
-  dealii::Tensor<1, dim> extent() const override;
+  dealii::BoundingBox<dim> bounding_box() const override;
+  dealii::types::boundary_id block_side(unsigned int axis, bool upper) const override;
   std::string label(const std::string &key) const override { return parameters.label(path(key)); }
   void warn(const std::string &message) const override { report(message); }
 };

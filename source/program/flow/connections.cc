@@ -2,10 +2,10 @@
 
 #include "flow/well_index.h"
 #include "mesh/locate.h"
-#include "pde/cell_loop.h"
-#include "pde/problem_input.h"
 
 #include <robindd/internal/element_kind.h>
+#include <robindd/internal/mpi.h>
+#include <robindd/internal/text.h>
 
 namespace robindd::internal {
 using namespace dealii;
@@ -208,7 +208,7 @@ std::vector<Connection> ConnectionFinder<dim>::find(const std::string &name,
                                                     const double radius) {
   const MPI_Comm comm = comm_of(dof_handler);
   // A hair towards the middle, so that a well on a face or a corner is in one cell.
-  const auto &[low, high] = ProblemInput<dim>::of(input).bounds;
+  const auto [low, high] = input.bounding_box().get_boundary_points();
   Point<dim> point;
   for (unsigned int d = 0; d < 2; ++d)
     point[d] = position[d] + std::copysign((d == 0 ? 1e-8 : 0.618e-8) * (high[d] - low[d]),

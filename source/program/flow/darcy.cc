@@ -1,9 +1,7 @@
 #include "flow/darcy.h"
 
-#include "mesh/triangulation.h"
-#include "pde/cell_loop.h"
-#include "pde/floating.h"
-#include "pde/problem_input.h"
+#include <robindd/internal/mpi.h>
+#include <robindd/internal/text.h>
 
 namespace robindd::internal {
 using namespace dealii;
@@ -29,9 +27,8 @@ Field<dim> field_if(const bool used, const Input<dim> &input, const std::string 
 template <int dim>
 std::vector<Key> Darcy<dim>::keys() {
   std::vector<Key> keys = {
-      {"Permeability", "1",
-       "K in u = -K (grad p - g), S dp/dt + div u = q: positive, or a symmetric positive definite "
-       "tensor. With a deck, the default is the deck's."},
+      FlowPde<dim>::permeability_key("K in u = -K (grad p - g), S dp/dt + div u = q: positive, or "
+                                     "a symmetric positive definite tensor."),
       {"Source", "0", "q."},
       {"Gravity", "0", "g: the density times the acceleration of gravity, as a vector."},
       {"Storage", "0", "S; not negative. It needs Time/End."},
@@ -55,8 +52,7 @@ Darcy<dim>::Darcy(const Input<dim> &input)
     : FlowPde<dim>(input, open_boundaries(input),
                    input.field("Normal flux", FieldKind::scalar).as_load(),
                    input.field("Pressure", FieldKind::scalar).as_load()),
-      step(time_step(ProblemInput<dim>::of(input).parameters)),
-      leaky_boundaries(input.boundaries("Leaky boundaries")),
+      step(input.time_step()), leaky_boundaries(input.boundaries("Leaky boundaries")),
       source(input.field("Source", FieldKind::scalar).as_load()),
       gravity(input.field("Gravity", FieldKind::vector)),
       conductance(
@@ -99,7 +95,7 @@ void Darcy<dim>::prepare(const DoFHandler<dim> &dof_handler) {
       values.outflows(cell, outflows.data());
     for (const unsigned int f : cell->face_indices())
       if (const unsigned int i = f * fe.n_dofs_per_face();
-          cell->at_boundary(f) && cell->face(f)->boundary_id() != glued_id)
+          cell->at_boundary(f) && cell->face(f)->boundary_id() != joined_boundary_id)
         boundary.push_back({cell->face(f)->boundary_id(), dofs[i], outflows[i]});
   }
 }
@@ -194,11 +190,10 @@ double Darcy<dim>::solve_and_report(SolveContext<dim> &context,
 
   const bool is_closed =
       this->natural_boundaries.empty() && storage_blocks.empty() && !wells.hold_a_pressure();
-  const bool level_is_free = wells.meet_rates(solver, context.solution, is_closed);
+  const bool level_is_free = wells.meet_rates(context, is_closed);
   if (wells.were_superposed())
     context.results["energy"] = flow_energy(context);
-  return report(context,
-                remove_mean_pressure(context.dof_handler, solver, context.solution, level_is_free));
+  return report(context, context.remove_mean_pressure(level_is_free));
 }
 
 template <int dim>
@@ -206,18 +201,18 @@ double Darcy<dim>::flow_energy(SolveContext<dim> &context) const {
   double energy = 0;
   Vector<double> u(context.dof_handler.get_fe().n_dofs_per_cell());
   context.solution.update_ghost_values();
-  context.driver->assemble([&](const auto &cell, const LocalSystem &system) {
+  context.assemble([&](const auto &cell, const FullMatrix<double> &matrix, const auto &) {
     cell->get_dof_values(context.solution, u);
     std::fill(u.end() - n_pressures, u.end(), 0.);
-    energy += system.matrix.matrix_norm_square(u);
+    energy += matrix.matrix_norm_square(u);
   });
   context.solution.zero_out_ghost_values();
-  return mpi::sum(energy, comm_of(context.dof_handler));
+  return mpi::sum(energy, context.communicator());
 }
 
 template <int dim>
 double Darcy<dim>::report(SolveContext<dim> &context, const double level) {
-  const MPI_Comm comm = comm_of(context.dof_handler);
+  const MPI_Comm comm = context.communicator();
   double outflow = 0;
   context.boundary_flux.clear();
   for (const BoundaryFlux &face : boundary) {
@@ -235,11 +230,10 @@ template <int dim>
 void Darcy<dim>::note_pockets(const SolveContext<dim> &context) const {
   const unsigned int n = context.solver.n_floating_pieces(dim);
   if (n > (this->natural_boundaries.empty() && !wells.hold_a_pressure() ? 1 : 0))
-    this->input.warn("Pressure boundaries",
-                     concat(n,
-                            " sealed pockets are left out of the flow through the rest, such as ",
-                            describe_piece(context.dof_handler, context.solver, dim, 0),
-                            "; the pressure has mean zero in each"));
+    this->input.warn(
+        "Pressure boundaries",
+        concat(n, " sealed pockets are left out of the flow through the rest, such as ",
+               context.describe_piece(dim, 0), "; the pressure has mean zero in each"));
 }
 
 template class Darcy<2>;

@@ -9,6 +9,12 @@ template <int dim>
 class Darcy : public FlowPde<dim>, public Transient<dim> {
 public:
   static std::vector<Key> keys();
+  static MeshNeeds mesh_needs(const typename Pde<dim>::KeyReader &) {
+    return {"Pressure boundaries"};
+  }
+  static std::vector<ResultTable> result_tables() {
+    return {{"wells", "wells"}, {"water_balance", "balance"}};
+  }
 
   explicit Darcy(const Input<dim> &input);
 
@@ -23,6 +29,7 @@ public:
   // In darcy_in_time.cc.
   void set_initial_state(SolveContext<dim> &context) override;
   void advance(SolveContext<dim> &context, double t) override;
+  bool state_is_pressure() const override { return true; }
 
 private:
   /// The diagonal of the two-stage Runge-Kutta scheme, which is of second order and L-stable.

@@ -1,19 +1,18 @@
 #include "flow/darcy.h"
 
-#include "pde/cell_loop.h"
-#include "pde/problem_input.h"
+#include <robindd/internal/mpi.h>
 
 namespace robindd::internal {
 using namespace dealii;
 
 template <int dim>
 void Darcy<dim>::set_initial_state(SolveContext<dim> &context) {
-  ProblemInput<dim>::of(this->input).time = 0;
+  this->input.set_time(0);
   FluxValues<dim> values(context.dof_handler.get_fe(), this->quadrature());
   std::vector<types::global_dof_index> dofs(values.n_dofs + n_pressures);
   FullMatrix<double> mass(n_pressures);
   Vector<double> moments(n_pressures), coefficients(n_pressures);
-  on_all_ranks(comm_of(context.dof_handler), [&] {
+  on_all_ranks(context.communicator(), [&] {
     for (const auto &cell : context.dof_handler.active_cell_iterators()) {
       if (!cell->is_locally_owned() || initial_pressure.is_zero())
         continue;
@@ -50,13 +49,12 @@ void Darcy<dim>::add_storage(const double factor, const ParallelVector &p,
 
 template <int dim>
 void Darcy<dim>::update_stage_load(SolveContext<dim> &context) {
-  Driver<dim> &driver = *context.driver;
   wells.update();
   const bool matrix_varies = this->permeability.varies_in_time() || storage.varies_in_time() ||
                              conductance.varies_in_time();
   if (matrix_varies) {
     wells.connect(context.dof_handler, this->permeability, gravity, this->degree);
-    driver.set_up(false);
+    context.set_up_again();
   }
   if (stage_load.size() > 0 && !matrix_varies && !wells.vary_in_time() &&
       !source.varies_in_time() && !gravity.varies_in_time() &&
@@ -68,7 +66,7 @@ void Darcy<dim>::update_stage_load(SolveContext<dim> &context) {
   flux_change.reinit(context.solution);
   if (this->normal_flux.varies_in_time()) {
     AffineConstraints<double> now;
-    driver.constrain(now);
+    context.constrain(now);
     for (const auto &line : now.get_lines())
       if (flux_change.in_local_range(line.index))
         flux_change(line.index) =
@@ -76,11 +74,12 @@ void Darcy<dim>::update_stage_load(SolveContext<dim> &context) {
   }
   flux_change.update_ghost_values();
   Vector<double> change(context.dof_handler.get_fe().n_dofs_per_cell()), load(change.size());
-  driver.assemble([&](const auto &cell, const LocalSystem &system) {
-    cell->get_dof_values(flux_change, change);
-    system.matrix.residual(load, change, system.load);
-    cell->distribute_local_to_global(load, stage_load);
-  });
+  context.assemble(
+      [&](const auto &cell, const FullMatrix<double> &matrix, const Vector<double> &given) {
+        cell->get_dof_values(flux_change, change);
+        matrix.residual(load, change, given);
+        cell->distribute_local_to_global(load, stage_load);
+      });
   flux_change.zero_out_ghost_values();
   stage_load.compress(VectorOperation::add);
 }
@@ -88,7 +87,7 @@ void Darcy<dim>::update_stage_load(SolveContext<dim> &context) {
 template <int dim>
 std::pair<double, double> Darcy<dim>::solve_stage(SolveContext<dim> &context, const double t,
                                                   const ParallelVector &carried) {
-  ProblemInput<dim>::of(this->input).time = t;
+  this->input.set_time(t);
   update_stage_load(context);
   ParallelVector load(stage_load);
   add_storage(-1, carried, load);
@@ -104,7 +103,7 @@ std::pair<double, double> Darcy<dim>::solve_stage(SolveContext<dim> &context, co
   double uptake = 0;
   for (const auto &[cell, first] : pressure_dofs)
     uptake += load(first);
-  return {inflow, mpi::sum(uptake, comm_of(context.dof_handler))};
+  return {inflow, mpi::sum(uptake, context.communicator())};
 }
 
 template <int dim>

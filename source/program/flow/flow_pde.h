@@ -1,7 +1,5 @@
 #pragma once
 
-#include "pde/driver.h"
-
 #include <robindd/flux_pde.h>
 
 namespace robindd::internal {
@@ -12,6 +10,15 @@ class FlowPde : public FluxPde<dim> {
 public:
   static std::unique_ptr<dealii::FiniteElement<dim>> make_element(bool simplex,
                                                                   unsigned int degree);
+
+  /// The key Permeability, which for a deck is the deck's by default.
+  static Key permeability_key(const std::string &documentation) {
+    return {"Permeability",
+            "1",
+            documentation + " With a deck, the default is the deck's.",
+            {},
+            Key::DeckDefault{"permx*ntg; permy*ntg; permz", "PERMX"}};
+  }
 
   /// Adds -B and its transpose.
   static void add_divergence(FluxValues<dim> &values, dealii::FullMatrix<double> &matrix);

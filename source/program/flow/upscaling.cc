@@ -1,7 +1,7 @@
 #include "flow/flow_pde.h"
-#include "mesh/triangulation.h"
-#include "pde/cell_loop.h"
-#include "pde/problem_input.h"
+#include "mesh/cell_loop.h"
+
+#include <robindd/internal/patterns.h>
 
 namespace robindd::internal {
 namespace {
@@ -13,19 +13,21 @@ const Choices<Conditions> kinds_of_conditions = {{"fixed", Conditions::fixed},
                                                  {"periodic", Conditions::periodic}};
 
 /// The effective permeability: the mean velocity over the bounding box under a pressure that falls
-/// by 1 for each unit along one axis, for each axis. The mesh's sides are its patches 0 to 2 dim
-/// - 1.
+/// by 1 for each unit along one axis, for each axis.
 template <int dim>
 class Upscaling : public FlowPde<dim> {
 public:
   static std::vector<Key> keys() {
-    return {{"Permeability", "1",
-             "K: positive, or a symmetric positive definite tensor. With a deck, the default is "
-             "the deck's."},
+    return {FlowPde<dim>::permeability_key("K: positive, or a symmetric positive definite tensor."),
             {"Conditions", "fixed",
              "fixed: a pressure drop along one axis, and closed sides. linear: a linear pressure "
              "on all sides. periodic: opposite sides are joined.",
              std::make_shared<Patterns::Selection>("fixed|linear|periodic")}};
+  }
+
+  static MeshNeeds mesh_needs(const typename Pde<dim>::KeyReader &text) {
+    return {"", true,
+            kinds_of_conditions[text("Conditions")] == Conditions::periodic ? "Conditions" : ""};
   }
 
   explicit Upscaling(const Input<dim> &input)
@@ -44,11 +46,9 @@ public:
     return conditions == Conditions::fixed ? this->natural_boundaries : BoundarySet();
   }
 
-  /// A deck's sides need not be flat, nor in the order of the axis.
+  /// A deck's sides need not be flat.
   void assemble_boundary(const FEFaceValues<dim> &face, Vector<double> &load) override {
-    const bool is_upper =
-        patch_of(face.get_cell()->face(face.get_face_number())->boundary_id()) % 2 == 1;
-    if (is_upper == ProblemInput<dim>::of(this->input).mesh_boundaries.is_reversed[axis])
+    if (Sites<dim>(face).boundary == this->input.block_side(axis, false))
       this->add_normal_load(
           face, std::vector<double>(face.n_quadrature_points, -this->input.extent()[axis]), load);
   }
@@ -58,13 +58,13 @@ public:
     for (unsigned int d = 0; d < dim; ++d) {
       turn_to(d);
       solve_along_axis(context);
-      imbalance = std::max(imbalance, context.driver->solver().report().imbalance);
+      imbalance = std::max(imbalance, context.solver.report().imbalance);
       const Tensor<1, dim> mean = mean_velocity(context);
       for (unsigned int e = 0; e < dim; ++e)
         context.results[std::string("effective.") + "xyz"[e] + "xyz"[d]] =
             conditions == Conditions::fixed && e != d ? 0 : mean[e];
     }
-    context.results["energy"] = context.driver->solver().report().flow_energy;
+    context.results["energy"] = context.solver.report().flow_energy;
     context.results["mass_imbalance"] = imbalance;
     turn_to(0);
   }
@@ -84,23 +84,16 @@ private:
     this->natural_boundaries.clear();
     for (unsigned int side = 0; side < 2 * dim; ++side)
       if (conditions == Conditions::linear || (conditions == Conditions::fixed && side / 2 == axis))
-        this->natural_boundaries.insert(side + 1);
+        this->natural_boundaries.insert(this->input.block_side(side / 2, side % 2 == 1));
   }
 
   void solve_along_axis(SolveContext<dim> &context) {
-    Driver<dim> &driver = *context.driver;
     if (axis > 0 && conditions == Conditions::fixed)
-      driver.set_up(true);
+      context.set_up_anew();
     if (axis == 0 || conditions == Conditions::fixed)
-      return driver.solver().solve(context.solution);
-
-    ParallelVector load;
-    load.reinit(context.solution);
-    driver.assemble([&](const auto &cell, const LocalSystem &system) {
-      cell->distribute_local_to_global(system.load, load);
-    });
-    load.compress(VectorOperation::add);
-    driver.solver().solve(context.solution, load);
+      context.solver.solve(context.solution);
+    else
+      context.solver.solve(context.solution, context.assemble_load());
   }
 
   Tensor<1, dim> mean_velocity(const SolveContext<dim> &context) const {
@@ -128,7 +121,7 @@ private:
     context.solution.zero_out_ghost_values();
     for (unsigned int d = 0; d < dim; ++d)
       mean /= this->input.extent()[d];
-    return mpi::sum(mean, comm_of(context.dof_handler));
+    return mpi::sum(mean, context.communicator());
   }
 };
 

@@ -1,24 +1,10 @@
 #include "flow/wells.h"
 
-#include "pde/cell_loop.h"
-#include "pde/problem_input.h"
-
-#include <deal.II/lac/lapack_full_matrix.h>
+#include <robindd/internal/mpi.h>
+#include <robindd/internal/text.h>
 
 namespace robindd::internal {
 using namespace dealii;
-
-namespace {
-/// Splits at the commas outside brackets.
-std::vector<std::string> split_formulas(std::string text) {
-  int depth = 0;
-  for (char &c : text) {
-    depth += c == '(' ? 1 : (c == ')' ? -1 : 0);
-    c = c == ',' && depth == 0 ? ';' : c;
-  }
-  return split(text, ';');
-}
-} // namespace
 
 template <int dim>
 std::vector<Key> Wells<dim>::keys() {
@@ -35,13 +21,11 @@ std::vector<Key> Wells<dim>::keys() {
 
 template <int dim>
 Wells<dim>::Wells(const Input<dim> &input) : input(input) {
-  const ProblemInput<dim> &source = ProblemInput<dim>::of(input);
-  const Parameters &parameters = source.parameters;
-  const std::vector<std::string> names = parameters.list(source.path("Wells/Names"));
-  const auto positions = parameters.points(source.path("Wells/Positions"), 2);
-  std::vector<std::string> values = split_formulas(input.text("Wells/Values"));
+  const std::vector<std::string> names = input.list("Wells/Names");
+  const auto positions = input.points("Wells/Positions", 2);
+  std::vector<TimeFunction> values = input.time_functions("Wells/Values");
   if (values.size() == 1 && !names.empty())
-    values.resize(names.size(), std::string(values[0]));
+    values.resize(names.size(), TimeFunction(values[0]));
   for (const auto &[key, n] :
        {std::pair("Wells/Positions", positions.size()), {"Wells/Values", values.size()}})
     if (n != names.size())
@@ -49,35 +33,30 @@ Wells<dim>::Wells(const Input<dim> &input) : input(input) {
   if (names.empty())
     return;
 
-  const std::vector<std::string> controls =
-      parameters.list(source.path("Wells/Controls"), names.size());
-  const std::vector<double> radii = parameters.lengths(source.path("Wells/Radii"), names.size());
+  const std::vector<std::string> controls = input.list("Wells/Controls", names.size());
+  const std::vector<double> radii = input.lengths("Wells/Radii", names.size());
   for (std::size_t w = 0; w < names.size(); ++w) {
     if (names[w].empty() || std::count(names.begin(), names.end(), names[w]) > 1)
       input.refuse("Wells/Names", quote(names[w]) + " is empty or repeated");
     if (fold(controls[w]) != "rate" && fold(controls[w]) != "pressure")
       input.refuse("Wells/Controls", quote(controls[w]) + " is not one of rate, pressure");
-    wells.push_back({names[w], fold(controls[w]) == "rate", positions[w], radii[w],
-                     std::make_shared<Expression>(source.label("Wells/Values"), values[w],
-                                                  std::vector<std::string>{"t"})});
+    wells.push_back({names[w], fold(controls[w]) == "rate", positions[w], radii[w], values[w]});
   }
   update();
 }
 
 template <int dim>
 void Wells<dim>::update() {
-  for (Well &well : wells) {
-    well.control->variables()[0] = ProblemInput<dim>::of(input).time;
-    if (!std::isfinite(well.value = well.control->evaluate(0)))
-      input.refuse("Wells/Values", concat("that of ", quote(well.name),
-                                          " is not finite at t = ", well.control->variables()[0]));
-  }
+  for (Well &well : wells)
+    if (!std::isfinite(well.value = well.control.value(input.time())))
+      input.refuse("Wells/Values",
+                   concat("that of ", quote(well.name), " is not finite at t = ", input.time()));
 }
 
 template <int dim>
 bool Wells<dim>::vary_in_time() const {
   return std::any_of(wells.begin(), wells.end(),
-                     [](const Well &well) { return well.control->uses(0); });
+                     [](const Well &well) { return well.control.varies; });
 }
 
 template <int dim>
@@ -90,7 +69,6 @@ void Wells<dim>::connect(const DoFHandler<dim> &dof_handler, const Field<dim> &p
                          const Field<dim> &gravity, const unsigned int degree) {
   comm = comm_of(dof_handler);
   of_cell.clear();
-  responses.clear();
   ConnectionFinder<dim> finder(dof_handler, input, permeability, gravity, degree);
   for (unsigned int w = 0; w < wells.size(); ++w) {
     Well &well = wells[w];
@@ -127,8 +105,30 @@ double Wells<dim>::rate(const Well &well, const double pressure, const double he
 }
 
 template <int dim>
-bool Wells<dim>::meet_rates(const Solver<dim> &solver, ParallelVector &solution,
-                            const bool is_closed) {
+ExtraUnknown Wells<dim>::pressure_unknown(const Well &well) const {
+  // The equation is the negative of the rate's, which makes the whole system symmetric.
+  ExtraUnknown unknown;
+  double heads = 0;
+  for (const Connection &connection : well.connections) {
+    unknown.coupling.emplace_back(connection.pressure, connection.index);
+    heads += connection.index * connection.head;
+  }
+  unknown.diagonal = -well.total_index;
+  unknown.load = mpi::sum(heads, comm) - well.value;
+  return unknown;
+}
+
+template <int dim>
+void Wells<dim>::refuse_rate(const Well &well, const double possible) const {
+  input.refuse(
+      "Wells/Values",
+      concat("the rate of ", quote(well.name), " would have to be ", possible,
+             ", since its piece of the rock is closed; balance the rates, or hold a pressure"));
+}
+
+template <int dim>
+bool Wells<dim>::meet_rates(const SolveContext<dim> &context, const bool is_closed) {
+  const ParallelVector &solution = context.solution;
   std::vector<Well *> free;
   for (Well &well : wells) {
     well.pressure = well.has_rate ? 0 : well.value;
@@ -139,32 +139,18 @@ bool Wells<dim>::meet_rates(const Solver<dim> &solver, ParallelVector &solution,
     return false;
 
   // In closed rock, the first keeps its pressure, and its rate must follow from the others.
-  const std::size_t first = is_closed ? 1 : 0, n = free.size() - first;
-  while (responses.size() < n) {
-    ParallelVector load, response;
-    load.reinit(solution);
-    response.reinit(solution);
-    for (const Connection &connection : free[first + responses.size()]->connections)
-      load(connection.pressure) -= connection.index;
-    solver.vmult(response, load);
-    responses.push_back(std::move(response));
+  const std::size_t first = is_closed ? 1 : 0;
+  std::vector<ExtraUnknown> unknowns;
+  for (std::size_t w = first; w < free.size(); ++w)
+    unknowns.push_back(pressure_unknown(*free[w]));
+  has_unknowns = !unknowns.empty();
+  try {
+    const std::vector<double> pressures = context.solve_extra(unknowns);
+    for (std::size_t a = 0; a < pressures.size(); ++a)
+      free[first + a]->pressure = pressures[a];
+  } catch (const UnmetEquation &error) {
+    refuse_rate(*free[first + error.number], free[first + error.number]->value - error.excess);
   }
-  LAPACKFullMatrix<double> effects(n);
-  Vector<double> lacking(n), pressures(n);
-  for (std::size_t a = 0; a < n; ++a) {
-    const Well &well = *free[first + a];
-    lacking(a) = (well.value - rate(well, 0, 1, solution)) / well.total_index;
-    for (std::size_t b = 0; b < n; ++b)
-      effects(a, b) = rate(well, a == b ? 1 : 0, 0, responses[b]) / well.total_index;
-  }
-  if (n > 0) {
-    effects.compute_svd();
-    // What no pressure of a well can do lies at the level of the solver's error.
-    effects.compute_inverse_svd(std::min(2., 1e-9 / effects.singular_value(0)));
-    effects.vmult(pressures, lacking);
-  }
-  for (std::size_t a = 0; a < n; ++a)
-    solution.add(free[first + a]->pressure = pressures(a), responses[a]);
 
   double gross = 0;
   for (const Well *well : free)
@@ -172,10 +158,7 @@ bool Wells<dim>::meet_rates(const Solver<dim> &solver, ParallelVector &solution,
   for (const Well *well : free)
     if (const double got = rate(*well, well->pressure, 1, solution);
         !(std::abs(got - well->value) <= 1e-3 * gross))
-      input.refuse(
-          "Wells/Values",
-          concat("the rate of ", quote(well->name), " would have to be ", got,
-                 ", since its piece of the rock is closed; balance the rates, or hold a pressure"));
+      refuse_rate(*well, got);
   return is_closed;
 }
 

@@ -1,15 +1,12 @@
 #pragma once
 
 #include "flow/connections.h"
-#include "pde/driver.h"
-
-#include <robindd/internal/expression.h>
 
 #include <unordered_map>
 
 namespace robindd::internal {
 /// The wells of a Darcy problem. One with a given rate is a source if it meets one cell. If it
-/// meets more, it is solved for at pressure 0, and its response to a unit pressure is then added.
+/// meets more, its pressure is an extra unknown.
 template <int dim>
 class Wells {
 public:
@@ -29,11 +26,11 @@ public:
   /// Adds to the row of a cell's mean pressure.
   void assemble(unsigned int cell, double &diagonal, double &load) const;
 
-  bool were_superposed() const { return !responses.empty(); }
+  bool were_superposed() const { return has_unknowns; }
 
   /// Completes a solution so that every rate is met. `is_closed` says that only wells with a rate
   /// tie the pressure down, and returns whether its level is then still free. Collective.
-  bool meet_rates(const Solver<dim> &solver, ParallelVector &solution, bool is_closed);
+  bool meet_rates(const SolveContext<dim> &context, bool is_closed);
 
   /// Adds each well's rate and pressure, less `level`, and returns the sum of the rates.
   /// Collective.
@@ -46,7 +43,7 @@ private:
     bool has_rate;
     std::vector<double> position;
     double radius;
-    std::shared_ptr<Expression> control;
+    TimeFunction control;
 
     double value = 0;
     std::vector<Connection> connections = {};
@@ -61,8 +58,10 @@ private:
   std::vector<Well> wells;
   /// By active cell index: the well, and which of its connections.
   std::unordered_multimap<unsigned int, std::pair<unsigned int, unsigned int>> of_cell;
-  std::vector<ParallelVector> responses;
+  bool has_unknowns = false;
 
+  ExtraUnknown pressure_unknown(const Well &well) const;
+  [[noreturn]] void refuse_rate(const Well &well, double possible) const;
   double rate(const Well &well, double pressure, double heads,
               const ParallelVector &solution) const;
 };

@@ -40,7 +40,7 @@ std::set<unsigned int> Boundaries::find_inner(const std::string &word) const {
 std::string Boundaries::why_not(const std::string &word) const {
   if (!find_inner(word).empty())
     return "the mesh has no boundary " + quote(word) +
-           ": those faces lie inside it, where only darcy's Pressure boundaries may";
+           ": those faces lie inside it, where this key's boundaries cannot";
   std::vector<std::string> offered;
   for (const auto &[number, name] : outer_of(*this))
     offered.push_back(name.empty() ? concat(number) : concat(number, " (", name, ")"));

@@ -15,7 +15,7 @@ inline unsigned int patch_of(const dealii::types::boundary_id id) {
   return id - 1;
 }
 
-static_assert(glued_id == glued_patch + 1);
+static_assert(joined_boundary_id == glued_patch + 1);
 
 /// From a whole mesh, which every rank holds, refined uniformly: on p4est if there are several
 /// ranks or `on_p4est`, which takes hypercubes. `reorder` first makes the cells' orientations

@@ -22,19 +22,33 @@ Coordinates center_of(const Cell &cell) {
 } // namespace
 
 template <int dim>
+Checkpoint<dim>::Checkpoint(const DoFHandler<dim> &dof_handler, const std::uint64_t problem,
+                            const bool is_pressure)
+    : dof_handler(dof_handler), problem(problem) {
+  const ElementKind kind(dof_handler.get_fe());
+  if (!is_pressure)
+    state = kind.fields;
+  state.insert(state.end(), kind.pressures.begin(), kind.pressures.end());
+  // The directions of fluxes and edges may depend on the ranks.
+  if (!is_pressure && kind.space != SpaceKind::nodal)
+    this->problem += std::uint64_t(mpi::n_mpi_processes(comm_of(dof_handler))) << 32;
+}
+
+template <int dim>
 void Checkpoint<dim>::write(ResultDirectory &directory, const Timeline &timeline,
                             const ParallelVector &solution) const {
-  const std::vector<unsigned int> pressures = ElementKind(dof_handler.get_fe()).pressures;
   std::vector<types::global_dof_index> dofs(dof_handler.get_fe().n_dofs_per_cell());
   std::vector<double> own;
+  solution.update_ghost_values();
   for (const auto &cell : dof_handler.active_cell_iterators())
     if (cell->is_locally_owned()) {
       const Coordinates center = center_of(cell);
       own.insert(own.end(), center.begin(), center.end());
       cell->get_dof_indices(dofs);
-      for (const unsigned int i : pressures)
+      for (const unsigned int i : state)
         own.push_back(solution(dofs[i]));
     }
+  solution.zero_out_ghost_values();
   std::vector<std::uint8_t> bytes;
   for (const std::vector<double> &part : mpi::gather(comm_of(dof_handler), own))
     bytes.insert(bytes.end(), reinterpret_cast<const std::uint8_t *>(part.data()),
@@ -54,10 +68,9 @@ void Checkpoint<dim>::write(ResultDirectory &directory, const Timeline &timeline
 }
 
 template <int dim>
-bool Checkpoint<dim>::take_pressures(const std::vector<std::uint8_t> &bytes,
-                                     ParallelVector &solution) const {
-  const std::vector<unsigned int> pressures = ElementKind(dof_handler.get_fe()).pressures;
-  const std::size_t width = 3 + pressures.size(),
+bool Checkpoint<dim>::take_state(const std::vector<std::uint8_t> &bytes,
+                                 ParallelVector &solution) const {
+  const std::size_t width = 3 + state.size(),
                     n_cells = dof_handler.get_triangulation().n_global_active_cells();
   if (bytes.size() != n_cells * width * sizeof(double))
     return false;
@@ -76,8 +89,9 @@ bool Checkpoint<dim>::take_pressures(const std::vector<std::uint8_t> &bytes,
     if (c == PointMatcher::none)
       return false;
     cell->get_dof_indices(dofs);
-    for (std::size_t k = 0; k < pressures.size(); ++k)
-      solution(dofs[pressures[k]]) = all[c * width + 3 + k];
+    for (std::size_t k = 0; k < state.size(); ++k)
+      if (solution.in_local_range(dofs[state[k]]))
+        solution(dofs[state[k]]) = all[c * width + 3 + k];
   }
   return true;
 }
@@ -99,7 +113,7 @@ std::optional<Timeline> Checkpoint<dim>::read(const std::filesystem::path &direc
                                 ", and this robindd reads ", checkpoint_format,
                                 "; remove it to start anew"));
       fits = contents.at("problem") == problem &&
-             take_pressures(contents.at("cells").get_binary(), solution);
+             take_state(contents.at("cells").get_binary(), solution);
       contents.at("step").get_to(timeline.step);
       contents.at("iterations").get_to(timeline.iterations);
       contents.at("rows").get_to(timeline.rows);

@@ -1,7 +1,9 @@
 #pragma once
 
 #include "output/result_directory.h"
-#include "pde/driver.h"
+
+#include <robindd/internal/text.h>
+#include <robindd/pde.h>
 
 namespace robindd::internal {
 /// All that a run in time has to show so far.
@@ -14,17 +16,17 @@ struct Timeline {
   std::vector<std::pair<double, std::string>> pictures;
 };
 
-/// A timeline and the pressure at its end, in one file that does not depend on the ranks. It is
+/// A timeline and the state at its end, in one file that does not depend on the ranks. It is
 /// CBOR: `format`, `problem`, the timeline's members, and `cells`, which lists each cell's centre
-/// and pressure coefficients as doubles. All calls are collective.
+/// and the state's coefficients as doubles. All calls are collective.
 template <int dim>
 class Checkpoint {
 public:
   static constexpr const char *file_name = "checkpoint.cbor";
 
-  /// `problem` is a fingerprint of all that the result depends on.
-  Checkpoint(const dealii::DoFHandler<dim> &dof_handler, std::uint64_t problem)
-      : dof_handler(dof_handler), problem(problem) {}
+  /// `problem` is a fingerprint of all that the result depends on. The state is the whole solution,
+  /// or its pressure.
+  Checkpoint(const dealii::DoFHandler<dim> &dof_handler, std::uint64_t problem, bool is_pressure);
 
   void write(ResultDirectory &directory, const Timeline &timeline,
              const ParallelVector &solution) const;
@@ -35,8 +37,10 @@ public:
 
 private:
   const dealii::DoFHandler<dim> &dof_handler;
-  const std::uint64_t problem;
+  std::uint64_t problem;
+  /// The shape functions of the state.
+  std::vector<unsigned int> state;
 
-  bool take_pressures(const std::vector<std::uint8_t> &bytes, ParallelVector &solution) const;
+  bool take_state(const std::vector<std::uint8_t> &bytes, ParallelVector &solution) const;
 };
 } // namespace robindd::internal

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "pde/driver.h"
-#include "pde/field_evaluator.h"
+#include "fields/field_evaluator.h"
+#include <robindd/pde.h>
 
 namespace robindd::internal {
 /// The errors in u, in L2 and in the element's full norm, and in the pressure, by their names in

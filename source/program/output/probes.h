@@ -1,6 +1,8 @@
 #pragma once
 
-#include "pde/driver.h"
+#include "input/parameters.h"
+
+#include <robindd/pde.h>
 
 namespace robindd::internal {
 /// The solution at the points of `Output/Probes`. One on a face takes a single cell's value.

@@ -3,7 +3,7 @@
 #include <robindd/internal/mpi.h>
 #include <robindd/internal/text.h>
 
-#include <robindd/exceptions.h>
+#include <robindd/pde.h>
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -15,12 +15,22 @@ namespace robindd::internal {
 namespace fs = std::filesystem;
 
 namespace {
+bool is_own_table(const std::string &name) {
+  const std::set<std::string> own = {"probes", "adaptivity", "history", "spectrum"};
+  return own.count(name) > 0;
+}
+
 bool is_result(const std::string &name) {
-  for (const char *known : {"solution.vtu", "solution.pvtu", "solution.pvd", "probes.csv",
-                            "wells.csv", "balance.csv", "adaptivity.csv", "picture.png",
-                            "history.csv", "spectrum.csv", "log.txt", "used.prm", "summary.json"})
+  for (const char *known : {"solution.vtu", "solution.pvtu", "solution.pvd", "picture.png",
+                            "log.txt", "used.prm", "summary.json"})
     if (name == known)
       return true;
+  for (const RegisteredPde &pde : registered_pdes())
+    for (const ResultTable &table : pde.tables)
+      if (name == table.name + ".csv")
+        return true;
+  if (fs::path(name).extension() == ".csv")
+    return is_own_table(fs::path(name).stem());
   const std::string start = "solution.";
   const std::size_t end = name.find_first_not_of("0123456789", start.size());
   return name.rfind(start, 0) == 0 && end != name.npos && end > start.size() &&
@@ -45,6 +55,12 @@ bool is_abandoned(const fs::directory_entry &entry) {
          entry.last_write_time(ignored) + std::chrono::hours(1) < fs::file_time_type::clock::now();
 }
 } // namespace
+
+bool ResultDirectory::is_free_table_name(const std::string &name) {
+  return !name.empty() && name != "study" && !is_own_table(name) &&
+         std::all_of(name.begin(), name.end(),
+                     [](const char c) { return is_letter(c) || is_digit(c) || c == '_'; });
+}
 
 ResultDirectory::ResultDirectory(fs::path directory, const std::string &label, const MPI_Comm comm)
     : path(std::move(directory)), comm(comm), suffix(concat(".", getpid(), ".robindd-partial")) {

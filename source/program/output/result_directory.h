@@ -42,6 +42,9 @@ public:
   /// vouches for the rest: the old one goes first, and the new one comes last.
   void commit();
 
+  /// Whether a PDE may call a table of its own so.
+  static bool is_free_table_name(const std::string &name);
+
 private:
   const std::filesystem::path path;
   const MPI_Comm comm;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "pde/driver.h"
+#include <robindd/pde.h>
 
 #include <robindd/flux_values.h>
 #include <robindd/internal/element_kind.h>

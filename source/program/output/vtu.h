@@ -1,8 +1,8 @@
 #pragma once
 
+#include "fields/field_evaluator.h"
 #include "output/result_directory.h"
-#include "pde/driver.h"
-#include "pde/field_evaluator.h"
+#include <robindd/pde.h>
 
 namespace robindd::internal {
 /// Point data on each cell's own corners, or cell means on shared vertices.

@@ -30,5 +30,6 @@ private:
 };
 
 ROBINDD_REGISTER_PDE(GradDiv, "grad-div");
+[[maybe_unused]] const bool is_default = internal::set_default_pde("grad-div");
 } // namespace
 } // namespace robindd

@@ -1,6 +1,3 @@
-#include "pde/floating.h"
-#include <robindd/internal/mpi.h>
-
 #include <robindd/flux_values.h>
 #include <robindd/internal/patterns.h>
 #include <robindd/internal/simplex_element.h>
@@ -84,7 +81,7 @@ public:
     } catch (const SolverControl::NoConvergence &) {
       failure = std::current_exception();
     }
-    remove_mean_pressure(context.dof_handler, context.solver, context.solution);
+    context.remove_mean_pressure();
     if (failure)
       std::rethrow_exception(failure);
   }
@@ -118,7 +115,7 @@ private:
     std::vector<types::global_dof_index> dofs(fe.n_dofs_per_cell());
     std::vector<double> sums(3 * n);
     double *const given = sums.data(), *const gross = given + n, *const interpolated = gross + n;
-    on_all_ranks(comm_of(context.dof_handler), [&] {
+    on_all_ranks(context.communicator(), [&] {
       for (const auto &cell : context.dof_handler.active_cell_iterators())
         for (const unsigned int f : cell->face_indices()) {
           if (!cell->is_locally_owned() || !cell->at_boundary(f) ||
@@ -139,13 +136,13 @@ private:
         }
     });
     MPI_Allreduce(MPI_IN_PLACE, sums.data(), sums.size(), MPI_DOUBLE, MPI_SUM,
-                  comm_of(context.dof_handler));
+                  context.communicator());
 
     for (unsigned int piece = 0; piece < n; ++piece)
       if (std::abs(given[piece]) > 1e-3 * gross[piece])
         input.refuse("Boundary values",
                      concat("a net inflow of ", given[piece], " has nowhere to go in ",
-                            describe_piece(context.dof_handler, context.solver, dim, piece),
+                            context.describe_piece(dim, piece),
                             "; balance it, or list an outlet in Natural boundaries"));
       else if (std::abs(interpolated[piece] - given[piece]) > 1e-3 * gross[piece] &&
                gross[piece] > 0)
