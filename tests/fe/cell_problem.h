@@ -1,5 +1,6 @@
 #pragma once
 
+#include <robindd/flux_values.h>
 #include <robindd/solver.h>
 
 #include <deal.II/dofs/dof_renumbering.h>
@@ -59,7 +60,7 @@ public:
     if (!blocks.empty())
       DoFRenumbering::component_wise(dof_handler, blocks);
     owned = dof_handler.locally_owned_dofs();
-    DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
+    relevant = DoFTools::extract_locally_relevant_dofs(dof_handler);
   }
 
   static std::vector<types::global_dof_index> dofs_of(const Cell &cell) {
@@ -71,8 +72,7 @@ public:
   /// Starts the constraints anew: hanging nodes, and values of about `size` on the boundary faces
   /// whose centres are `essential`.
   void constrain(const std::function<bool(const Point<dim> &)> &essential, const double size) {
-    constraints.clear();
-    constraints.reinit(relevant);
+    internal::reinit(constraints, owned, relevant);
     if (dof_handler.get_triangulation().has_hanging_nodes())
       DoFTools::make_hanging_node_constraints(dof_handler, constraints);
     std::vector<types::global_dof_index> dofs(dof_handler.get_fe().n_dofs_per_face());
@@ -92,8 +92,7 @@ public:
   void assemble(const std::function<void(const FEValues<dim> &, CellSystem &)> &integrate) {
     const FiniteElement<dim> &fe = dof_handler.get_fe();
     const unsigned int n = fe.n_dofs_per_cell();
-    FEValues<dim> values(fe.reference_cell().template get_default_linear_mapping<dim>(), fe,
-                         fe.reference_cell().template get_gauss_type_quadrature<dim>(fe.degree + 1),
+    FEValues<dim> values(linear_mapping(fe), fe, gauss_rule<dim>(is_simplex(fe), fe.degree + 1),
                          update_values | update_gradients | update_quadrature_points |
                              update_JxW_values);
     cells.clear();
@@ -119,15 +118,14 @@ public:
     return x;
   }
 
-  /// Every rank factors the whole matrix. Only the owned entries meet the constraints.
-  Vector<double> umfpack_solution() const {
+  /// Gives every rank the whole matrix, and returns the whole right-hand side.
+  Vector<double> assemble_whole(SparsityPattern &pattern, SparseMatrix<double> &matrix) const {
     Vector<double> x(dof_handler.n_dofs());
     DynamicSparsityPattern couplings(x.size());
     for (const CellSystem &system : cells)
       constraints.add_entries_local_to_global(dofs_of(system.cell), couplings, false);
-    SparsityPattern pattern;
     pattern.copy_from(couplings);
-    SparseMatrix<double> matrix(pattern);
+    matrix.reinit(pattern);
     for (const CellSystem &system : cells)
       constraints.distribute_local_to_global(system.matrix, system.load, dofs_of(system.cell),
                                              matrix, x);
@@ -135,6 +133,14 @@ public:
       Utilities::MPI::sum(x, comm, x);
       sum_over_ranks(couplings, pattern, matrix);
     }
+    return x;
+  }
+
+  /// Every rank factors the whole matrix. Only the owned entries meet the constraints.
+  Vector<double> umfpack_solution() const {
+    SparsityPattern pattern;
+    SparseMatrix<double> matrix;
+    Vector<double> x = assemble_whole(pattern, matrix);
     SparseDirectUMFPACK().solve(matrix, x);
 
     for (const auto &line : constraints.get_lines()) {
@@ -143,6 +149,24 @@ public:
         x(line.index) += weight * x(dof);
     }
     return x;
+  }
+
+  template <typename VectorType>
+  VectorType owned_part(const Vector<double> &whole) const {
+    VectorType part(owned, comm);
+    for (const types::global_dof_index i : owned)
+      part(i) = whole(i);
+    part.compress(VectorOperation::insert);
+    return part;
+  }
+
+  template <typename VectorType>
+  Vector<double> gather(const VectorType &part) const {
+    Vector<double> whole(dof_handler.n_dofs());
+    for (const types::global_dof_index i : owned)
+      whole(i) = part(i);
+    Utilities::MPI::sum(whole, comm, whole);
+    return whole;
   }
 
   /// Over the owned unknowns, or over those of them that are `among`.

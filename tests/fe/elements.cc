@@ -110,8 +110,9 @@ void expect_flux_values_to_match(const Triangulation<dim> &triangulation,
         error += (quick.value(i, q) - general[flux].value(i, q)).norm();
         size += general[flux].value(i, q).norm();
         for (unsigned int d = 0; d < quick.n_derivatives; ++d) {
-          const double exact =
-              takes_curl ? general[flux].curl(i, q)[d] : general[flux].divergence(i, q);
+          const Tensor<2, dim> gradient = general[flux].gradient(i, q);
+          const unsigned int a = dim == 2 ? 0 : (d + 1) % dim, b = (a + 1) % dim;
+          const double exact = takes_curl ? gradient[b][a] - gradient[a][b] : trace(gradient);
           error += std::abs(quick.derivative(i, q, d) - exact);
           size += std::abs(exact);
         }

@@ -2,9 +2,6 @@
 
 #include "cell_problem.h"
 
-#include <deal.II/lac/trilinos_solver.h>
-#include <deal.II/lac/trilinos_sparse_matrix.h>
-#include <deal.II/lac/trilinos_sparsity_pattern.h>
 #include <deal.II/lac/trilinos_vector.h>
 
 namespace robindd::test {
@@ -19,21 +16,12 @@ public:
   using Base::cells, Base::comm, Base::constraints, Base::dof_handler, Base::dofs_of, Base::owned;
   using CellSystem = typename Base::CellSystem;
 
-  TrilinosWrappers::SparseMatrix matrix;
-
   ModelProblem(const Triangulation<dim> &triangulation, const FiniteElement<dim> &fe)
       : Base(triangulation, fe) {
     this->constrain([](const Point<dim> &x) { return x[0] < 1 - 1e-9; }, 0.01);
     constraints.close();
     this->assemble(integrate);
-
-    TrilinosWrappers::SparsityPattern pattern(owned, comm);
-    DoFTools::make_sparsity_pattern(dof_handler, pattern, constraints, false);
-    pattern.compress();
-    matrix.reinit(pattern);
-    for (const CellSystem &system : cells)
-      constraints.distribute_local_to_global(system.matrix, dofs_of(system.cell), matrix);
-    matrix.compress(VectorOperation::add);
+    this->assemble_whole(pattern, matrix);
   }
 
   /// The sum of the cells' loads times `factor`, with no constraint applied.
@@ -50,18 +38,23 @@ public:
     });
   }
 
-  /// The right-hand side that goes with `matrix`.
+  /// The right-hand side that goes with the assembled matrix.
   TrilinosVector right_hand_side(const double factor = 1) const {
     return sum_loads(factor, [&](const auto &a, const auto &load, const auto &dofs, auto &sum) {
       constraints.distribute_local_to_global(load, dofs, sum, a);
     });
   }
 
+  void vmult(TrilinosVector &product, const TrilinosVector &x) const {
+    Vector<double> whole(x.size());
+    matrix.vmult(whole, this->gather(x));
+    product = this->template owned_part<TrilinosVector>(whole);
+  }
+
   TrilinosVector invert(const TrilinosVector &b) const {
-    SolverControl control(1, 1e-6, false, false);
-    TrilinosVector x(owned, comm);
-    TrilinosWrappers::SolverDirect(control).solve(matrix, x, b);
-    return x;
+    Vector<double> x = this->gather(b);
+    SparseDirectUMFPACK().solve(matrix, x);
+    return this->template owned_part<TrilinosVector>(x);
   }
 
   TrilinosVector direct_solution(const double factor = 1) const {
@@ -71,6 +64,9 @@ public:
   }
 
 private:
+  SparsityPattern pattern;
+  SparseMatrix<double> matrix;
+
   static void integrate(const FEValues<dim> &values, CellSystem &system) {
     const FiniteElement<dim> &fe = values.get_fe();
     const unsigned int n = fe.n_dofs_per_cell(), n_points = values.n_quadrature_points;
@@ -106,13 +102,13 @@ private:
 
   template <typename Add>
   TrilinosVector sum_loads(const double factor, const Add &add) const {
-    TrilinosVector sum(owned, comm);
+    Vector<double> sum(dof_handler.n_dofs());
     for (const CellSystem &system : cells) {
       Vector<double> load = system.load;
       add(system.matrix, load *= factor, dofs_of(system.cell), sum);
     }
-    sum.compress(VectorOperation::add);
-    return sum;
+    Utilities::MPI::sum(sum, comm, sum);
+    return this->template owned_part<TrilinosVector>(sum);
   }
 };
 } // namespace robindd::test

@@ -138,10 +138,11 @@ TEST_P(AnyRanks, SolvesManyLoadsAfterOneSetUp) {
 }
 
 TEST_P(AnyRanks, FillsTheGhostsOfADistributedVector) {
-  const TrilinosVector load = problem.plain_load();
-  const Vector<double> expected(problem.direct_solution());
+  const Vector<double> load = problem.gather(problem.plain_load()),
+                       expected = problem.gather(problem.direct_solution());
   LinearAlgebra::distributed::Vector<double> x(problem.owned, problem.relevant, problem.comm), b(x);
-  std::copy(load.begin(), load.end(), b.begin());
+  for (const types::global_dof_index i : problem.owned)
+    b(i) = load(i);
   x.update_ghost_values();
   make_solver()->solve(x, b);
   const double size = x.l2_norm();
@@ -163,7 +164,7 @@ TEST_P(AnyRanks, PreconditionsAFlexibleKrylovMethod) {
   const TrilinosVector b = problem.right_hand_side();
   TrilinosVector x(problem.owned, problem.comm);
   SolverControl outer(10, 1e-12 * b.l2_norm(), false, false);
-  SolverFGMRES<TrilinosVector>(outer).solve(problem.matrix, x, b, *make_solver());
+  SolverFGMRES<TrilinosVector>(outer).solve(problem, x, b, *make_solver());
   problem.constraints.distribute(x);
   EXPECT_LT(problem.relative_error(x, problem.direct_solution()), accuracy);
 }
@@ -213,9 +214,9 @@ TEST(SerialSolver, TakesASerialTriangulationAndSerialVectors) {
   for (const auto &system : problem.cells)
     solver.add_cell(system.cell, system.matrix);
   solver.setup();
-  const TrilinosVector load = problem.plain_load();
+  const Vector<double> load = problem.gather(problem.plain_load());
   Vector<double> x(load.size());
-  solver.solve(x, Vector<double>(load.begin(), load.end()));
+  solver.solve(x, load);
   EXPECT_LT(problem.relative_error(x, problem.direct_solution()), accuracy);
 }
 

@@ -6,6 +6,7 @@
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/grid/reference_cell.h>
 #include <deal.II/grid/tria.h>
+#include <deal.II/lac/affine_constraints.h>
 
 namespace robindd::internal {
 /// A template from 9.8 on.
@@ -24,6 +25,18 @@ MPI_Comm comm_of(const dealii::Triangulation<dim> &triangulation) {
 template <int dim>
 MPI_Comm comm_of(const dealii::DoFHandler<dim> &dof_handler) {
   return comm_of(dof_handler.get_triangulation());
+}
+
+/// Empties the constraints, for lines on the relevant unknowns.
+inline void reinit(dealii::AffineConstraints<double> &constraints,
+                   [[maybe_unused]] const dealii::IndexSet &owned,
+                   const dealii::IndexSet &relevant) {
+  constraints.clear();
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+  constraints.reinit(owned, relevant);
+#else
+  constraints.reinit(relevant);
+#endif
 }
 
 /// Whether a cell sees an edge against its own direction.

@@ -165,7 +165,7 @@ void Problem<dim>::constrain(AffineConstraints<double> &target) {
   const auto empty = [&](AffineConstraints<double> &lines) {
     lines.clear();
     if (mpi::n_mpi_processes(comm) > 1)
-      lines.reinit(relevant_dofs);
+      reinit(lines, dof_handler.locally_owned_dofs(), relevant_dofs);
   };
   empty(target);
   seams->constrain(target);
