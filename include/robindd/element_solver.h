@@ -52,7 +52,8 @@ public:
   void reserve(std::size_t n_elements);
 
   /// Makes an unknown `value` plus a combination of free ones. Call it before the first element
-  /// that has the unknown, on each rank that has one.
+  /// that has the unknown, on each rank that has one. A repeat must agree, but in a mixed problem
+  /// it may give a new value.
   void constrain(Index index, double value,
                  const std::vector<std::pair<Index, double>> &combination = {});
 

@@ -11,6 +11,10 @@ target_compile_definitions(robindd_core_parts PRIVATE $<$<NOT:$<CONFIG:Debug>>:N
 target_compile_options(robindd_core_parts PRIVATE ${ROBINDD_FULL_OPTIMIZATION})
 target_precompile_headers(robindd_core_parts PRIVATE <robindd/internal/threads.h> <robindd/internal/simd.h> <mpi.h>
                           <map> <unordered_map>)
+# An element's rows are too short for a call of memcpy.
+set_source_files_properties(system/conforming_system.cc system/constraint_table.cc system/element_product.cc PROPERTIES
+                            COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-distribute-patterns>
+                            SKIP_PRECOMPILE_HEADERS ON)
 # GCC 12 wrongly warns of its own AVX-512 intrinsics where Eigen's sums use them.
 target_compile_options(robindd_core_parts PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 

@@ -37,6 +37,21 @@ Offsets offsets_of(const ElementSolver::Range &owned, const MPI_Comm comm) {
   return offsets;
 }
 
+/// All that chooses which collective calls a set-up makes.
+void require_same_on_all_ranks(const Setting &setting) {
+  const Options &options = setting.options;
+  const ElementSpace &space = setting.space;
+  const std::size_t hash =
+      std::hash<std::string>()(
+          concat(int(space.kind), ' ', space.dim, ' ', space.n_components, ' ', space.n_pressures,
+                 ' ', int(options.method), int(options.robin_operator), int(options.constraints),
+                 int(options.constraint_form), int(options.local_solver), bool(setting.integrate),
+                 options.levels, ' ', options.adaptive_threshold)) %
+      index_limit;
+  if (ranks::any(ranks::max(hash, setting.comm) != hash, setting.comm))
+    refuse("setup", "all ranks must have the same options, space and interface integrals");
+}
+
 /// One round of elements, and what the set-up makes of it.
 struct Round {
   explicit Round(const Setting &setting) : constraints(setting), element(setting), loads(setting) {}
@@ -158,6 +173,7 @@ void ElementSolver::Implementation::setup() {
         (round->is_closed || round->n_elements < labels.size()))
       refuse("setup", "an element is missing; a further set-up needs every element again");
     open_round("setup");
+    require_same_on_all_ranks(setting);
   });
   on_all_ranks(setting.comm, [&] {
     is_broken = !first_fingerprint;
@@ -214,7 +230,13 @@ std::vector<double> ElementSolver::Implementation::prepare_load(const Task task,
 unsigned int ElementSolver::Implementation::solve(const Task task, double *x, const double *given,
                                                   const Control &control) {
   const std::lock_guard lock(mutex);
-  on_all_ranks(setting.comm, [&] { require_setup("solve"); });
+  on_all_ranks(setting.comm, [&] {
+    require_setup("solve");
+    if (!(control.tolerance >= 0))
+      refuse("solve", "the tolerance must not be negative");
+    if (setting.n_owned > 0 && (x == nullptr || (given == nullptr && task != Task::element_loads)))
+      refuse("solve", "the solution or the load is a null pointer");
+  });
   const bool inverts = task == Task::inverse;
   const std::vector<double> constrained_rows = prepare_load(task, given);
   const ElementLoads *values = inverts ? nullptr : &round->loads;
@@ -370,7 +392,7 @@ std::optional<unsigned int> ElementSolver::floating_piece(const std::size_t elem
 
 std::vector<std::complex<double>> ElementSolver::spectrum() const {
   const std::lock_guard lock(implementation->mutex);
-  implementation->require_setup("spectrum");
+  on_all_ranks(implementation->setting.comm, [&] { implementation->require_setup("spectrum"); });
   return implementation->system->solver().spectrum();
 }
 } // namespace robindd

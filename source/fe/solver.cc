@@ -71,7 +71,10 @@ struct Solver<dim>::Implementation {
   }
 
   void setup() {
-    on_all_ranks(numbering.comm, [&] { cells.check_round(); });
+    on_all_ranks(numbering.comm, [&] {
+      cells.check_round();
+      translator.end_round(core);
+    });
     cells.end_round();
     is_set_up = false;
     if (std::exchange(is_first_round, false)) {

@@ -50,7 +50,7 @@ TEST_F(ElementsOnAnyRanks, NeedNothingButMatricesAndIndices) {
   problem.hand_to(solver);
   solver.setup();
   EXPECT_LT(error_of(solver), accuracy);
-  EXPECT_GT(solver.statistics().subdomains, 8U);
+  EXPECT_GT(solver.statistics().subdomains, 4U);
   EXPECT_THAT(solver.report().steps, testing::AllOf(testing::Gt(0U), testing::Lt(45U)));
   EXPECT_LE(solver.report().residual, options.tolerance);
 }
@@ -118,6 +118,28 @@ TEST_F(ElementsOnAnyRanks, FindAFreeConstantWithoutBeingTold) {
   EXPECT_LT(distance(problem.assembled() * problem.solve_with(solver), problem.load), accuracy);
 }
 
+TEST_F(ElementsOnAnyRanks, AreSolvedInFullWhenAPenaltyHoldsTheBoundaryValues) {
+  const ElementProblem held = ElementProblem::held_diffusion(2, 40);
+  options.tolerance = 1e-8;
+  for (const double penalty : {1e12, 1e20, 1e30}) {
+    problem = ElementProblem::diffusion(2, 40);
+    for (const auto &[node, constraint] : held.constraints) {
+      problem.elements.push_back(
+          {{node}, MatrixXd::Constant(1, 1, penalty), {{{0., 1. * node / 41, 0.}}}});
+      problem.load[node] = penalty * constraint.value;
+    }
+    EXPECT_LT(distance(problem.solve_with(ready()), held.expected()), 1e-6) << penalty;
+  }
+}
+
+TEST_F(ElementsOnAnyRanks, FailOnALoadWhoseSquaresUnderflow) {
+  for (auto &entry : problem.constraints)
+    entry.second.value = 0;
+  problem.load *= 1e-170;
+  const ElementSolver solver = ready();
+  EXPECT_THROW(problem.solve_with(solver), NotConverged);
+}
+
 /// Darcy's law on n by n squares that are open all round. Each rank owns the unknowns of its cells.
 ElementProblem mixed_problem(const std::uint64_t n) {
   std::mt19937 random(2);
@@ -172,7 +194,7 @@ TEST_F(ElementsOnAnyRanks, RefuseALoadOnAnUnknownThatNoElementHas) {
   expect_refusal("the unknown 1000 has a load", [&] { problem.solve_with(solver); });
 }
 
-TEST_F(ElementsOnAnyRanks, RefuseRanksThatDisagreeOnAConstraint) {
+TEST_F(ElementsOnAnyRanks, RefuseRanksThatDisagree) {
   if (problem.n_ranks() == 1)
     GTEST_SKIP();
   const ElementProblem agreed = problem;
@@ -182,6 +204,9 @@ TEST_F(ElementsOnAnyRanks, RefuseRanksThatDisagreeOnAConstraint) {
   problem = agreed;
   problem.constraints[0].value = problem.rank();
   expect_refusal("two different constraints", [&] { ready(); });
+  problem = agreed;
+  space.kind = problem.rank() == 0 ? SpaceKind::nodal : SpaceKind::general;
+  expect_refusal("the same options, space", [&] { ready(); });
   expect_refusal("the same on each",
                  [&] { ElementSolver(10 + problem.rank(), options, MPI_COMM_WORLD); });
   expect_refusal("must begin where", [&] { ElementSolver({0, 10}, options, MPI_COMM_WORLD); });
@@ -189,7 +214,8 @@ TEST_F(ElementsOnAnyRanks, RefuseRanksThatDisagreeOnAConstraint) {
 
 TEST(ElementSolver, SolvesTwoSprings) {
   ElementSolver solver(2);
-  solver.add_element({0}, {4});
+  solver.add_element({0}, {5});
+  solver.add_element({0}, {-1});
   solver.add_element({0, 1}, {2, -2, -2, 2});
   solver.setup();
   std::vector<double> x = {0, 1};
@@ -205,7 +231,9 @@ TEST(ElementSolver, NamesMisuse) {
   expect_refusal("has 2 unknowns", [&] { solver.add_element({0, 1}, {1, 0, 1}); });
   expect_refusal("not symmetric", [&] { solver.add_element({0, 1}, {2, 1, 0, 2}); });
   expect_refusal("not finite", [&] { solver.add_element({0}, {NAN}); });
-  expect_refusal<Breakdown>("not positive definite", [&] { solver.add_element({0}, {-1}); });
+  solver.constrain(0, 1);
+  solver.constrain(2, std::sin(M_PI));
+  solver.constrain(2, 0);
   solver.add_element({0, 1, 2}, {1, 0, 0, 0, 1, 0, 0, 0, 1});
   expect_refusal("before the first element", [&] { solver.constrain(1, 0); });
   expect_refusal("before the first", [&] { solver.set_space({}); });

@@ -23,7 +23,7 @@ struct Boaster : Refinement {
     ++passes;
     return {{true, 1, 0, change * change}, change * change};
   }
-  Assessment assess() override { return {x * x, 0, (1 - x) * (1 - x)}; }
+  Assessment assess() override { return {x * x, (1 - x) * (1 - x)}; }
   void finish(Report &, bool) override {}
 
   Report run(const Control &control) {

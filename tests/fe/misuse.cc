@@ -71,6 +71,12 @@ TEST_F(Misuse, ASecondSetUpWithOtherConstraints) {
   expect_refusal("make a new solver", [&] { problem.solve_with(*solver); });
 }
 
+TEST_F(Misuse, BoundaryValuesThatChangeAfterTheirCells) {
+  problem.hand_to(fresh());
+  problem.constraints.set_inhomogeneity(0, 5);
+  expect_refusal("two different constraints", [&] { solver->setup(); });
+}
+
 TEST_F(Misuse, AMissingCellIsNamedAndMayStillBeAdded) {
   fresh();
   for (std::size_t c = 1; c < problem.cells.size(); ++c)

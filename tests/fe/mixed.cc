@@ -242,14 +242,29 @@ TEST(MixedAnyRanks, VmultInvertsTheAssembledMatrixOfEitherSign) {
     darcy.finish();
     Solver<2> solver = darcy.make_solver();
     darcy.solve_with(solver);
-    TrilinosVector b(darcy.owned, darcy.comm), x(b);
-    for (const auto &[cell, matrix, load] : darcy.cells)
-      darcy.constraints.distribute_local_to_global(load, darcy.dofs_of(cell), b, matrix);
-    b.compress(VectorOperation::add);
+    SparsityPattern pattern;
+    SparseMatrix<double> matrix;
+    TrilinosVector b = darcy.owned_part<TrilinosVector>(darcy.assemble_whole(pattern, matrix)),
+                   x(b);
     solver.vmult(x, b);
     darcy.constraints.distribute(x);
     EXPECT_LT(darcy.error_of(x, darcy.umfpack_solution()), darcy_accuracy);
   }
+}
+
+TEST(MixedAnyRanks, TheSetUpReadsTheBoundaryValues) {
+  parallel::distributed::Triangulation<2> triangulation(MPI_COMM_WORLD);
+  Darcy<2> darcy(unit_cube(triangulation, 8), rt_dgq<2>(0));
+  darcy.open_one_side();
+  darcy.finish();
+  Solver<2> solver = darcy.make_solver();
+  darcy.hand_to(solver);
+  for (const auto &line : darcy.constraints.get_lines())
+    darcy.constraints.set_inhomogeneity(line.index, 3 * line.inhomogeneity);
+  solver.setup();
+  DistributedVector x(darcy.owned, darcy.comm);
+  solver.solve(x);
+  EXPECT_LT(darcy.error_of(x, darcy.umfpack_solution()), darcy_accuracy);
 }
 
 TEST(MixedAnyRanks, RanksWithoutCellsTakePartInEverySetUp) {

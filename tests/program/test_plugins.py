@@ -43,6 +43,11 @@ class Plugins(ProgramTest):
         self.assertIn("going on from the checkpoint", result.stdout)
         self.assert_close(self.summary()["bath"]["temperature"], BATH / (1 + 2 / 400) ** 400, 1e-4)
 
+    def test_a_stiff_coupling_gets_a_warning(self):
+        keys = {**mode("quadrilaterals", 2), "Solver/Tolerance": 1e-5}
+        self.assertEqual(self.solve(keys)["warnings"], [])
+        self.assert_warns(self.solve({**keys, "Problem/heat/Transfer": 1e7}), "extra unknowns", "Solver/Tolerance")
+
     def test_its_table_goes_with_the_rest_of_an_earlier_run(self):
         self.solve(mode("quadrilaterals", 1))
         self.assertTrue((self.output / "bath.csv").exists())

@@ -6,7 +6,7 @@
 
 namespace robindd::internal {
 namespace {
-constexpr int n_pivots = 12;
+constexpr int n_pivots = 12, n_smoothings = 8;
 /// An unknown in more elements, such as a well's, is a short cut and not a neighbourhood.
 constexpr std::size_t most_users = 128;
 
@@ -76,6 +76,28 @@ Eigen::MatrixX3f scale_from_pivots(Search &search, const std::vector<unsigned in
   return squares *
          (axes.eigenvectors().rightCols(3) * lengths.cwiseInverse().asDiagonal()).cast<float>();
 }
+
+/// Whole steps leave the points ragged, and so would the cuts be. This moves each to the mean of
+/// its neighbours.
+void smooth(const ElementPattern &pattern, BigVector<Center> &centers) {
+  std::vector<std::array<double, 4>> sums(pattern.n_local_dofs());
+  for (std::size_t e = 0; e < centers.size(); ++e)
+    for (std::size_t i = pattern.starts[e]; i < pattern.starts[e + 1]; ++i)
+      for (unsigned int d = 0; d < 4; ++d)
+        sums[pattern.dofs[i]][d] += d < 3 ? centers[e][d] : 1;
+  for_entries(centers.size(), [&](const std::size_t e) {
+    Center sum = {};
+    double count = 0;
+    for (std::size_t i = pattern.starts[e]; i < pattern.starts[e + 1]; ++i)
+      if (const auto &of_dof = sums[pattern.dofs[i]]; of_dof[3] <= most_users) {
+        for (unsigned int d = 0; d < 3; ++d)
+          sum[d] += of_dof[d] / of_dof[3];
+        ++count;
+      }
+    for (unsigned int d = 0; count > 0 && d < 3; ++d)
+      centers[e][d] = sum[d] / count;
+  });
+}
 } // namespace
 
 BigVector<Center> lay_out_by_neighbors(const ElementPattern &pattern) {
@@ -96,6 +118,8 @@ BigVector<Center> lay_out_by_neighbors(const ElementPattern &pattern) {
       centers[elements[k]] = {points(k, 2) + shift, points(k, 1), points(k, 0)};
     end = shift + points.col(2).maxCoeff() + 1e-2;
   }
+  for (int pass = 0; pass < n_smoothings; ++pass)
+    smooth(pattern, centers);
   const double shift = ranks::mine(pattern.comm()) * ranks::max(end, pattern.comm());
   for (Center &center : centers)
     center[0] += shift;

@@ -4,7 +4,8 @@ namespace robindd::internal {
 void BoundaryWeights::sum(const ElementValues &elements) {
   const std::size_t n_columns = columns.size();
   parallel_for_with<std::vector<unsigned int>>(
-      map.subdomains.size(), [&](const std::size_t s, std::vector<unsigned int> &position) {
+      n_columns > 0 ? map.subdomains.size() : 0,
+      [&](const std::size_t s, std::vector<unsigned int> &position) {
         const Subdomain &subdomain = map.subdomains[s];
         const Shape &shape = *subdomain.shape;
         const std::size_t n = subdomain.boundary.size();

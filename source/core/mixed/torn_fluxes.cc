@@ -49,7 +49,7 @@ void TornFluxes::classify(const Ties &ties) {
   partitioner->sum_copies(counts.data());
 
   std::vector<bool> seen(partitioner->n_owned);
-  for (std::size_t c = 0, k = 0; k < dofs.size(); ++c)
+  for (std::size_t k = 0; k < dofs.size();)
     for (unsigned int i = 0; i < n; ++i, ++k) {
       const unsigned int dof = dofs[k];
       if (counts[dof] == 1)

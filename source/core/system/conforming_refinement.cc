@@ -23,7 +23,7 @@ void ConformingRefinement::start(double *new_load, const ElementLoads *new_loads
   loads = new_loads;
   x = new_x;
   first.reset();
-  if (loads != nullptr)
+  if (loads != nullptr && !loads->lift.is_zero())
     for_entries(layout.n_owned, [&](const std::size_t i) { new_load[i] += loads->lift[i]; });
 }
 
@@ -31,7 +31,8 @@ Refinement::Correction ConformingRefinement::correct(const Goal &goal) {
   const std::size_t n = layout.n_owned;
   if (!first) {
     const Outcome outcome = matrix.solver.solve(load, x, goal);
-    return *(first = {outcome, std::abs(global_dot(load, x, n, layout.comm))});
+    return *(first = {outcome, outcome.energy > 0 ? outcome.energy
+                                                  : std::abs(global_dot(load, x, n, layout.comm))});
   }
   on_all_ranks(layout.comm, [&] { work.resize(layout.n_local()); });
   const Outcome outcome = matrix.solver.solve(residual.data(), work.data(), goal);
@@ -59,27 +60,38 @@ void ConformingRefinement::update_residual() {
 
 Refinement::Assessment ConformingRefinement::assess() {
   update_residual();
-  const auto [work_done, scaled_residual, scaled_solution] = global_sums<3>(
-      layout.n_owned, layout.comm, [&](const std::size_t i, std::array<double, 3> &sums) {
+  // `held` is the work in rows whose diagonal alone carries the load, as a penalty's does. The last
+  // three leave those out.
+  const auto [work_done, size, held, other_work, scaled_residual, scaled_solution] = global_sums<6>(
+      layout.n_owned, layout.comm, [&](const std::size_t i, std::array<double, 6> &sums) {
         const double d = std::abs(matrix.diagonal[i]);
         sums[0] += (load[i] - (loads != nullptr ? 2 * loads->lift[i] : 0)) * x[i];
-        sums[1] += d > 0 ? residual[i] * (residual[i] / d) : 0;
-        sums[2] += d * x[i] * x[i];
+        sums[1] += std::abs(x[i]);
+        if (std::abs(load[i] - d * x[i]) < 1e-4 * std::abs(load[i]))
+          sums[2] += load[i] * x[i];
+        else {
+          sums[3] += load[i] * x[i];
+          sums[4] += d > 0 ? residual[i] * (residual[i] / d) : 0;
+          sums[5] += d * x[i] * x[i];
+        }
       });
   energy = std::abs(work_done + (loads != nullptr ? loads->lift_energy : 0));
 
   Assessment now;
-  now.energy = first->outcome.energy > 0 ? first->outcome.energy : first->energy;
+  now.energy = first->energy;
   // With A at most c D, the error has at least the energy r^T inverse(D) r / c.
-  now.least_error = std::max(scaled_residual / largest_element -
-                                 largest_element * row_rounding * row_rounding * scaled_solution,
-                             0.);
-  // The constraints' values, extended by zero, may have far more energy than the solution.
-  if (first->outcome.energy > 0 && loads != nullptr && loads->lift_energy != 0 &&
-      energy < 0.01 * now.energy) {
-    now.noise = 1e-26 * now.energy;
+  const double own_rounding = largest_element * row_rounding * row_rounding * scaled_solution;
+  now.least_error = std::max(scaled_residual / largest_element - own_rounding, 0.);
+  // Boundary values, extended by zero or held by a penalty, may have far more energy than the
+  // solution. A penalty's rounding hides that, so a smooth field of this size stands in for it.
+  const bool has_energy = first->outcome.energy > 0;
+  if (has_energy && loads != nullptr && loads->lift_energy != 0 && energy < 0.01 * now.energy)
     now.energy = std::max(energy, 1e-10 * now.energy);
-  }
+  else if (has_energy && held > 0.99 * std::abs(work_done) && scaled_solution > 0)
+    now.energy = std::max(std::abs(other_work), 1e-6 * scaled_solution);
+  // Squares that underflow measure nothing.
+  if (size > 0 && held + scaled_solution < 1e-280)
+    now.energy = NAN;
   return now;
 }
 

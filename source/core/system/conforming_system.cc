@@ -13,8 +13,7 @@ public:
   explicit ConformingSystem(const Setting &setting)
       : setting(setting), space(traits_of(setting.space)),
         columns(Columns::needed(space, setting.options)), local(setting.offsets, setting.comm),
-        values(columns), grips(setting),
-        rounding(space.kind == SpaceKind::nodal || space.kind == SpaceKind::face_pressure) {
+        values(columns), grips(setting), rounding(space) {
     pattern.space = space;
     pattern.columns = columns;
     values.keeps_matrices = true;
@@ -23,7 +22,7 @@ public:
   void add(const std::vector<Index> &, const ElementTerms &terms, const ElementMatrix &element,
            const ElementLoads &loads) override {
     const std::size_t e = element.number;
-    if (space.has_flux())
+    if (space.is_saddle_point)
       find_outflows(element);
     if (!levels)
       append(terms, element);
@@ -94,14 +93,10 @@ private:
   std::optional<SystemSolver> levels;
   std::optional<ConformingRefinement> solves;
 
-  /// The last element's, by shape function.
+  /// Of a saddle point problem's last element, by shape function.
   std::vector<double> outflows;
 
   void find_outflows(const ElementMatrix &element) {
-    if (!space.is_saddle_point) {
-      outflows = element.details->outflows;
-      return;
-    }
     // From the matrix itself: dual unknowns must carry exactly none of the flux that it measures.
     outflows.resize(element.size);
     double largest = 0;
@@ -142,7 +137,8 @@ private:
       double *column = packed + packed_column(n, slot);
       const double *given = element.entries + std::size_t(i) * element.size;
       if (terms.is_plain())
-        std::copy(given + i, given + n, column + i);
+        for (unsigned int j = i; j < n; ++j)
+          column[j] = given[j];
       else
         for (const ElementTerms::Term &other : terms.terms)
           if (other.slot >= slot)
@@ -157,17 +153,25 @@ private:
 
   void write_weights(const ElementTerms &terms, const ElementMatrix &element,
                      const ElementLoads &loads, double *weights) const {
+    const std::vector<double> &fluxes =
+        space.is_saddle_point ? outflows : element.details->outflows;
+    if (columns.size() == columns.has_flux && terms.is_plain()) {
+      for (unsigned int i = 0; columns.has_flux && i < element.size; ++i)
+        weights[i] = fluxes[i];
+      return;
+    }
     std::fill_n(weights, terms.dofs.size() * columns.size(), 0.);
     for (const auto &[i, slot, weight] : terms.terms) {
       double *row = weights + slot * columns.size();
       if (columns.has_flux)
-        row[0] += weight * outflows[i];
+        row[0] += weight * fluxes[i];
       // The published means are integrals. Without those, plain ones do as well.
       if (columns.n_means > 0 && !setting.integrate && i < element.n_fields())
         row[columns.has_flux + element.unknown(i).component] +=
             weight * element.unknown(i).in_constant;
       if (columns.has_robin)
-        row[columns.load()] += weight * loads.last[i];
+        row[columns.load()] += weight * ((element.load != nullptr ? element.load[i] : 0) +
+                                         (loads.last_lift.empty() ? 0 : loads.last_lift[i]));
     }
   }
 

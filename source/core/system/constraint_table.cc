@@ -6,21 +6,20 @@
 
 namespace robindd::internal {
 namespace {
-/// Ranks may compute one constraint in different ways.
+/// Elements and ranks may compute one constraint in different ways.
 constexpr double rounding = 1e-6;
 
 [[noreturn]] void refuse(const Index index, const char *cause) {
   throw InputError(concat("robindd: the unknown ", index, " ", cause));
 }
 
-bool agree(const Tie &a, const Tie &b, const double slack) {
+bool have_same_entries(const Tie &a, const Tie &b) {
   if (a.entries == b.entries)
-    return std::abs(a.constant - b.constant) <= slack;
+    return true;
   std::map<Index, double> differences(a.entries.begin(), a.entries.end());
   for (const auto &[dof, weight] : b.entries)
     differences[dof] -= weight;
-  return std::abs(a.constant - b.constant) <= slack &&
-         std::all_of(differences.begin(), differences.end(),
+  return std::all_of(differences.begin(), differences.end(),
                      [](const auto &entry) { return std::abs(entry.second) <= rounding; });
 }
 } // namespace
@@ -36,10 +35,12 @@ void ConstraintTable::mark(const Index index, const unsigned char use) {
   uses |= use;
 }
 
-ConstraintTable::Line &ConstraintTable::enter(const Tie &tie, const double slack) {
+ConstraintTable::Line &ConstraintTable::enter(const Tie &tie) {
   if (const auto known = lines.find(tie.dof); known != lines.end()) {
-    if (!agree(known->second.tie, tie, slack))
+    if (!have_same_entries(known->second.tie, tie))
       refuse(tie.dof, "has two different constraints");
+    worst_repeat =
+        std::max(worst_repeat, {std::abs(known->second.tie.constant - tie.constant), tie.dof});
     return known->second;
   }
   for (const auto &entry : tie.entries)
@@ -49,13 +50,39 @@ ConstraintTable::Line &ConstraintTable::enter(const Tie &tie, const double slack
 }
 
 void ConstraintTable::add(const Tie &tie) {
-  enter(tie, rounding * std::abs(tie.constant));
+  // A mixed problem reads the values in each solve, and not with its elements.
+  if (const auto known = lines.find(tie.dof); known != lines.end() && setting.space.is_mixed())
+    known->second.tie.constant = tie.constant;
+  enter(tie);
+}
+
+bool ConstraintTable::resolve_plain(const std::vector<Index> &indices, ElementTerms &out) {
+  const unsigned int n = indices.size();
+  out.terms.resize(n);
+  out.dofs.resize(n);
+  // Copies, since a store of a byte could change any member.
+  const Index *const given = indices.data(), first = setting.first, n_owned = setting.n_owned;
+  unsigned char *const uses = owned_uses.data();
+  bool is_plain = true;
+  for (unsigned int i = 0; i < n; ++i) {
+    is_plain &= given[i] - first < n_owned && (uses[given[i] - first] & as_constrained) == 0;
+    for (unsigned int j = 0; j < i; ++j)
+      is_plain &= given[i] != given[j];
+    out.terms[i] = {i, i, 1};
+    out.dofs[i] = given[i];
+  }
+  for (unsigned int i = 0; is_plain && i < n; ++i)
+    uses[given[i] - first] = as_free | in_element;
+  return is_plain;
 }
 
 void ConstraintTable::resolve(const std::vector<Index> &indices, ElementTerms &out) {
+  out.constrained.clear();
+  out.has_repeats = false;
+  if (resolve_plain(indices, out))
+    return;
   out.terms.clear();
   out.dofs.clear();
-  out.constrained.clear();
   const auto add_term = [&](const unsigned int i, const Index dof, const double weight) {
     const unsigned int slot = std::find(out.dofs.begin(), out.dofs.end(), dof) - out.dofs.begin();
     if (slot == out.dofs.size())
@@ -96,7 +123,7 @@ Mail ConstraintTable::write_ghosts() const {
   return mail;
 }
 
-void ConstraintTable::read_ghosts(const Mail &mail, const double slack) {
+void ConstraintTable::read_ghosts(const Mail &mail) {
   for (const auto &[rank, message] : mail)
     for (Letter letter(message); !letter.done();) {
       const Index index = letter.index();
@@ -111,7 +138,7 @@ void ConstraintTable::read_ghosts(const Mail &mail, const double slack) {
         dof = letter.index();
         weight = letter.number();
       }
-      enter(tie, slack).diagonal += entry;
+      enter(tie).diagonal += entry;
     }
 }
 
@@ -120,7 +147,9 @@ void ConstraintTable::finish() {
   for (const auto &line : lines)
     largest = std::max(largest, std::abs(line.second.tie.constant));
   largest = ranks::max(largest, setting.comm);
-  read_ghosts(deliver(setting.comm, write_ghosts()), rounding * largest);
+  read_ghosts(deliver(setting.comm, write_ghosts()));
+  if (worst_repeat.first > rounding * largest)
+    refuse(worst_repeat.second, "has two different constraints");
 
   std::vector<Tie> owned;
   for (unsigned int i = 0; i < setting.n_owned; ++i)

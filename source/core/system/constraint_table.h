@@ -36,14 +36,17 @@ private:
   BigVector<unsigned char> owned_uses;
   std::unordered_map<Index, unsigned char> ghost_uses;
   std::unordered_map<Index, Line> lines;
+  /// The most that two values of one unknown differ by, and that unknown.
+  std::pair<double, Index> worst_repeat = {0, 0};
 
   unsigned char &use_of(const Index index) {
     return setting.owns(index) ? owned_uses[index - setting.first] : ghost_uses[index];
   }
+  /// Most elements have only free unknowns of this rank, each once. False for any other.
+  bool resolve_plain(const std::vector<Index> &indices, ElementTerms &out);
   void mark(Index index, unsigned char use);
-  /// `slack` is by how much two values may differ.
-  Line &enter(const Tie &tie, double slack);
+  Line &enter(const Tie &tie);
   Mail write_ghosts() const;
-  void read_ghosts(const Mail &mail, double slack);
+  void read_ghosts(const Mail &mail);
 };
 } // namespace robindd::internal

@@ -18,28 +18,30 @@ void Accumulator::finish() {
 void ElementLoads::add(const std::vector<Index> &indices, const ElementTerms &terms,
                        const ElementMatrix &a) {
   const unsigned int n = a.size;
-  last.assign(n, 0.);
+  has_loads |= a.load != nullptr;
+  for (const auto &[i, slot, weight] : terms.terms)
+    if (a.load != nullptr && a.load[i] != 0)
+      loads.add(terms.dofs[slot], weight * a.load[i]);
+  for (unsigned int i = a.n_fields(); a.is_turned == true && i < n; ++i)
+    turned.add(indices[i], 1);
+
+  last_lift.clear();
+  if (terms.constrained.empty())
+    return;
+  last_lift.resize(n);
   for (const auto &[j, g, diagonal] : terms.constrained) {
     *diagonal += a(j, j) != 0 ? std::abs(a(j, j)) : std::abs(a.trace()) / n;
     for (unsigned int i = 0; g != 0 && i < n; ++i) {
-      last[i] -= a(i, j) * g;
+      last_lift[i] -= a(i, j) * g;
       lift_size += a(i, i) <= 0 ? std::abs(a(i, j) * g) : 0;
     }
   }
   for (const ElementTerms::Constrained &line : terms.constrained)
-    lift_energy -= last[line.shape_function] * line.value;
+    lift_energy -= last_lift[line.shape_function] * line.value;
 
-  for (const auto &[i, slot, weight] : terms.terms) {
-    if (last[i] != 0)
-      lift.add(terms.dofs[slot], weight * last[i]);
-    if (a.load != nullptr && a.load[i] != 0)
-      loads.add(terms.dofs[slot], weight * a.load[i]);
-  }
-  has_loads |= a.load != nullptr;
-  for (unsigned int i = 0; a.load != nullptr && i < n; ++i)
-    last[i] += a.load[i];
-  for (unsigned int i = a.n_fields(); a.is_turned == true && i < n; ++i)
-    turned.add(indices[i], 1);
+  for (const auto &[i, slot, weight] : terms.terms)
+    if (last_lift[i] != 0)
+      lift.add(terms.dofs[slot], weight * last_lift[i]);
 }
 
 void ElementLoads::finish() {

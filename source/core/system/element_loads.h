@@ -50,8 +50,8 @@ public:
   double lift_energy = 0, lift_size = 0;
   bool has_loads = false;
 
-  /// The last element's load less its A g, by shape function.
-  std::vector<double> last;
+  /// The last element's -A g, by shape function. Empty if it has no constraint.
+  std::vector<double> last_lift;
 
 private:
   const Setting &setting;

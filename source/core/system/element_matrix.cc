@@ -73,12 +73,19 @@ void ElementMatrix::check_entries() const {
   const ElementSpace &space = setting.space;
   // A pressure's rows have a scale of their own.
   double sizes[2] = {}, asymmetries[2] = {};
-  for (unsigned int i = 0, n = n_fields(); i < size; ++i)
-    for (unsigned int j = 0; j <= i; ++j) {
-      const bool block = i >= n && j < n;
-      sizes[block] += std::abs(a(i, j));
-      asymmetries[block] += std::abs(a(i, j) - a(j, i));
-    }
+  for (unsigned int i = 0, n = n_fields(); i < size; ++i) {
+    const auto add = [&](const bool block, const unsigned int begin, const unsigned int end) {
+      double size_here = 0, asymmetry = 0;
+      for (unsigned int j = begin; j < end; ++j) {
+        size_here += std::abs(a(i, j));
+        asymmetry += std::abs(a(i, j) - a(j, i));
+      }
+      sizes[block] += size_here;
+      asymmetries[block] += asymmetry;
+    };
+    add(false, i < n ? 0 : n, i + 1);
+    add(true, 0, i < n ? 0 : n);
+  }
   if (!std::isfinite(sizes[0] + sizes[1] + asymmetries[0] + asymmetries[1]))
     refuse("has a matrix that is not finite");
   if (asymmetries[0] > 1e-10 * sizes[0] || asymmetries[1] > 1e-10 * sizes[1])
@@ -87,7 +94,7 @@ void ElementMatrix::check_entries() const {
   for (unsigned int i = 0; i < n_fields(); ++i) {
     if (a(i, i) == 0 && sizes[0] > 0 && space.n_components > space.dim)
       refuse("has a zero on its diagonal; a continuous pressure is not supported");
-    if (a(i, i) < -1e-12 * sizes[0])
+    if (a(i, i) < -1e-12 * sizes[0] && space.kind != SpaceKind::general)
       throw Breakdown("the matrix of " + name() + " is not positive definite");
   }
   for (unsigned int p = n_fields(); p < size; ++p) {

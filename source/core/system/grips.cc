@@ -1,6 +1,9 @@
 #include "system/grips.h"
 
+#include <robindd/internal/simd.h>
+
 #include <cmath>
+#include <numeric>
 
 namespace robindd::internal {
 Grips::Grips(const Setting &setting)
@@ -41,16 +44,20 @@ void Grips::find_reactions(const ElementMatrix &element) {
   const unsigned int n = element.n_fields();
   sums.resize(n);
   for (unsigned int component = 0; component < setting.space.n_components; ++component) {
-    for (unsigned int j = 0; j < n; ++j)
-      sums[j] = element.unknown(j).component == component && element.unknown(j).in_constant;
+    for (unsigned int j = 0; j < n; ++j) {
+      const ElementSpace::Unknown unknown = element.unknown(j);
+      sums[j] = unknown.component == component && unknown.in_constant;
+    }
     bool reacts = false;
     for (unsigned int i = 0; i < n && !reacts; ++i) {
-      double force = 0, size = 0;
-      for (unsigned int j = 0; j < n; ++j) {
-        force += element(i, j) * sums[j];
-        size += std::abs(element(i, j));
-      }
-      reacts = std::abs(force) > 1e-13 * size;
+      const double *row = element.entries + std::size_t(i) * element.size;
+      const double force = std::abs(dot(row, sums.data(), n));
+      // The diagonal alone settles most rows.
+      reacts = force > 1e-13 * std::abs(row[i]) &&
+               force > 1e-13 * std::accumulate(row, row + n, 0.,
+                                               [](const double sum, const double entry) {
+                                                 return sum + std::abs(entry);
+                                               });
     }
     if (reacts)
       is_held[element.number * n_constants + component] = true;

@@ -18,10 +18,12 @@ public:
   struct Assessment {
     /// What the tolerance is relative to.
     double energy = 0;
-    /// The error that rounding causes in any case, and the error that there is at least.
-    double noise = 0, least_error = 0;
+    /// The error that there is at least.
+    double least_error = 0;
 
     // For a mixed problem.
+    /// The error that rounding causes in any case.
+    double noise = 0;
     /// The largest imbalance of an element over the inflow, and how much of that may be rounding.
     double imbalance = 0, imbalance_noise = 0;
     /// The largest pressure, and what a pass leaves of one that rounding hides, as in a sealed

@@ -54,11 +54,10 @@ std::optional<std::string> Placement::centroid(const unsigned int piece) const {
   return text + ")";
 }
 
-/// About as many entries as the quickest subdomains of the usual elements have.
-unsigned int Placement::usual_size(const ElementPattern &pattern) const {
-  const double entries = ranks::sum<double>(pattern.dofs.size(), setting.comm),
-               count = ranks::sum<double>(n_elements, setting.comm);
-  return std::clamp((setting.space.dim == 2 ? 1024 : 512) * count / (entries + 1), 8., 512.);
+/// About as many unknowns as the quickest subdomains of the usual elements have.
+double Placement::usual_size(const std::size_t n_all) const {
+  const double per_unknown = n_all / (1. + setting.offsets.back() - setting.offsets.front());
+  return std::clamp((setting.space.dim == 2 ? 400 : 160) * per_unknown, 8., 1024.);
 }
 
 std::vector<unsigned int> Placement::partition(const ElementPattern &pattern,
@@ -78,7 +77,7 @@ std::vector<unsigned int> Placement::partition(const ElementPattern &pattern,
   const Offsets offsets = rank_offsets(setting.comm, n);
   if (offsets.back() == 0)
     return {};
-  const double size = wish.size > 0 ? wish.size : usual_size(pattern);
+  const double size = wish.size > 0 ? wish.size : usual_size(offsets.back());
   const Index count =
       std::clamp<Index>(wish.count > 0 ? wish.count : std::llround(offsets.back() / size), 1,
                         std::min<Index>(offsets.back(), invalid - 1));

@@ -31,6 +31,6 @@ private:
   /// By piece: the integrals of the three coordinates and of 1.
   std::vector<double> moments;
 
-  unsigned int usual_size(const ElementPattern &pattern) const;
+  double usual_size(std::size_t n_all) const;
 };
 } // namespace robindd::internal

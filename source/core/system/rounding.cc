@@ -1,5 +1,7 @@
 #include "system/rounding.h"
 
+#include <numeric>
+
 namespace robindd::internal {
 namespace {
 constexpr double rounding = 1e-16;
@@ -16,22 +18,22 @@ double RoundingTest::estimate(SystemSolver &solver, const Partitioner &layout,
   const MPI_Comm comm = layout.comm;
   const std::size_t n = layout.n_owned;
   // Pressures have no positive diagonal, and so stay out.
-  double diagonal_energy = 0, extremes[4] = {0, 0, -HUGE_VAL, -least_pivot};
-  auto &[largest_value, stiffest, minus_softest, minus_pivot] = extremes;
+  double diagonal_energy = 0, largest_value = 0, stiffest = 0, softest = HUGE_VAL;
   for (std::size_t i = 0; i < n; ++i)
     if (const double d = diagonal[i]; d > 0) {
       diagonal_energy += d * x[i] * x[i];
       largest_value = std::max(largest_value, std::abs(x[i]));
       stiffest = std::max(stiffest, d);
-      minus_softest = std::max(minus_softest, -d);
+      softest = std::min(softest, d);
     }
   diagonal_energy = ranks::sum(diagonal_energy, comm);
-  ranks::reduce(extremes, 4, MPI_MAX, comm);
+  largest_value = ranks::max(largest_value, comm);
+  const double contrast = ranks::max(stiffest, comm) / ranks::reduced(softest, MPI_MIN, comm),
+               pivot = ranks::reduced(least_pivot, MPI_MIN, comm);
   if (diagonal_energy == 0)
     return 0;
   if (const double bound = rounding * diagonal_energy / energy;
-      bound < harmless && rounding < harmless * -minus_pivot &&
-      !(is_nodal && stiffest > risky_contrast * -minus_softest))
+      bound < harmless && rounding < harmless * pivot && !(is_nodal && contrast > risky_contrast))
     return bound;
 
   BigVector<double> load, response;
@@ -56,6 +58,9 @@ void RoundingTest::sample(const ElementMatrix &element) {
     return;
   const std::size_t n = element.size;
   std::vector<double> a(element.entries, element.entries + n * n);
+  // A constant that costs the element nothing is no soft mode of the sum.
+  if (std::abs(std::accumulate(a.begin(), a.end(), 0.)) <= 1e-13 * element.trace() && may_float)
+    return;
   for (std::size_t k = 0; k < n && least_pivot > 0; ++k) {
     least_pivot = std::min(least_pivot, element(k, k) > 0 ? a[k * n + k] / element(k, k) : 0);
     for (std::size_t i = k + 1; i < n && least_pivot > 0; ++i)

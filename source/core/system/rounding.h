@@ -8,8 +8,9 @@ namespace robindd::internal {
 /// cause in a solution, whatever the tolerance.
 class RoundingTest {
 public:
-  /// `is_nodal` says that all unknowns have one scale.
-  explicit RoundingTest(const bool is_nodal) : is_nodal(is_nodal) {}
+  explicit RoundingTest(const SpaceTraits &space)
+      : is_nodal(space.kind == SpaceKind::nodal || space.kind == SpaceKind::face_pressure),
+        may_float(space.may_float()) {}
 
   /// Looks at some elements' pivots. They show soft modes that x, and so its energy, may lack.
   void sample(const ElementMatrix &element);
@@ -21,7 +22,8 @@ public:
                   double energy, const double *x) const;
 
 private:
-  const bool is_nodal;
+  /// The first says that all unknowns have one scale.
+  const bool is_nodal, may_float;
   double least_pivot = 1;
 };
 } // namespace robindd::internal

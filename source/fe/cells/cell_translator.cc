@@ -46,18 +46,24 @@ void CellTranslator<dim>::locate(const Cell &cell) {
 }
 
 template <int dim>
-void CellTranslator<dim>::hand_over_constraints(ElementSolver &solver) {
-  for (unsigned int i = 0; i < dofs.size(); ++i) {
-    if (!constraints.is_constrained(dofs[i]))
-      continue;
-    combination.clear();
-    for (const auto &[dof, weight] : *constraints.get_constraint_entries(dofs[i])) {
-      if (constraints.is_constrained(dof))
-        throw InputError("robindd::Solver: call close() on the constraints first");
-      combination.emplace_back(numbering(dof), weight);
-    }
-    solver.constrain(indices[i], constraints.get_inhomogeneity(dofs[i]), combination);
+void CellTranslator<dim>::hand_over_constraint(const types::global_dof_index dof,
+                                               ElementSolver &solver) {
+  combination.clear();
+  for (const auto &[other, weight] : *constraints.get_constraint_entries(dof)) {
+    if (constraints.is_constrained(other))
+      throw InputError("robindd::Solver: call close() on the constraints first");
+    combination.emplace_back(numbering(other), weight);
   }
+  solver.constrain(numbering(dof), constraints.get_inhomogeneity(dof), combination);
+}
+
+template <int dim>
+void CellTranslator<dim>::end_round(ElementSolver &solver) {
+  for (const auto &[dof, value] : std::exchange(handed_over, {}))
+    if (!constraints.is_constrained(dof))
+      throw InputError("robindd::Solver::setup: other unknowns are constrained than in add_cell()");
+    else if (constraints.get_inhomogeneity(dof) != value)
+      hand_over_constraint(dof, solver);
 }
 
 template <int dim>
@@ -80,7 +86,11 @@ void CellTranslator<dim>::hand_over(const Cell &cell, const unsigned int element
   else
     details.load.clear();
   indices_of(cell);
-  hand_over_constraints(solver);
+  for (const types::global_dof_index dof : dofs)
+    if (constraints.is_constrained(dof)) {
+      hand_over_constraint(dof, solver);
+      handed_over.emplace_back(dof, constraints.get_inhomogeneity(dof));
+    }
   solver.add_element(indices, entries, details);
 }
 

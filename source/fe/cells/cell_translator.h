@@ -22,6 +22,9 @@ public:
                  const dealii::FullMatrix<double> &matrix, const dealii::Vector<double> *load,
                  ElementSolver &solver);
 
+  /// Tells the solver of the boundary values that have changed since their cells came.
+  void end_round(ElementSolver &solver);
+
   /// Valid until the next call.
   const std::vector<ElementSolver::Index> &indices_of(const Cell &cell);
 
@@ -34,10 +37,12 @@ private:
   std::vector<dealii::types::global_dof_index> dofs;
   std::vector<ElementSolver::Index> indices;
   std::vector<std::pair<ElementSolver::Index, double>> combination;
+  /// This round's constrained unknowns, with their values.
+  std::vector<std::pair<dealii::types::global_dof_index, double>> handed_over;
   std::vector<double> entries;
   ElementSolver::Details details;
 
   void locate(const Cell &cell);
-  void hand_over_constraints(ElementSolver &solver);
+  void hand_over_constraint(dealii::types::global_dof_index dof, ElementSolver &solver);
 };
 } // namespace robindd::internal

@@ -135,13 +135,17 @@ private:
     measure();
 
     summary.set("iterations", history.steps);
-    summary.set("energy", stage.body_load.size() > 0 ? stage.body_load * solution
-                                                     : stage.solver().report().flow_energy);
+    if (const std::optional<double> energy = stage.energy(solution))
+      context.results.emplace("energy", *energy);
+    if (const auto energy = context.results.find("energy"); energy != context.results.end()) {
+      summary.set("energy", energy->second);
+      converged &= std::isfinite(energy->second);
+    }
     if (problem.fe->n_components() == 1)
       summary.set("total_source", stage.body_load.mean_value() * stage.body_load.size());
     for (const auto &[name, value] : context.results)
       summary.set(name, value);
-    summary.set("converged", converged && std::isfinite(std::get<double>(*summary.find("energy"))));
+    summary.set("converged", converged);
     record_boundary_flux(context.boundary_flux);
     cell_fields = std::move(context.cell_fields);
   }
@@ -152,6 +156,7 @@ private:
     if (with_vtu)
       observers.draw = [&](ResultDirectory &to, const std::string &stem) {
         std::string name;
+        cell_fields = context.cell_fields;
         stopwatch.time(
             "output", [&] { name = draw(to, stem); }, false);
         return name;

@@ -48,34 +48,47 @@ void Stage<dim>::factorize(const bool anew, const bool announce) {
             data.progress = [&](const std::string &phase) { log.phase("  " + phase); };
           own_solver.emplace(problem.dof_handler, problem.constraints, history, data);
         }
-        body_load = 0;
-        std::vector<types::global_dof_index> dofs(problem.fe->n_dofs_per_cell());
-        problem.assemble([&](const auto &cell, const LocalSystem &system) {
-          own_solver->add_cell(cell, system.matrix, system.load);
-          if (body_load.size() == 0)
-            return;
-          cell->get_dof_indices(dofs);
-          for (unsigned int i = 0; i < dofs.size(); ++i)
-            body_load(dofs[i]) += system.body_load(i);
+        assemble_with_body_load([&](const auto &cell, const auto &matrix, const auto &load) {
+          own_solver->add_cell(cell, matrix, load);
         });
-        body_load.compress(VectorOperation::add);
       },
       announce);
   stopwatch.time(
       "setup", [&] { own_solver->setup(); }, announce);
-  superposition.emplace(*own_solver, problem.constraints, problem.comm);
+  superposition.emplace(
+      *own_solver, problem.constraints, problem.comm, [this](const std::string &warning) {
+        problem.input.warn("Problem/" + problem.input.parameters.text("Problem/Name") + ": " +
+                           warning);
+      });
 }
 
 template <int dim>
 void Stage<dim>::assemble(const typename Driver<dim>::Take &take) {
   stopwatch.time(
-      "assembly",
-      [&] {
-        problem.assemble([&](const auto &cell, const LocalSystem &system) {
-          take(cell, system.matrix, system.load);
-        });
-      },
-      false);
+      "assembly", [&] { assemble_with_body_load(take); }, false);
+}
+
+template <int dim>
+template <typename Take>
+void Stage<dim>::assemble_with_body_load(const Take &take) {
+  body_load = 0;
+  std::vector<types::global_dof_index> dofs(problem.fe->n_dofs_per_cell());
+  problem.assemble([&](const auto &cell, const LocalSystem &system) {
+    take(cell, system.matrix, system.load);
+    if (body_load.size() == 0)
+      return;
+    cell->get_dof_indices(dofs);
+    for (unsigned int i = 0; i < dofs.size(); ++i)
+      body_load(dofs[i]) += system.body_load(i);
+  });
+  body_load.compress(VectorOperation::add);
+}
+
+template <int dim>
+std::optional<double> Stage<dim>::energy(const ParallelVector &solution) const {
+  if (body_load.size() > 0)
+    return body_load * solution;
+  return superposition->was_used() ? std::nullopt : std::optional(solver().report().flow_energy);
 }
 
 template <int dim>

@@ -42,7 +42,10 @@ public:
   double remove_mean_pressure(ParallelVector &solution, bool everywhere) const override;
   std::string describe_piece(unsigned int component, unsigned int piece) const override;
 
-  /// The sum of the cells' loads without the boundary's; empty for a mixed problem.
+  /// The body load's work, or a mixed problem's flow energy if the solver has seen all of that.
+  std::optional<double> energy(const ParallelVector &solution) const;
+
+  /// The sum of the last cells' loads without the boundary's; empty for a mixed problem.
   ParallelVector body_load;
 
   /// By active cell.
@@ -57,6 +60,8 @@ private:
   std::optional<Superposition<dim>> superposition;
 
   void factorize(bool anew, bool announce);
+  template <typename Take>
+  void assemble_with_body_load(const Take &take);
   void check_input() const;
 };
 } // namespace robindd::internal

@@ -56,6 +56,7 @@ std::vector<double> Superposition<dim>::solve(const std::vector<ExtraUnknown> &u
                  comm) != 0) {
       response.solution.reinit(0);
       respond(unknowns[b], solution).swap(response.solution);
+      response.error = solver.report().residual;
       response.coupling = unknowns[b].coupling;
     }
     const std::vector<double> column = products(unknowns, response.solution);
@@ -77,7 +78,16 @@ std::vector<double> Superposition<dim>::solve(const std::vector<ExtraUnknown> &u
       effects(a, b) *= scales(a) * scales(b);
   effects.compute_svd();
   // What no value of an unknown can do lies at the level of the solver's error.
-  effects.compute_inverse_svd(std::min(2., 1e-9 / effects.singular_value(0)));
+  constexpr double negligible = 1e-9;
+  double error = 0, least = 1;
+  for (std::size_t a = 0; a < n; ++a) {
+    error = std::max(error, responses[a].error);
+    least = effects.singular_value(a) > negligible ? effects.singular_value(a) : least;
+  }
+  if (error > 1e-2 * least)
+    warn(concat("the extra unknowns are coupled so stiffly that they may lose ",
+                std::ceil(-std::log10(least)), " digits; lower Solver/Tolerance"));
+  effects.compute_inverse_svd(std::min(2., negligible / effects.singular_value(0)));
   effects.vmult(values, lacking);
   values.scale(scales);
   for (std::size_t a = 0; a < n; ++a)

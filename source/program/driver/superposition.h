@@ -1,5 +1,6 @@
 #pragma once
 
+#include <robindd/internal/text.h>
 #include <robindd/solve_context.h>
 
 namespace robindd::internal {
@@ -9,22 +10,26 @@ template <int dim>
 class Superposition {
 public:
   Superposition(const Solver<dim> &solver, const dealii::AffineConstraints<double> &constraints,
-                const MPI_Comm comm)
-      : solver(solver), constraints(constraints), comm(comm) {}
+                const MPI_Comm comm, Warn warn)
+      : solver(solver), constraints(constraints), comm(comm), warn(std::move(warn)) {}
 
   /// As `SolveContext::solve_extra()`.
   std::vector<double> solve(const std::vector<ExtraUnknown> &unknowns, ParallelVector &solution);
+
+  bool was_used() const { return !responses.empty(); }
 
 private:
   struct Response {
     decltype(ExtraUnknown::coupling) coupling;
     /// To the value 1.
     ParallelVector solution;
+    double error = 0;
   };
 
   const Solver<dim> &solver;
   const dealii::AffineConstraints<double> &constraints;
   const MPI_Comm comm;
+  const Warn warn;
   std::vector<Response> responses;
 
   ParallelVector respond(const ExtraUnknown &unknown, const ParallelVector &like) const;
