@@ -35,7 +35,7 @@ if(TARGET dealii::interface_mpi)
   get_target_property(ROBINDD_MPI_LIBRARIES dealii::interface_mpi INTERFACE_LINK_LIBRARIES)
 endif()
 # Empty where the compiler is MPI's wrapper.
-list(FILTER ROBINDD_MPI_LIBRARIES INCLUDE REGEX "/libmpi(ch|_cxx|cxx)?\\.[a-z]+$")
+list(FILTER ROBINDD_MPI_LIBRARIES INCLUDE REGEX "/lib(open_)?mpi[^/]*$")
 list(REMOVE_DUPLICATES ROBINDD_MPI_LIBRARIES)
 if(NOT ROBINDD_MPI_INCLUDES OR ROBINDD_MPI_INCLUDES IN_LIST CMAKE_CXX_IMPLICIT_INCLUDE_DIRECTORIES)
   set(ROBINDD_MPI_INCLUDES "")

@@ -163,7 +163,7 @@ TEST_P(AnyRanks, PreconditionsAFlexibleKrylovMethod) {
   control.set_tolerance(1e-4);
   const TrilinosVector b = problem.right_hand_side();
   TrilinosVector x(problem.owned, problem.comm);
-  SolverControl outer(10, 1e-12 * b.l2_norm(), false, false);
+  SolverControl outer(10, 1e-14 * b.l2_norm(), false, false);
   SolverFGMRES<TrilinosVector>(outer).solve(problem, x, b, *make_solver());
   problem.constraints.distribute(x);
   EXPECT_LT(problem.relative_error(x, problem.direct_solution()), accuracy);
