@@ -109,8 +109,8 @@ private:
   struct __attribute__((visibility("hidden"))) Implementation;
   std::unique_ptr<Implementation> implementation;
 
-  void run(Task task, dealii::ArrayView<double> solution,
-           dealii::ArrayView<const double> load) const;
+  void run(Task task, const dealii::ArrayView<double> &solution,
+           const dealii::ArrayView<const double> &load) const;
 
   template <typename VectorType>
   void apply(const Task task, VectorType &solution, const VectorType &load) const {

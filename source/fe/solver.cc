@@ -136,8 +136,8 @@ void Solver<dim>::setup() {
 }
 
 template <int dim>
-void Solver<dim>::run(const Task task, const dealii::ArrayView<double> solution,
-                      const dealii::ArrayView<const double> load) const {
+void Solver<dim>::run(const Task task, const dealii::ArrayView<double> &solution,
+                      const dealii::ArrayView<const double> &load) const {
   const std::size_t n = implementation->numbering.owned.n_elements();
   on_all_ranks(implementation->numbering.comm, [&] {
     implementation->ready(task == Task::inverse ? "vmult" : "solve");

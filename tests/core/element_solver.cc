@@ -80,8 +80,9 @@ TEST_F(ElementsOnAnyRanks, GiveTheSameWithIndicesAcrossAndAbove2To32) {
     for (const bool spans_ranks : {false, true}) {
       options.method = method;
       subdomains.of_element.clear();
-      for (auto [e, end] = problem.part_of(problem.elements.size()); spans_ranks && e < end; ++e)
-        subdomains.of_element.push_back(e / 3 % 27);
+      if (const auto [first, end] = problem.part_of(problem.elements.size()); spans_ranks)
+        for (auto e = first; e < end; ++e)
+          subdomains.of_element.push_back(e / 3 % 27);
       problem.shift = 0;
       const ElementSolver low = ready();
       EXPECT_LT(error_of(low), accuracy);

@@ -18,7 +18,7 @@ unsigned int LocalIndices::ghost(const Index global) {
 }
 
 std::shared_ptr<const Partitioner> LocalIndices::close(BigVector<unsigned int> &given) const {
-  const auto partitioner = std::make_shared<const Partitioner>(offsets, ghosts, comm);
+  auto partitioner = std::make_shared<const Partitioner>(offsets, ghosts, comm);
   for_entries(ghosts.empty() ? 0 : given.size(), [&](const std::size_t i) {
     if (given[i] >= n_owned)
       given[i] = partitioner->to_local(ghosts[given[i] - n_owned]);

@@ -1,19 +1,16 @@
 #include "mixed/mixed_solver.h"
 
+#include "base/ratio.h"
 #include "iteration/gmres.h"
 
 namespace robindd::internal {
 namespace {
 constexpr double probe_tolerance = 1e-5;
 /// Beyond this contrast between cells, a part of the rock may be cut off by rounding alone.
-constexpr double risky_contrast = 1e12;
+constexpr double sealing_contrast = 1e12;
 
 void clear(BigVector<double> &vector) {
   for_entries(vector.size(), [&](const std::size_t i) { vector[i] = 0; });
-}
-
-double ratio(const double a, const double b) {
-  return a == 0 ? 0 : a / b;
 }
 } // namespace
 
@@ -36,7 +33,7 @@ void MixedSolver::factorize(const Ties &new_ties) {
     most = std::max(most, cells.matrix(c)[0]);
   }
   hidden_pressure = 0;
-  if (ranks::max(most, partitioner.comm) > risky_contrast * -ranks::max(-least, partitioner.comm))
+  if (ranks::max(most, partitioner.comm) > sealing_contrast * -ranks::max(-least, partitioner.comm))
     probe_rounding();
 }
 

@@ -29,8 +29,8 @@ class AmesosFactors : public SparseFactors {
 public:
   AmesosFactors(const SparseRows &rows, const Epetra_Comm &comm)
       : map(static_cast<int>(rows.cols()), static_cast<int>(rows.rows()), 0, comm),
-        matrix(Copy, map, row_lengths(rows).data(), true), solution(map), load(map),
-        problem(&matrix, &solution, &load) {
+        matrix(Epetra_DataAccess::Copy, map, row_lengths(rows).data(), true), solution(map),
+        load(map), problem(&matrix, &solution, &load) {
     for (int i = 0; i < rows.rows(); ++i) {
       const int start = rows.outerIndexPtr()[i];
       matrix.InsertGlobalValues(map.GID(i), rows.outerIndexPtr()[i + 1] - start,

@@ -7,7 +7,7 @@
 namespace robindd::internal {
 namespace {
 /// Elements and ranks may compute one constraint in different ways.
-constexpr double rounding = 1e-6;
+constexpr double constraint_slack = 1e-6;
 
 [[noreturn]] void refuse(const Index index, const char *cause) {
   throw InputError(concat("robindd: the unknown ", index, " ", cause));
@@ -20,7 +20,7 @@ bool have_same_entries(const Tie &a, const Tie &b) {
   for (const auto &[dof, weight] : b.entries)
     differences[dof] -= weight;
   return std::all_of(differences.begin(), differences.end(),
-                     [](const auto &entry) { return std::abs(entry.second) <= rounding; });
+                     [](const auto &entry) { return std::abs(entry.second) <= constraint_slack; });
 }
 } // namespace
 
@@ -148,7 +148,7 @@ void ConstraintTable::finish() {
     largest = std::max(largest, std::abs(line.second.tie.constant));
   largest = ranks::max(largest, setting.comm);
   read_ghosts(deliver(setting.comm, write_ghosts()));
-  if (worst_repeat.first > rounding * largest)
+  if (worst_repeat.first > constraint_slack * largest)
     refuse(worst_repeat.second, "has two different constraints");
 
   std::vector<Tie> owned;

@@ -1,5 +1,7 @@
 #include "system/outer_loop.h"
 
+#include "base/ratio.h"
+
 #include <robindd/internal/text.h>
 
 #include <cmath>
@@ -22,10 +24,6 @@ constexpr double first_gain = 1e-7, best_gain = 1e-11;
 constexpr double pressure_slack = 100;
 /// Rounding errors above the first get a warning. If nobody listens, the second is a failure.
 constexpr double notable_rounding = 1e-4, ruinous_rounding = 1e-2;
-
-double ratio(const double a, const double b) {
-  return a == 0 ? 0 : a / b;
-}
 
 /// Tells the user's control each step once, and keeps its verdict.
 class Monitor {
