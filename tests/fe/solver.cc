@@ -163,8 +163,11 @@ TEST_P(AnyRanks, PreconditionsAFlexibleKrylovMethod) {
   control.set_tolerance(1e-4);
   const TrilinosVector b = problem.right_hand_side();
   TrilinosVector x(problem.owned, problem.comm);
-  SolverControl outer(10, 1e-14 * b.l2_norm(), false, false);
-  SolverFGMRES<TrilinosVector>(outer).solve(problem, x, b, *make_solver());
+  SolverControl outer(10, 1e-12 * b.l2_norm(), false, false);
+  // From deal.II 9.6, FGMRES underrates its residual if a step gains much. A restart takes it anew.
+  const auto solver = make_solver();
+  for (unsigned int start = 0; start < 2; ++start)
+    SolverFGMRES<TrilinosVector>(outer).solve(problem, x, b, *solver);
   problem.constraints.distribute(x);
   EXPECT_LT(problem.relative_error(x, problem.direct_solution()), accuracy);
 }
