@@ -46,15 +46,19 @@ void mark_boundary(const MeshData &mesh, Triangulation<dim> &triangulation) {
 }
 
 /// Takes the cells' owners after its creation. deal.II would sort those of a description twice,
-/// with a search in each comparison, which takes longer than all the rest.
+/// with a search in each comparison, which takes longer than all the rest. The materials come with
+/// them, since a description may overwrite those of the coarse cells.
 template <int dim>
 class PartTriangulation : public parallel::fullydistributed::Triangulation<dim> {
 public:
   using parallel::fullydistributed::Triangulation<dim>::Triangulation;
 
-  void set_owners(const MeshData &part) {
-    for (std::size_t c = 0; c < part.n_cells(); ++c)
-      typename PartTriangulation::cell_iterator(this, 0, c)->set_subdomain_id(part.owners[c]);
+  void label_cells(const MeshData &part) {
+    for (std::size_t c = 0; c < part.n_cells(); ++c) {
+      const typename PartTriangulation::cell_iterator cell(this, 0, c);
+      cell->set_subdomain_id(part.owners[c]);
+      cell->set_material_id(part.materials[c]);
+    }
     update_number_cache();
   }
 
@@ -113,7 +117,7 @@ std::unique_ptr<Triangulation<dim>> make_distributed_triangulation(const MeshDat
   }
   auto triangulation = std::make_unique<PartTriangulation<dim>>(comm);
   triangulation->create_triangulation(description);
-  triangulation->set_owners(part);
+  triangulation->label_cells(part);
   mark_boundary(part, *triangulation);
   return triangulation;
 }
