@@ -101,11 +101,12 @@ std::size_t check_inverse_blocks(const GridSystem &grid, const double tolerance)
   probes.update(values);
   SchurComplements schur(map);
   const BatchPlan plan(grid.pattern, map);
-  make_dense_condensation(map, plan)->factorize(values,
-                                                {[&](const unsigned int s) { return schur[s]; }});
+  make_dense_condensation(map, plan)->factorize(
+      values, Precision::full, {[&](const unsigned int s) { return schur.place(s); }});
 
-  const InverseBlocks inverses(map, grid.pattern.space, weights, probes, schur,
-                               std::vector(map.subdomains.size(), true));
+  InverseBlocks inverses(map, grid.pattern.space, weights, probes);
+  for (unsigned int s = 0; s < map.subdomains.size(); ++s)
+    inverses.add({s}, schur);
   for (unsigned int i = 0; i < map.sides.size(); ++i) {
     const Side &side = map.sides[i];
     const unsigned int n = map.subdomains[side.subdomain].boundary.size();
@@ -118,10 +119,11 @@ std::size_t check_inverse_blocks(const GridSystem &grid, const double tolerance)
         << "side " << i;
   }
 
-  std::vector<unsigned int> all(map.interfaces.size());
-  std::iota(all.begin(), all.end(), 0);
-  const std::vector<unsigned int> first = inverses.first_alike(all);
-  return std::count_if(all.begin(), all.end(), [&](const unsigned int i) { return first[i] == i; });
+  InverseBlocks::Likeness likeness;
+  std::size_t n_unlike = 0;
+  for (unsigned int i = 0; i < map.interfaces.size(); ++i)
+    n_unlike += likeness.first_like(inverses, i) == i ? 1 : 0;
+  return n_unlike;
 }
 
 TEST(InverseBlocks, AreThoseOfTheInverseSchurComplement) {
@@ -137,7 +139,8 @@ TEST(InverseBlocks, AreBorrowedWithTheRightFactor) {
   for (unsigned int e = 0; e < grid.matrices.size(); ++e)
     grid.matrices[e] = std::pow(2., grid.labels[e]) * common;
   // Each direction has three kinds of row, with a first, a middle and a last interface in each.
-  EXPECT_EQ(check_inverse_blocks(grid, 1e-13), 18U);
+  // Two of those first come between two lenders, and are not remembered.
+  EXPECT_EQ(check_inverse_blocks(grid, 1e-13), 18U + 2);
 }
 
 TEST(InverseBlocks, AreNotBorrowedAcrossAnInclusion) {

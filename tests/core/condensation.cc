@@ -15,12 +15,13 @@ struct Condensed {
   const BatchPlan plan;
   const std::unique_ptr<Condensation> interiors;
 
-  Condensed(const GridSystem &grid, const SubdomainDoFMap &map, const bool dense)
+  Condensed(const GridSystem &grid, const SubdomainDoFMap &map, const bool dense,
+ const Precision precision = Precision::full)
       : plan(grid.pattern, map),
         interiors(dense ? make_dense_condensation(map, plan) : make_sparse_condensation(map)) {
     for (const Subdomain &subdomain : map.subdomains)
       schur.emplace_back(packed_size(subdomain.boundary.size()), NAN);
-    interiors->factorize(grid.values(), {[&](const unsigned int s) { return schur[s].data(); }});
+    interiors->factorize(grid.values(), precision, {[&](const unsigned int s) { return schur[s].data(); }});
   }
 
   MatrixXd matrix(const unsigned int s, const unsigned int n) const {
@@ -98,6 +99,50 @@ TEST(DenseCondensation, ReportsAnIndefiniteInterior) {
   EXPECT_THROW(Condensed(grid, map, true), Breakdown);
 }
 
+/// The error of the interiors that are recovered from a random solution's load and boundary.
+double recovery_error(const GridSystem &grid, const SubdomainDoFMap &map,
+                      const Condensation &interiors) {
+  std::mt19937 random(5);
+  const VectorXd exact = random_matrix(grid.pattern.n_local_dofs(), 1, random);
+  const VectorXd load = grid.assemble() * exact;
+  VectorXd x = exact, boundary = VectorXd::Zero(map.n_boundary_entries);
+  interiors.condense(load.data(), boundary.data(), x.data());
+  for (const Subdomain &subdomain : map.subdomains)
+    boundary.segment(subdomain.boundary_start, subdomain.boundary.size()) =
+        exact(subdomain.boundary_dofs);
+  interiors.substitute(boundary.data(), x.data());
+  return distance(x, exact);
+}
+
+TEST(DenseCondensation, KeepsFloatsButGivesTheSameSchurComplements) {
+  const GridSystem grid(blocks(5, 6), Unknowns::on_edges);
+  const SubdomainDoFMap map(grid.pattern, grid.labels);
+  const Condensed full(grid, map, true), single(grid, map, true, Precision::single);
+  EXPECT_EQ(single.schur, full.schur);
+  EXPECT_EQ(full.interiors->loss, 0);
+  EXPECT_GE(single.interiors->loss, single_rounding);
+  EXPECT_LT(single.interiors->factor_bytes, 0.7 * full.interiors->factor_bytes);
+  EXPECT_LT(recovery_error(grid, map, *single.interiors), 10 * single_rounding);
+}
+
+TEST(DenseCondensation, KeepsDoublesWhereFloatsLackTheDigitsOrTheRange) {
+  const VectorXd divergence{{-1, 1, -1, 1}};
+  const MatrixXd stiff = 1e12 * divergence * divergence.transpose(), one = MatrixXd::Identity(4, 4);
+  for (const MatrixXd &hard : {MatrixXd(stiff + one), MatrixXd(1e-90 * one), MatrixXd(1e90 * one)}) {
+    GridSystem grid(blocks(2, 6), Unknowns::on_edges);
+    const SubdomainDoFMap map(grid.pattern, grid.labels);
+    const std::size_t in_single =
+                          Condensed(grid, map, true, Precision::single).interiors->factor_bytes,
+                      in_double = Condensed(grid, map, true).interiors->factor_bytes;
+    for (unsigned int e = 0; e < grid.matrices.size(); ++e)
+      if (grid.labels[e] == 0)
+        grid.matrices[e] = hard;
+    // One subdomain of four, and all have about one size.
+    EXPECT_NEAR(Condensed(grid, map, true, Precision::single).interiors->factor_bytes,
+                0.75 * in_single + 0.25 * in_double, 0.05 * (in_double - in_single));
+  }
+}
+
 TEST(DirectSolvers, InvertTheAssembledMatrixOfEachFactorization) {
   std::mt19937 random(3);
   for (const auto make : {make_sparse_direct, make_nested_direct})
@@ -108,7 +153,7 @@ TEST(DirectSolvers, InvertTheAssembledMatrixOfEachFactorization) {
         for (MatrixXd &matrix : grid.matrices)
           matrix = random_definite(4, random);
         ElementValues values = grid.values();
-        solver->factorize(values);
+        solver->factorize(values, Precision::full);
         const VectorXd exact = random_matrix(grid.pattern.n_local_dofs(), 1, random);
         const VectorXd load = grid.assemble() * exact;
         VectorXd x(exact.size());

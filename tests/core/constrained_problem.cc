@@ -1,5 +1,6 @@
 #include "grid_system.h"
 
+#include "interfaces/basis_builder.h"
 #include "levels/constrained_problem.h"
 
 #include <gtest/gtest.h>
@@ -18,8 +19,8 @@ protected:
   const std::unique_ptr<const RobinTerm> robin =
       make_robin_term(options.robin_operator, grid.pattern.columns, 0.3);
   BoundaryWeights weights{map, grid.pattern.columns};
-  SchurComplements schur{map};
   InterfaceBases bases{map, grid.pattern.space, options, *robin};
+  LocalProblems locals{map, bases};
   std::unique_ptr<ConstrainedProblem> problem;
   std::mt19937 random{4};
 
@@ -33,11 +34,16 @@ protected:
   ConstrainedSolve() {
     const ElementValues values = grid.values();
     weights.sum(values);
-    level.make_condensation()->factorize(values, {[&](const unsigned int s) { return schur[s]; }});
-    bases.compute(weights, schur);
-    problem =
-        std::make_unique<ConstrainedProblem>(level, bases, options, grid.pattern.n_local_dofs());
-    problem->factorize(weights, schur);
+    SchurComplements schur(map);
+    InterfaceBases::Builder builder(bases, weights, schur);
+    level.make_condensation()->factorize(
+        values, Precision::full,
+        {[&](const unsigned int s) { return schur.place(s); },
+         [&](const auto &condensed, std::size_t) { locals.add(builder.add(condensed), schur); }});
+    locals.add(builder.finish(), schur);
+    problem = std::make_unique<ConstrainedProblem>(level, bases, locals, options,
+                                                   grid.pattern.n_local_dofs());
+    problem->factorize(weights);
   }
 
   VectorXd random_load() {
@@ -84,9 +90,9 @@ TEST_P(ConstrainedSolve, MakesTheFluxesAgreeAndLeavesTheRestFree) {
 
 TEST_P(ConstrainedSolve, GivesASymmetricMinresSystem) {
   const auto robin_data = [&] {
-    VectorXd g = random_load();
-    for (Eigen::Index i = 0; i < g.size(); ++i)
-      g[i] *= problem->exchange.has_partner(i) ? 1 : 0;
+    const std::vector<std::size_t> entries = problem->exchange.entries_with_data();
+    VectorXd g = VectorXd::Zero(problem->size());
+    g(entries) = random_load()(entries);
     return g;
   };
   for (unsigned int pair = 0; pair < 5; ++pair) {

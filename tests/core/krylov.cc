@@ -40,18 +40,26 @@ protected:
   const VectorXd b = random_matrix(n, 1, random), spread = random_matrix(n, 1, random);
   /// The solver's own account of the residual after each step.
   std::vector<double> estimates;
-  Gmres gmres;
+  Gmres<double> gmres;
+  Gmres<float> in_single;
 
-  VectorXd run_gmres(const Tridiagonal &a, VectorXd x, const unsigned int steps) {
+  VectorXd run_gmres(const Tridiagonal &a, const VectorXd &x, const unsigned int steps) {
+    return run(gmres, a, x, steps);
+  }
+
+  template <typename Real>
+  VectorXd run(Gmres<Real> &method, const Tridiagonal &a, VectorXd x, const unsigned int steps) {
     const VectorXd residual = b - a * x;
-    gmres.resize(n);
-    std::copy_n(residual.data(), n, gmres.residual());
+    const auto one_less_a = [&](const Real *in, Real *out) {
+      const VectorXd v = Eigen::VectorX<Real>::Map(in, n).template cast<double>();
+      Eigen::VectorX<Real>::Map(out, n) = (v - a * v).cast<Real>();
+    };
     estimates.clear();
     const auto control = [&](const double estimate, bool) {
       estimates.push_back(estimate);
       return estimates.size() < steps;
     };
-    gmres.cycle(a, residual.norm(), x.data(), control, MPI_COMM_SELF);
+    method.cycle(one_less_a, {residual.begin(), residual.end()}, residual.norm(), x.data(), control, MPI_COMM_SELF);
     return x;
   }
 
@@ -77,10 +85,21 @@ TEST_P(Krylov, GmresGivesTheLeastResidualOfEachStep) {
   }
 }
 
+TEST_P(Krylov, GmresInSinglePrecisionRefinesAResidualOfAnySize) {
+  const Tridiagonal a = {spread.array() + 3, -0.7, 0.3};
+  const VectorXd best = best_in_krylov_space(a, b, 5);
+  EXPECT_LT(distance(run(in_single, a, VectorXd::Zero(n), 5), best), 1e-6);
+  // The first residual is far beyond the range of floats. Each cycle gains five digits at least.
+  VectorXd x = 1e60 * spread;
+  for (unsigned int cycle = 0; cycle < 15; ++cycle)
+    x = run(in_single, a, x, 25);
+  EXPECT_LT((b - a * x).norm(), 1e-14 * b.norm());
+}
+
 TEST_P(Krylov, GmresEndsACycleAtItsRestartAndGoesOnFromThere) {
   const Tridiagonal a = {VectorXd::Constant(n, 2.1), -1.05, -0.95};
   VectorXd x = run_gmres(a, VectorXd::Zero(n), 1000);
-  EXPECT_EQ(estimates.size(), Gmres::restart);
+  EXPECT_EQ(estimates.size(), Gmres<double>::restart);
   EXPECT_GT((b - a * x).norm(), 1e-10 * b.norm());
   x = run_gmres(a, run_gmres(a, x, 1000), 1000);
   EXPECT_LT((b - a * x).norm(), 1e-13 * b.norm());

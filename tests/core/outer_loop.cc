@@ -59,5 +59,41 @@ TEST(OuterLoop, GoesOnForAControlThatWantsMoreThanItsTolerance) {
   system.run({0.5, 100, check});
   EXPECT_EQ(system.passes, 6U);
 }
+
+/// As with factors in single precision, whose error no residual shows, and exact ones to turn to.
+struct Rounded : Boaster {
+  bool is_single = true, has_started_again = false;
+
+  using Boaster::Boaster;
+
+  double loss() const override { return is_single ? 1e-7 : 0; }
+  void raise_precision(const bool starts_again) override {
+    is_single = false;
+    gain = 0;
+    has_started_again = starts_again;
+    x = starts_again ? 0 : x;
+  }
+  Assessment assess() override { return {x * x}; }
+};
+
+TEST(OuterLoop, MeasuresWhatSinglePrecisionLoses) {
+  for (const double gain : {1e-6, 1e-3}) {
+    Rounded system(gain);
+    system.run({1e-8});
+    EXPECT_NEAR(system.x, 1, 1e-8);
+    EXPECT_EQ(system.passes, gain < 1e-4 ? 2U : 3U);
+    EXPECT_TRUE(system.is_single);
+  }
+}
+
+TEST(OuterLoop, TurnsToDoubleWhenRefinementStalls) {
+  for (const double gain : {0.05, 0.9, -30., std::nan("")}) {
+    Rounded system(gain);
+    system.run({1e-8});
+    EXPECT_NEAR(system.x, 1, 1e-15) << gain;
+    EXPECT_LE(system.passes, 3U);
+    EXPECT_EQ(system.has_started_again, gain != 0.05);
+  }
+}
 } // namespace
 } // namespace robindd::internal::test

@@ -22,7 +22,7 @@ struct GridSolver {
   void factorize_and_solve(const GridSystem &grid, const VectorXd &load,
                            const unsigned int max_steps = 1000) {
     ElementValues values = grid.values(columns);
-    solver.factorize(values);
+    solver.factorize(values, Precision::full);
     outcome = solver.solve(load.data(), x.data(), {1e-12, max_steps});
   }
 };

@@ -66,7 +66,18 @@ TEST_P(SmallMatrix, FactorsAPanel) {
   const MatrixXd whole = random_definite(n + 5, random), factor = whole.llt().matrixL();
   const Block a = block(whole.leftCols(n));
   ASSERT_TRUE(factor_panel(a));
-  EXPECT_LT(distance(view(a), factor.leftCols(n)), 1e-14);
+  EXPECT_LT(distance(view(a).triangularView<Eigen::Lower>(), factor.leftCols(n)), 1e-14);
+}
+
+TEST_P(SmallMatrix, DividesByAFactorAndSubtractsASquare) {
+  const MatrixXd factor = random_definite(n, random).llt().matrixL(),
+                 rows = random_matrix(7, n, random), square = random_definite(7, random);
+  const Block b = block(rows), c = block(square);
+  subtract_square(c, b);
+  mirror(c);
+  EXPECT_LT(distance(view(c), square - rows * rows.transpose()), 1e-14);
+  divide_by_factor(b, block(factor));
+  EXPECT_LT(distance(view(b) * factor, rows), 1e-14);
 }
 
 TEST_P(SmallMatrix, SweepsToTheSchurComplementAndToTheInverse) {

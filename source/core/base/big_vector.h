@@ -22,14 +22,19 @@ struct HugePageAllocator {
   template <typename U>
   HugePageAllocator(const HugePageAllocator<U> &) {}
 
+  /// Linux aligns a mapping to huge pages only if it is a whole number of them.
+  static std::size_t mapped(const std::size_t n) {
+    return (n * sizeof(T) + huge_page - 1) / huge_page * huge_page;
+  }
+
   T *allocate(const std::size_t n) {
     if (n * sizeof(T) < huge_page)
       return static_cast<T *>(::operator new(n * sizeof(T), cache_line));
     void *memory =
-        mmap(nullptr, n * sizeof(T), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        mmap(nullptr, mapped(n), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (memory == MAP_FAILED)
       throw std::bad_alloc();
-    madvise(memory, n * sizeof(T), MADV_HUGEPAGE);
+    madvise(memory, mapped(n), MADV_HUGEPAGE);
     return static_cast<T *>(memory);
   }
 
@@ -37,7 +42,7 @@ struct HugePageAllocator {
     if (n * sizeof(T) < huge_page)
       ::operator delete(memory, cache_line);
     else
-      munmap(memory, n * sizeof(T));
+      munmap(memory, mapped(n));
   }
 
   template <typename U>
@@ -72,6 +77,15 @@ void release_front(BigVector<T> &array, const std::size_t n) {
   constexpr std::size_t page = HugePageAllocator<T>::huge_page;
   if (n * sizeof(T) >= page)
     madvise(array.data(), n * sizeof(T) / page * page, MADV_DONTNEED);
+}
+
+/// The same for the entries from n on.
+template <typename T>
+void release_back(BigVector<T> &array, const std::size_t n) {
+  using Allocator = HugePageAllocator<T>;
+  const std::size_t begin = Allocator::mapped(n), end = Allocator::mapped(array.capacity());
+  if (array.capacity() * sizeof(T) >= Allocator::huge_page && begin < end)
+    madvise(reinterpret_cast<char *>(array.data()) + begin, end - begin, MADV_DONTNEED);
 }
 
 /// Work space of at least `size` entries. What it held is lost if it has to grow.

@@ -46,12 +46,6 @@ void Partitioner::post(const std::vector<Neighbor> &from, double *in,
     MPI_Isend(out + begin, end - begin, MPI_DOUBLE, rank, ghost_tag, comm, request++);
 }
 
-void Partitioner::start_update(const double *owned_values, double *ghost_values) const {
-  for (std::size_t i = 0; i < exported.size(); ++i)
-    buffer[i] = owned_values[exported[i]];
-  post(owners, ghost_values, readers, buffer.data());
-}
-
 void Partitioner::finish() const {
   if (!requests.empty())
     MPI_Waitall(requests.size(), requests.data(), MPI_STATUSES_IGNORE);

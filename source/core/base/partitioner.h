@@ -60,7 +60,12 @@ public:
 
   /// Gives the ghosts their owners' values.
   void update_ghosts(double *values) const { start_update(values, values + n_owned), finish(); }
-  void start_update(const double *owned_values, double *ghost_values) const;
+  template <typename Real>
+  void start_update(const Real *owned_values, double *ghost_values) const {
+    for (std::size_t i = 0; i < exported.size(); ++i)
+      buffer[i] = owned_values[exported[i]];
+    post(owners, ghost_values, readers, buffer.data());
+  }
   void finish() const;
 
   /// Adds the ghosts to their owners, and sets them to zero.

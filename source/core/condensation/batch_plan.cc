@@ -4,6 +4,8 @@ namespace robindd::internal {
 namespace {
 /// Beyond this, four fronts at once leave the cache, and blocked kernels on one do better.
 constexpr std::size_t largest_front_in_lanes = 400;
+/// From this size on, the places of a plan's entries are worth their memory.
+constexpr std::size_t large_family = 16;
 
 /// Subdomains of one shape that keep the same unknowns.
 std::vector<std::vector<unsigned int>> find_families(const SubdomainDoFMap &map) {
@@ -30,9 +32,7 @@ BatchPlan::BatchPlan(const ElementPattern &pattern, const SubdomainDoFMap &map)
 
   std::size_t n_dofs = 0;
   for (Batch &batch : batches) {
-    batch.factor_start = (factor_size + n_lanes - 1) / n_lanes * n_lanes;
     batch.dof_start = n_dofs;
-    factor_size = batch.factor_start + batch.size * batch.plan->factor_size;
     n_dofs += batch.size * batch.plan->n_interior;
     flops += batch.size * batch.plan->flops;
   }
@@ -56,7 +56,11 @@ void BatchPlan::make_batches(const ElementPattern &pattern, const SubdomainDoFMa
   const std::vector<std::vector<unsigned int>> families = find_families(map);
   plans.resize(families.size());
   parallel_for(families.size(), [&](const std::size_t f) {
-    plans[f] = std::make_unique<DissectionPlan>(pattern, map.subdomains[families[f][0]]);
+    const Subdomain &first = map.subdomains[families[f][0]];
+    auto plan = std::make_unique<DissectionPlan>(pattern, first);
+    if (families[f].size() >= large_family && plan->largest_front <= largest_front_in_lanes)
+      plan->list_places(*first.shape);
+    plans[f] = std::move(plan);
   });
   for (std::size_t f = 0; f < families.size(); ++f)
     for (std::size_t i = 0; i < families[f].size(); i += batches.back().size) {

@@ -16,7 +16,7 @@ public:
     const DissectionPlan *plan;
     unsigned int size;
     std::array<unsigned int, n_lanes> subdomains;
-    std::size_t factor_start = 0, dof_start = 0;
+    std::size_t dof_start = 0;
     /// The first element of this batch and all later ones.
     std::size_t first_needed = 0;
   };
@@ -27,7 +27,7 @@ public:
   /// For each entry of a boundary vector, its place among the unknowns that the plan keeps.
   BigVector<unsigned int> order;
 
-  std::size_t factor_size = 0, index_bytes = 0;
+  std::size_t index_bytes = 0;
   double flops = 0;
 
 private:

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/precision.h"
 #include "condensation/batch_plan.h"
 
 namespace robindd::internal {
@@ -10,14 +11,16 @@ public:
   struct Receiver {
     /// Where a subdomain's packed Schur complement S_i goes. Called from several threads.
     std::function<double *(unsigned int)> place;
-    /// Told that the elements before this one will not be read again.
-    std::function<void(std::size_t)> done_before = [](std::size_t) {};
+    /// Told, from time to time, which subdomains have come since, and the first element that is
+    /// still needed.
+    std::function<void(const std::vector<unsigned int> &, std::size_t)> take =
+        [](const std::vector<unsigned int> &, std::size_t) {};
   };
 
   virtual ~Condensation() = default;
 
   /// May be called again with new numbers.
-  virtual void factorize(const ElementValues &elements, const Receiver &receiver) = 0;
+  virtual void factorize(const ElementValues &elements, Precision precision, const Receiver &receiver) = 0;
 
   /// Adds the interiors' part of the condensed load to `boundary`, and leaves intermediate values
   /// in the interior of x. Returns the interiors' energy.
@@ -27,6 +30,8 @@ public:
 
   std::size_t factor_bytes = 0;
   double flops = 0;
+  /// As `LinearSolver::loss`, on this rank.
+  double loss = 0;
 };
 
 /// By nested dissection in dense fronts, with subdomains that are alike in the lanes of a vector.

@@ -1,4 +1,6 @@
+#include "base/arena.h"
 #include "condensation/condensation.h"
+#include "condensation/front_solves.h"
 #include "condensation/frontal.h"
 #include <robindd/internal/threads.h>
 
@@ -6,43 +8,59 @@
 
 namespace robindd::internal {
 namespace {
+/// Beyond this condition number, the further passes that floats need cost more than they save.
+const double largest_single_condition = knob("COND", 1e9);
+/// The subdomains for each thread between two calls of the receiver. Theirs should fit the cache.
+const std::size_t wave_size = knob("WAVE", 64);
+
 class DenseCondensation : public Condensation {
 public:
   DenseCondensation(const SubdomainDoFMap &map, const BatchPlan &plan)
       : map(map), batches(plan.batches), interior_dofs(plan.interior_dofs), order(plan.order),
-        factors(plan.factor_size) {
+        index_bytes(plan.index_bytes), factors(batches.size()) {
     flops = plan.flops;
-    factor_bytes = plan.factor_size * sizeof(double) + plan.index_bytes;
   }
 
-  void factorize(const ElementValues &elements, const Receiver &receiver) override {
+  void factorize(const ElementValues &elements, const Precision precision,
+                 const Receiver &receiver) override {
+    for (Arena &arena : arenas)
+      arena.rewind();
     tbb::enumerable_thread_specific<Scratch> scratch;
-    const std::size_t wave = std::max<std::size_t>(batches.size() / 16, 32 * n_threads());
-    for (std::size_t first = 0; first < batches.size(); first += wave) {
-      const std::size_t n = std::min(wave, batches.size() - first);
-      parallel_for(n, [&](const std::size_t i) {
-        const Batch &batch = batches[first + i];
-        batch.size == 1 ? eliminate(batch, scratch.local().single, elements, receiver)
-                        : eliminate(batch, scratch.local().lanes, elements, receiver);
+    std::vector<unsigned int> wave;
+    for (std::size_t first = 0, end = 0; first < batches.size(); first = end, wave.clear()) {
+      for (; end < batches.size() && wave.size() < wave_size * n_threads(); ++end)
+        std::copy_n(batches[end].subdomains.begin(), batches[end].size, std::back_inserter(wave));
+      parallel_for(end - first, [&](const std::size_t i) {
+        const std::size_t b = first + i;
+        batches[b].size == 1 ? eliminate(b, scratch.local().single, elements, precision, receiver)
+                             : eliminate(b, scratch.local().lanes, elements, precision, receiver);
       });
-      receiver.done_before(first + n < batches.size() ? batches[first + n].first_needed
-                                                      : elements.n_elements());
+      receiver.take(wave, end < batches.size() ? batches[end].first_needed : elements.n_elements());
     }
+
+    factor_bytes = index_bytes;
+    for (Arena &arena : arenas) {
+      arena.trim();
+      factor_bytes += arena.bytes();
+    }
+    loss = 0;
+    for (const Factor &factor : factors)
+      loss = std::max(loss, factor.loss);
   }
 
   double condense(const double *load, double *boundary, double *x) const override {
     std::vector<double> energies(batches.size());
     parallel_for_with<Scratch>(batches.size(), [&](const std::size_t b, Scratch &scratch) {
-      energies[b] = batches[b].size == 1 ? forward(batches[b], scratch.single, load, boundary, x)
-                                         : forward(batches[b], scratch.lanes, load, boundary, x);
+      energies[b] = batches[b].size == 1 ? forward(b, scratch.single, load, boundary, x)
+                                         : forward(b, scratch.lanes, load, boundary, x);
     });
     return std::accumulate(energies.begin(), energies.end(), 0.);
   }
 
   void substitute(const double *boundary, double *x) const override {
     parallel_for_with<Scratch>(batches.size(), [&](const std::size_t b, Scratch &scratch) {
-      batches[b].size == 1 ? backward(batches[b], scratch.single, boundary, x)
-                           : backward(batches[b], scratch.lanes, boundary, x);
+      batches[b].size == 1 ? backward(b, scratch.single, boundary, x)
+                           : backward(b, scratch.lanes, boundary, x);
     });
   }
 
@@ -52,7 +70,8 @@ private:
   template <typename Number>
   struct Space {
     Frontal<Number> frontal;
-    BigVector<Number> vector;
+    BigVector<Number> vector, front;
+    BigVector<unsigned int> sources;
   };
   struct Scratch {
     Space<double> single;
@@ -62,55 +81,92 @@ private:
   const SubdomainDoFMap &map;
   const std::vector<Batch> &batches;
   const BigVector<unsigned int> &interior_dofs, &order;
-  BigVector<double> factors;
+  const std::size_t index_bytes;
+
+  struct Factor {
+    const void *values;
+    /// 0 if it is kept in double.
+    double loss;
+  };
+  /// By batch.
+  std::vector<Factor> factors;
+  tbb::enumerable_thread_specific<Arena> arenas;
 
   template <typename Number>
-  const Number *factor(const Batch &batch) const {
-    return reinterpret_cast<const Number *>(factors.data() + batch.factor_start);
-  }
-
-  template <typename Number>
-  void eliminate(const Batch &batch, Space<Number> &space, const ElementValues &elements,
-                 const Receiver &receiver) {
+  void eliminate(const std::size_t b, Space<Number> &space, const ElementValues &elements,
+                 const Precision precision, const Receiver &receiver) {
+    const Batch &batch = batches[b];
     const DissectionPlan &plan = *batch.plan;
     typename Frontal<Number>::Subdomains subdomains;
     for (unsigned int l = 0; l < width<Number>; ++l)
       subdomains[l] = &map.subdomains[batch.subdomains[l]];
-    Number *schur =
-        space.frontal.factorize(plan, elements, subdomains,
-                                reinterpret_cast<Number *>(factors.data() + batch.factor_start));
+    Arena &arena = arenas.local();
+    const std::size_t size = plan.factor_size * width<Number>;
+    auto *const factor = static_cast<Number *>(arena.room(size * sizeof(double)));
+    hand_over(batch, space.frontal.factorize(plan, elements, subdomains, factor), space.sources,
+              receiver);
 
-    const std::size_t n = subdomains[0]->boundary.size();
-    std::array<const unsigned int *, width<Number>> kept;
+    const double condition =
+        precision == Precision::single ? space.frontal.condition(plan, factor) : HUGE_VAL;
+    if (condition < largest_single_condition) {
+      narrow_in_place(reinterpret_cast<double *>(factor), size);
+      factors[b] = {arena.take(size * sizeof(float)), single_rounding * std::sqrt(condition)};
+    } else
+      factors[b] = {arena.take(size * sizeof(double)), 0};
+  }
+
+  /// Gives the receiver each Schur complement, in the order of its subdomain's boundary.
+  template <typename Number>
+  void hand_over(const Batch &batch, Number *schur, BigVector<unsigned int> &space,
+                 const Receiver &receiver) const {
+    const Subdomain &first = map.subdomains[batch.subdomains[0]];
+    const std::size_t n = first.boundary.size(), size = packed_size(n);
     std::array<double *, width<Number>> out;
     bool same_order = true;
     for (unsigned int l = 0; l < width<Number>; ++l) {
-      const Subdomain &subdomain = *subdomains[l];
-      kept[l] = order.data() + subdomain.boundary_start;
       out[l] = receiver.place(batch.subdomains[l]);
-      same_order &= subdomain.boundary == subdomains[0]->boundary;
+      same_order &= map.subdomains[batch.subdomains[l]].boundary == first.boundary;
     }
-    if (same_order)
-      reorder(schur, n, kept[0], [&](const std::size_t entry, Number value) {
-        for (unsigned int l = 0; l < width<Number>; ++l)
-          out[l][entry] = lane(value, l);
-      });
-    else
-      for (unsigned int l = 0; l < width<Number>; ++l)
-        reorder(schur, n, kept[l],
-                [&](const std::size_t entry, Number &value) { out[l][entry] = lane(value, l); });
+    const unsigned int *sources = nullptr;
+    for (unsigned int l = 0; l < width<Number>; ++l) {
+      if (l == 0 || !same_order)
+        sources = list_sources(n, &order[map.subdomains[batch.subdomains[l]].boundary_start], space);
+      std::size_t k = 0;
+      if constexpr (width<Number> > 1)
+        for (; same_order && k + n_lanes <= size; k += n_lanes) {
+          const auto lanes = transposed({schur[sources[k]], schur[sources[k + 1]],
+                                         schur[sources[k + 2]], schur[sources[k + 3]]});
+          for (unsigned int i = 0; i < n_lanes; ++i)
+            store(out[i] + k, lanes[i]);
+        }
+      for (; k < size; ++k)
+        for (unsigned int i = l; i < (same_order ? width<Number> : l + 1); ++i)
+          out[i][k] = lane(schur[sources[k]], i);
+      if (same_order)
+        return;
+    }
   }
 
-  /// Calls `take(entry, value)` for a packed matrix with its rows and columns taken in a new order.
-  template <typename Number, typename Take>
-  static void reorder(Number *matrix, const std::size_t n, const unsigned int *rows,
-                      const Take &take) {
-    std::vector<std::size_t> columns(n);
-    for (std::size_t i = 0; i < n; ++i)
+  /// The entries of a packed matrix with its rows and columns taken in a new order.
+  static const unsigned int *list_sources(const unsigned int n, const unsigned int *rows,
+                                          BigVector<unsigned int> &space) {
+    unsigned int *const columns = at_least(space, n + packed_size(n)), *entry = columns + n;
+    for (unsigned int i = 0; i < n; ++i)
       columns[i] = packed_column(n, rows[i]);
-    for (std::size_t j = 0, entry = 0; j < n; ++j)
+    for (std::size_t j = 0; j < n; entry += n - j++) {
+      const unsigned int column = columns[j], row = rows[j];
       for (std::size_t i = j; i < n; ++i) // the lesser of the two is the one in the lower triangle
-        take(entry++, matrix[std::min(columns[j] + rows[i], columns[i] + rows[j])]);
+        entry[i - j] = std::min(column + rows[i], columns[i] + row);
+    }
+    return columns + n;
+  }
+
+  /// Calls `work(FrontSolves, factor)` for the type that the factor has.
+  template <typename Number, typename Work>
+  auto with_factor(const std::size_t b, const Work &work) const {
+    return factors[b].loss > 0
+               ? work(FrontSolves<Number, float>(), static_cast<const float *>(factors[b].values))
+               : work(FrontSolves<Number, double>(), static_cast<const double *>(factors[b].values));
   }
 
   /// The batch's vector in the plan's order, with the interior taken from `from`.
@@ -145,11 +201,14 @@ private:
   }
 
   template <typename Number>
-  double forward(const Batch &batch, Space<Number> &space, const double *load, double *boundary,
+  double forward(const std::size_t b, Space<Number> &space, const double *load, double *boundary,
                  double *x) const {
+    const Batch &batch = batches[b];
     Number *local = gather(batch, space, load);
     std::fill(local + batch.plan->n_interior, local + batch.plan->numbers.size(), Number{});
-    const double energy = space.frontal.forward(*batch.plan, factor<Number>(batch), local);
+    const double energy = with_factor<Number>(b, [&](const auto solves, const auto *factor) {
+      return solves.forward(*batch.plan, factor, local, at_least(space.front, batch.plan->largest_front));
+    });
     for_boundary(batch, local,
                  [&](const std::size_t i, const double value) { boundary[i] += value; });
     scatter(batch, local, x);
@@ -157,10 +216,13 @@ private:
   }
 
   template <typename Number>
-  void backward(const Batch &batch, Space<Number> &space, const double *boundary, double *x) const {
+  void backward(const std::size_t b, Space<Number> &space, const double *boundary, double *x) const {
+    const Batch &batch = batches[b];
     Number *local = gather(batch, space, x);
     for_boundary(batch, local, [&](const std::size_t i, double &value) { value = boundary[i]; });
-    space.frontal.backward(*batch.plan, factor<Number>(batch), local);
+    with_factor<Number>(b, [&](const auto solves, const auto *factor) {
+      solves.backward(*batch.plan, factor, local, at_least(space.front, batch.plan->largest_front));
+    });
     scatter(batch, local, x);
   }
 };

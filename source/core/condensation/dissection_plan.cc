@@ -1,5 +1,7 @@
 #include "condensation/dissection_plan.h"
 
+#include "condensation/front_places.h"
+
 #include <robindd/internal/partition.h>
 #include <robindd/internal/union_find.h>
 
@@ -183,6 +185,21 @@ DissectionPlan::DissectionPlan(const ElementPattern &pattern, const Subdomain &s
     tops.resize(tops.size() - front.n_children);
     tops.push_back(tops.back() + packed_size(front.n_passed));
     stack_size = std::max(stack_size, tops.back());
+  }
+}
+
+void DissectionPlan::list_places(const Shape &shape) {
+  FrontPlaces finder;
+  std::vector<const Front *> waiting;
+  const unsigned int *element = elements.data();
+  const auto take = [&](const std::size_t place) { places.push_back(place); };
+  for (const Front &front : fronts) {
+    finder.open(*this, front);
+    for (unsigned int e = 0; e < front.n_elements; ++e)
+      finder.of_element(*this, shape, *element++, take);
+    for (unsigned int c = 0; c < front.n_children; ++c, waiting.pop_back())
+      finder.of_child(*this, *waiting.back(), take);
+    waiting.push_back(&front);
   }
 }
 } // namespace robindd::internal

@@ -29,6 +29,11 @@ struct DissectionPlan {
   /// The new number of each of the shape's unknowns.
   std::vector<unsigned int> numbers;
 
+  /// Lists the place in its front of each entry of each element and child, in the order of their
+  /// use. That pays for a plan that many subdomains share.
+  void list_places(const Shape &shape);
+  std::vector<unsigned int> places;
+
   unsigned int n_interior = 0;
   std::size_t largest_front = 0, factor_size = 0, stack_size = 0;
   double flops = 0;

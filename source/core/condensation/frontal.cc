@@ -6,6 +6,9 @@
 
 namespace robindd::internal {
 namespace {
+/// Of pivots, whose roots floats must hold with room to spare.
+constexpr double widest_range = 1e50;
+
 /// The vector type along a column: a front of one subdomain takes four rows at once.
 template <typename Number>
 constexpr unsigned int rows_at_once = n_lanes / width<Number>;
@@ -101,7 +104,8 @@ void negate(Number *values, const std::size_t n) {
 
 /// Reads in the order of memory, which the order of elimination is not.
 template <typename Number>
-void Frontal<Number>::read_elements(const ElementValues &elements, const Subdomains &subdomains) {
+void Frontal<Number>::read_elements(const DissectionPlan &plan, const ElementValues &elements,
+                                    const Subdomains &subdomains) {
   const Shape &shape = *subdomains[0]->shape;
   const unsigned int n = subdomains[0]->n_elements();
   element_starts.resize(n + 1);
@@ -118,51 +122,52 @@ void Frontal<Number>::read_elements(const ElementValues &elements, const Subdoma
       else
         *values++ = Lanes{matrices[0][i], matrices[1][i], matrices[2][i], matrices[3][i]};
   }
+
+  Number *const diagonal = at_least(diagonal_space, shape.n_dofs);
+  std::fill_n(diagonal, shape.n_dofs, Number{});
+  values = element_space.data();
+  for (unsigned int e = 0; e < n; ++e)
+    for (unsigned int i = shape.starts[e]; i < shape.starts[e + 1]; ++i) {
+      diagonal[plan.numbers[shape.dofs[i]]] += *values;
+      values += shape.starts[e + 1] - i;
+    }
 }
 
 template <typename Number>
 Number *Frontal<Number>::factorize(const DissectionPlan &plan, const ElementValues &elements,
                                    const Subdomains &subdomains, Number *factor) {
-  read_elements(elements, subdomains);
+  read_elements(plan, elements, subdomains);
   const Shape &shape = *subdomains[0]->shape;
   Number *const front = at_least(front_space, packed_size(plan.largest_front) + 1);
   // The margin keeps the pointers to columns, which lie before their first entry, in the array.
   Number *top = at_least(stack_space, plan.stack_size + plan.largest_front) + plan.largest_front;
-  position.resize(shape.n_dofs);
-  places.resize(plan.largest_front);
   std::vector<const DissectionPlan::Front *> waiting;
-  const unsigned int *element = plan.elements.data();
+  const unsigned int *element = plan.elements.data(), *listed = plan.places.data();
+  const bool is_listed = !plan.places.empty();
+  const auto add_listed = [&](const Number *values, const std::size_t n) {
+    const unsigned int *const places = std::exchange(listed, listed + n);
+#pragma GCC unroll 4
+    for (std::size_t k = 0; k < n; ++k)
+      front[places[k]] += values[k];
+  };
+  const auto adder = [front](const Number *&value) {
+    return [front, &value](const std::size_t place) { front[place] += *value++; };
+  };
 
   for (const DissectionPlan::Front &f : plan.fronts) {
     const std::size_t m = f.size();
-    for (unsigned int i = 0; i < f.n_pivots; ++i)
-      position[f.first_pivot + i] = i;
-    for (unsigned int i = 0; i < f.n_passed; ++i)
-      position[plan.indices[f.first_index + i]] = f.n_pivots + i;
+    if (!is_listed)
+      finder.open(plan, f);
     std::fill_n(front, packed_size(m), Number{});
-
     for (const unsigned int *end = element + f.n_elements; element != end; ++element) {
-      const unsigned int n = shape.starts[*element + 1] - shape.starts[*element];
-      for (unsigned int i = 0; i < n; ++i)
-        places[i] = position[plan.numbers[shape.dofs[shape.starts[*element] + i]]];
       const Number *value = element_space.data() + element_starts[*element];
-      for (unsigned int j = 0; j < n; ++j)
-        for (unsigned int i = j; i < n; ++i)
-          front[packed_column(m, std::min(places[i], places[j])) +
-                std::max(places[i], places[j])] += *value++;
+      is_listed ? add_listed(value, element_starts[*element + 1] - element_starts[*element])
+                : finder.of_element(plan, shape, *element, adder(value));
     }
     for (unsigned int c = 0; c < f.n_children; ++c, waiting.pop_back()) {
-      const unsigned int n = waiting.back()->n_passed;
-      unsigned int *const place = places.data();
-      for (unsigned int i = 0; i < n; ++i)
-        place[i] = position[plan.indices[waiting.back()->first_index + i]];
-      top -= packed_size(n);
-      const Number *value = top;
-      for (unsigned int j = 0; j < n; ++j) {
-        Number *column = front + packed_column(m, place[j]);
-        for (unsigned int i = j; i < n; ++i)
-          column[place[i]] += *value++;
-      }
+      const std::size_t n = packed_size(waiting.back()->n_passed);
+      const Number *value = top -= n;
+      is_listed ? add_listed(value, n) : finder.of_child(plan, *waiting.back(), adder(value));
     }
 
     if (f.negative)
@@ -179,43 +184,18 @@ Number *Frontal<Number>::factorize(const DissectionPlan &plan, const ElementValu
 }
 
 template <typename Number>
-double Frontal<Number>::forward(const DissectionPlan &plan, const Number *factor, Number *x) {
-  Number *const local = at_least(front_space, plan.largest_front);
-  Number energy = {};
-  for (const DissectionPlan::Front &f : plan.fronts) {
-    const std::size_t m = f.size(), p = f.n_pivots;
-    const unsigned int *passed = plan.indices.data() + f.first_index;
-    for (std::size_t k = 0; k < p; ++k)
-      local[k] = x[f.first_pivot + k];
-    for (std::size_t i = p; i < m; ++i)
-      local[i] = x[passed[i - p]];
-    for (std::size_t k = 0; k < p; factor += m - k++) {
-      const Number y = local[k] * factor[0];
-      add_multiple(local + k + 1, -y, factor + 1, m - k - 1);
-      x[f.first_pivot + k] = f.negative ? -y : y;
-      energy += y * y;
+double Frontal<Number>::condition(const DissectionPlan &plan, const Number *factor) const {
+  Number worst = Number{} + 1;
+  for (const DissectionPlan::Front &f : plan.fronts)
+    for (std::size_t k = 0; k < f.n_pivots; factor += f.size() - k++) {
+      const Number inverse_pivot = *factor * *factor,
+                   ratio = inverse_pivot > 1 / widest_range && inverse_pivot < widest_range
+                               ? diagonal_space[f.first_pivot + k] * inverse_pivot
+                               : Number{} + HUGE_VAL;
+      worst = ratio > worst ? ratio : worst;
     }
-    for (std::size_t i = p; i < m; ++i)
-      x[passed[i - p]] = local[i];
-  }
-  return sum(energy);
-}
-
-template <typename Number>
-void Frontal<Number>::backward(const DissectionPlan &plan, const Number *factor, Number *x) {
-  Number *const local = at_least(front_space, plan.largest_front);
-  factor += plan.factor_size;
-  for (auto f = plan.fronts.rbegin(); f != plan.fronts.rend(); ++f) {
-    const std::size_t m = f->size(), p = f->n_pivots;
-    const unsigned int *passed = plan.indices.data() + f->first_index;
-    for (std::size_t i = p; i < m; ++i)
-      local[i] = x[passed[i - p]];
-    for (std::size_t k = p; k-- > 0;) {
-      factor -= m - k;
-      Number &value = x[f->first_pivot + k];
-      local[k] = value = (value - dot(factor + 1, local + k + 1, m - k - 1)) * factor[0];
-    }
-  }
+  const double *const lanes = &lane(worst, 0);
+  return *std::max_element(lanes, lanes + width<Number>);
 }
 
 template class Frontal<double>;

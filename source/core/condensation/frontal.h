@@ -1,6 +1,6 @@
 #pragma once
 
-#include "condensation/dissection_plan.h"
+#include "condensation/front_places.h"
 #include <robindd/internal/simd.h>
 
 namespace robindd::internal {
@@ -16,16 +16,16 @@ public:
   Number *factorize(const DissectionPlan &plan, const ElementValues &elements,
                     const Subdomains &subdomains, Number *factor);
 
-  /// Eliminates the interior from the load x, in place. Returns the energy of the interior part.
-  double forward(const DissectionPlan &plan, const Number *factor, Number *x);
-  /// Given x from `forward()` with the solution on the kept unknowns, completes the solution.
-  void backward(const DissectionPlan &plan, const Number *factor, Number *x);
+  /// Of the last factor: the most that a diagonal entry has exceeded its pivot by, which is a lower
+  /// bound of the condition number. Infinite if floats lack the range for it.
+  double condition(const DissectionPlan &plan, const Number *factor) const;
 
 private:
-  BigVector<Number> front_space, stack_space, element_space;
-  std::vector<unsigned int> position, places;
+  BigVector<Number> front_space, stack_space, element_space, diagonal_space;
   std::vector<std::size_t> element_starts;
+  FrontPlaces finder;
 
-  void read_elements(const ElementValues &elements, const Subdomains &subdomains);
+  void read_elements(const DissectionPlan &plan, const ElementValues &elements,
+                     const Subdomains &subdomains);
 };
 } // namespace robindd::internal

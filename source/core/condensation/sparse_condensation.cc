@@ -11,11 +11,14 @@ class SparseCondensation : public Condensation {
 public:
   explicit SparseCondensation(const SubdomainDoFMap &map) : map(map) {}
 
-  void factorize(const ElementValues &elements, const Receiver &receiver) override {
+  void factorize(const ElementValues &elements, Precision, const Receiver &receiver) override {
     interiors = std::vector<Interior>(map.subdomains.size());
     parallel_for(interiors.size(), [&](const std::size_t s) {
       eliminate(elements, map.subdomains[s], interiors[s], receiver.place(s));
     });
+    std::vector<unsigned int> all(interiors.size());
+    std::iota(all.begin(), all.end(), 0);
+    receiver.take(all, elements.n_elements());
   }
 
   double condense(const double *load, double *boundary, double *x) const override {

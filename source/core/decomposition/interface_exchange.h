@@ -6,34 +6,36 @@ namespace robindd::internal {
 /// The swap of sides, T. All traffic of an iteration between neighbours goes through it.
 class InterfaceExchange {
 public:
-  /// An entry, by its place on this rank, and a partner of it, by its global index.
-  using Link = std::pair<unsigned int, Index>;
+  /// Entries in a row. Each of their partners is such a row too, on another side.
+  struct Run {
+    unsigned int start, size;
+    /// A range in a list of the partners' first entries.
+    unsigned int first_partner, end_partner;
+  };
 
-  /// `pairs` has each entry's partner, if it has just one and that is on this rank, or `invalid`.
-  /// `links` has all the others, rising by entry. Collective.
-  InterfaceExchange(BigVector<unsigned int> pairs, const std::vector<Link> &links,
+  /// The runs cover this rank's entries. `partners` has global indices. Collective.
+  InterfaceExchange(const std::vector<Run> &runs, const std::vector<Index> &partners,
                     const Offsets &offsets, MPI_Comm comm);
 
-  std::size_t size() const { return partners.size(); }
-  bool has_partner(const std::size_t i) const {
-    return partners[i] != invalid || std::binary_search(linked.begin(), linked.end(), i);
-  }
+  std::size_t size() const { return partitioner.n_owned; }
+  /// The entries that have a partner, rising.
+  std::vector<std::size_t> entries_with_data() const;
   const Partitioner &pattern() const { return partitioner; }
 
   /// Sets `out[i] = combine(i, sum of the values of i's partners)`, or 0 where there is none.
-  /// Pairs on this rank are done while the messages travel.
-  template <typename Combine>
-  void swap(const double *values, double *out, const Combine &combine) {
+  /// Runs within this rank are done while the messages travel.
+  template <typename Real, typename Combine>
+  void swap(const Real *values, Real *out, const Combine &combine) {
     partitioner.start_update(values, ghosts.data());
-    for_entries(size(), [&](const std::size_t i) {
-      out[i] = partners[i] != invalid ? combine(i, values[partners[i]]) : 0;
-    });
+    for_runs(inner, [&](const Run &run) { swap_inner(run, values, out, combine); });
     partitioner.finish();
-    for_entries(linked.size(), [&](const std::size_t k) {
-      double sum = 0;
-      for (unsigned int l = link_starts[k]; l < link_starts[k + 1]; ++l)
-        sum += targets[l] < size() ? values[targets[l]] : ghosts[targets[l] - size()];
-      out[linked[k]] = combine(linked[k], sum);
+    for_runs(outer, [&](const Run &run) {
+      for (unsigned int k = 0; k < run.size; ++k) {
+        Real sum = 0;
+        for (unsigned int p = run.first_partner; p < run.end_partner; ++p)
+          sum += partners[p] < size() ? values[partners[p] + k] : ghosts[partners[p] - size() + k];
+        out[run.start + k] = combine(run.start + k, sum);
+      }
     });
   }
 
@@ -41,9 +43,42 @@ public:
   void average(double *values, double *work);
 
 private:
-  const BigVector<unsigned int> partners;
+  static constexpr std::size_t runs_in_chunk = 256, lead = 16;
+
   const Partitioner partitioner;
-  std::vector<unsigned int> linked, link_starts, targets;
+  /// Those with a partner on another rank are outer ones.
+  std::vector<Run> inner, outer;
+  /// Local indices, and a margin to look ahead into.
+  std::vector<unsigned int> partners;
   std::vector<double> ghosts;
+
+  template <typename Work>
+  static void for_runs(const std::vector<Run> &runs, const Work &work) {
+    parallel_for((runs.size() + runs_in_chunk - 1) / runs_in_chunk, [&](const std::size_t chunk) {
+      const std::size_t end = std::min(runs.size(), (chunk + 1) * runs_in_chunk);
+      for (std::size_t r = chunk * runs_in_chunk; r < end; ++r)
+        work(runs[r]);
+    });
+  }
+
+  template <typename Real, typename Combine>
+  void swap_inner(const Run run, const Real *__restrict values, Real *__restrict out,
+                  const Combine &combine) const {
+    const unsigned int *first = &partners[run.first_partner],
+                       count = run.end_partner - run.first_partner;
+    const Real *ahead = values + std::min<std::size_t>(first[lead], size());
+    for (std::size_t k = 0; k < 32; k += 64 / sizeof(Real))
+      __builtin_prefetch(ahead + k);
+    if (count == 1)
+      for (std::size_t k = 0; k < run.size; ++k)
+        out[run.start + k] = combine(run.start + k, values[*first + k]);
+    else
+      for (std::size_t k = 0; k < run.size; ++k) {
+        Real sum = 0;
+        for (unsigned int p = 0; p < count; ++p)
+          sum += values[first[p] + k];
+        out[run.start + k] = count == 0 ? 0 : combine(run.start + k, sum);
+      }
+  }
 };
 } // namespace robindd::internal

@@ -36,7 +36,7 @@ public:
 
   const Count &operator[](const unsigned int dof) const { return counts[dof]; }
 
-  /// The same for unknowns with the same holders. Faces come first, by neighbour, and corners last.
+  /// The same for unknowns with the same holders. Faces come first, and corners last.
   std::uint64_t group(const unsigned int dof, const unsigned int own) const {
     if (counts[dof].everywhere == 2)
       return counts[dof].mixed ^ own;
@@ -264,17 +264,19 @@ std::vector<Side> SubdomainDoFMap::find_boundary(const unsigned int s, const Hol
                           std::uint64_t(partitioner->order(dof)) << 32 | i);
   std::sort(shared.begin(), shared.end());
 
-  // Edges go by their first unknown, so that subdomains that are alike list them alike.
-  const auto edges = std::lower_bound(shared.begin(), shared.end(), Entry(Holders::first_edge, 0));
-  for (auto begin = edges, end = edges; begin != shared.end() && begin->first != Holders::corner;
-       begin = end) {
+  // Sides go by their first unknown, so that subdomains that are alike list them alike. For an edge
+  // that is its order over all subdomains, as the two sides of a face must list its rim alike.
+  for (auto begin = shared.begin(), end = begin;
+       begin != shared.end() && begin->first != Holders::corner; begin = end) {
     end = std::find_if(begin, shared.end(),
                        [&](const Entry &entry) { return entry.first != begin->first; });
-    const std::uint64_t group =
-        end - begin < shortest_edge ? Holders::corner : Holders::first_edge + (begin->second >> 32);
+    std::uint64_t group = static_cast<unsigned int>(begin->second);
+    if (begin->first >= Holders::first_edge)
+      group = end - begin < shortest_edge ? Holders::corner
+                                          : Holders::first_edge + (begin->second >> 32);
     std::for_each(begin, end, [&](Entry &entry) { entry.first = group; });
   }
-  std::sort(edges, shared.end());
+  std::sort(shared.begin(), shared.end());
 
   std::vector<Side> found;
   subdomain.boundary.reserve(shared.size() + 1);

@@ -1,37 +1,48 @@
 #pragma once
 
-#include "base/packed.h"
+#include "base/arena.h"
+#include "base/precision.h"
 #include "dense/small_matrix.h"
 
 namespace robindd::internal {
 /// A subdomain's Robin problem K with its leading unknowns E eliminated and the others, P, left to
-/// the coarse problem. It keeps H = inverse(K_EE) and Phi = K_PE H, so that a step reads H once;
-/// a Cholesky factor would be read before the coarse solve and again after it.
+/// the coarse problem. It keeps the Cholesky factor of K_EE and the coupling
+/// Phi = K_PE inverse(K_EE), so that the factor comes from memory once in a step.
 class LocalProblem {
 public:
-  /// The doubles that a problem with n unknowns may need.
-  static std::size_t capacity(const std::size_t n) {
-    return (packed_size(n) + 2 * n + n_lanes - 1) / n_lanes * n_lanes;
-  }
+  /// Each of the two halves of a solve streams through one of these.
+  struct Memory {
+    Arena factors, couplings;
+  };
+
+  /// The rows that a matrix needs beyond its own.
+  static constexpr std::size_t spare_rows = n_lanes;
 
   LocalProblem() = default;
-  /// Overwrites the lower triangle k, fills `storage`, and writes the packed coarse matrix.
-  LocalProblem(Block k, std::size_t n_eliminated, double *storage, double *coarse_matrix,
-               Workspace &scratch);
+  /// Takes its memory. It cannot solve yet.
+  LocalProblem(std::size_t n_eliminated, std::size_t n_coarse, Precision precision, Memory &memory);
 
   std::size_t n_eliminated = 0, n_coarse = 0;
 
-  /// Sets w_E = H load_E, and w_P to the subdomain's coarse load.
-  /// If `rough`, H is taken to single precision, which halves what is read.
-  void begin_solve(const double *load, double *w, bool rough) const;
-  /// Completes w_E, given the coarse solution in w_P.
-  void end_solve(double *w) const;
-  /// Starts to fetch what `end_solve()` reads, which is too short for the processor to foresee.
-  void prefetch_coupling() const;
+  /// Overwrites the lower triangle k, and writes the packed coarse matrix.
+  void factorize(Block k, double *coarse_matrix) const;
+
+  /// Sets w_E = inverse(K_EE) load_E and w_P = 0, both less the load if asked, and writes the
+  /// subdomain's coarse load. Floats serve only in single precision.
+  template <typename Real>
+  void begin_solve(const Real *load, Real *w, bool less_load, double *coarse_load,
+                   BigVector<Real> &scratch) const;
+  /// Adds the part of the coarse solution to w.
+  template <typename Real>
+  void end_solve(const double *coarse_solution, Real *w, BigVector<Real> &scratch) const;
 
 private:
-  /// H in square tiles of a vector's width, as floats; what those leave, as floats again; the rows
-  /// of H that fill no tile; and Phi by rows.
-  const double *inverse = nullptr, *coupling = nullptr;
+  Precision precision = Precision::full;
+  void *factor = nullptr, *coupling = nullptr;
+  /// Of the rows of Phi, whose sizes may lie beyond a float's.
+  double *scales = nullptr;
+
+  template <typename Work>
+  void with_arrays(const Work &work) const;
 };
 } // namespace robindd::internal

@@ -23,19 +23,62 @@ struct Factor {
   std::size_t along_sum, along_columns;
 };
 
+/// The left factor. The steps from column to column may shrink by one each, as a packed matrix's do.
+struct Left {
+  const double *data;
+  std::size_t columns, stride, shrink;
+
+  Left(const Block a) : data(a.data), columns(a.columns), stride(a.stride), shrink(0) {}
+  Left(const PackedPart a)
+      : data(a.data + packed_column(a.size, a.first_column) + a.first_row), columns(a.columns),
+        stride(a.size - a.first_column - 1), shrink(1) {}
+};
+
+/// What may be done to a row of a tile before it is stored: nothing, or a solve with the factor l
+/// of a diagonal block, from the right.
+struct Keep {
+  template <typename Number, int C>
+  void operator()(Number (&)[C]) const {}
+};
+
+template <int C, bool transposed>
+struct Divide {
+  double l[C][C];
+
+  Divide(const Block factor, const std::size_t first) {
+    for (int j = 0; j < C; ++j)
+      for (int i = j; i < C; ++i)
+        l[i][j] = i == j ? 1 / factor(first + j, first + j) : factor(first + i, first + j);
+  }
+
+  template <typename Number>
+  void operator()(Number (&row)[C]) const {
+#pragma GCC unroll 4
+    for (int step = 0; step < C; ++step) {
+      const int j = transposed ? step : C - 1 - step;
+      row[j] *= l[j][j];
+#pragma GCC unroll 4
+      for (int k = transposed ? j + 1 : 0; k < (transposed ? C : j); ++k)
+        row[k] -= row[j] * (transposed ? l[k][j] : l[j][k]);
+    }
+  }
+};
+
 /// C = A B or C -= A B on a tile of R Numbers by C columns, held in registers.
-template <bool subtract, typename Number, int R, int C>
-inline void tile(const Block &c, const Block &a, const Factor &b, const std::size_t i,
-                 const std::size_t j) {
+template <bool subtract, typename Number, int R, int C, typename Finish>
+[[gnu::always_inline]] inline void tile(const Block c, const Left a, const Factor b,
+                                        const std::size_t i, const std::size_t j,
+                                        const Finish &finish) {
   constexpr int w = width<Number>;
-  Number sums[C][R];
+  Number sums[R][C];
 #pragma GCC unroll 4
   for (int n = 0; n < C; ++n)
 #pragma GCC unroll 8
     for (int r = 0; r < R; ++r)
-      sums[n][r] = subtract ? load<Number>(&c(i + r * w, j + n)) : Number{};
+      sums[r][n] = subtract ? load<Number>(&c(i + r * w, j + n)) : Number{};
   const double *left = a.data + i, *right = b.data + j * b.along_columns;
-  for (std::size_t k = 0; k < a.columns; ++k, left += a.stride, right += b.along_sum) {
+  for (std::size_t k = 0, step = a.stride; k < a.columns;
+       ++k, left += step, step -= a.shrink, right += b.along_sum) {
     Number column[R];
 #pragma GCC unroll 8
     for (int r = 0; r < R; ++r)
@@ -45,38 +88,73 @@ inline void tile(const Block &c, const Block &a, const Factor &b, const std::siz
 #pragma GCC unroll 8
       for (int r = 0; r < R; ++r) {
         const Number product = column[r] * right[n * b.along_columns];
-        sums[n][r] = subtract ? sums[n][r] - product : sums[n][r] + product;
+        sums[r][n] = subtract ? sums[r][n] - product : sums[r][n] + product;
       }
   }
-  const Block out = c; // stores may alias the view itself
-#pragma GCC unroll 4
-  for (int n = 0; n < C; ++n)
 #pragma GCC unroll 8
-    for (int r = 0; r < R; ++r)
-      store(&out(i + r * w, j + n), sums[n][r]);
+  for (int r = 0; r < R; ++r) {
+    finish(sums[r]);
+#pragma GCC unroll 4
+    for (int n = 0; n < C; ++n)
+      store(&c(i + r * w, j + n), sums[r][n]);
+  }
 }
 
-template <bool subtract, int C>
-inline void strip(const Block c, const Block a, const Factor b, std::size_t i,
-                  const std::size_t j) {
+template <bool subtract, int C, typename Finish = Keep>
+[[gnu::always_inline]] inline void strip(const Block c, const Left a, const Factor b, std::size_t i,
+                                         const std::size_t j, const Finish &finish = {}) {
   for (; i + 3 * wide <= c.rows && c.rows - i != 4 * wide; i += 3 * wide)
-    tile<subtract, Widest, 3, C>(c, a, b, i, j);
+    tile<subtract, Widest, 3, C>(c, a, b, i, j, finish);
   for (; i + 2 * wide <= c.rows; i += 2 * wide)
-    tile<subtract, Widest, 2, C>(c, a, b, i, j);
-  for (; i + wide <= c.rows; i += wide)
-    tile<subtract, Widest, 1, C>(c, a, b, i, j);
+    tile<subtract, Widest, 2, C>(c, a, b, i, j, finish);
+  for (; wide > n_lanes && i + wide <= c.rows; i += wide)
+    tile<subtract, Widest, 1, C>(c, a, b, i, j, finish);
   for (; i + n_lanes <= c.rows; i += n_lanes)
-    tile<subtract, Lanes, 1, C>(c, a, b, i, j);
+    tile<subtract, Lanes, 1, C>(c, a, b, i, j, finish);
   for (; i < c.rows; ++i)
-    tile<subtract, double, 1, C>(c, a, b, i, j);
+    tile<subtract, double, 1, C>(c, a, b, i, j, finish);
 }
 
-void product(const Block c, const Block a, const Factor b) {
-  std::size_t j = 0;
-  for (; j + 4 <= c.columns; j += 4)
-    strip<false, 4>(c, a, b, 0, j);
-  for (; j < c.columns; ++j)
-    strip<false, 1>(c, a, b, 0, j);
+/// Calls `work(count)` with the number of columns from j on, up to four, as a constant.
+template <typename Work>
+[[gnu::always_inline]] inline auto with_columns(const Block a, const std::size_t j,
+                                                const Work &work) {
+  switch (a.columns - j) {
+  case 1:
+    return work(std::integral_constant<int, 1>());
+  case 2:
+    return work(std::integral_constant<int, 2>());
+  case 3:
+    return work(std::integral_constant<int, 3>());
+  default:
+    return work(std::integral_constant<int, 4>());
+  }
+}
+
+[[gnu::always_inline]] inline void product(const Block c, const Left a, const Factor b) {
+  for (std::size_t j = 0; j < c.columns; j += 4)
+    with_columns(c, j, [&](const auto count) { strip<false, count>(c, a, b, 0, j); });
+}
+
+/// Cholesky's method on C columns from j on, in the one vector of rows that holds their diagonal.
+template <int C>
+bool factor_diagonal(const Block a, const std::size_t j) {
+  Lanes columns[C];
+#pragma GCC unroll 4
+  for (int c = 0; c < C; ++c)
+    columns[c] = load(&a(j, j + c));
+  bool positive = true;
+#pragma GCC unroll 4
+  for (int c = 0; c < C; ++c) {
+    // The next pivot waits for a division only, and not for the root.
+    const double pivot = columns[c][c], inverse = 1 / pivot;
+    positive &= is_positive(pivot);
+#pragma GCC unroll 4
+    for (int k = c + 1; k < C; ++k)
+      columns[k] -= columns[c] * (columns[c][k] * inverse);
+    store(&a(j, j + c), Lanes{0, 1, 2, 3} >= double(c) ? columns[c] * (root(pivot) * inverse) : Lanes{});
+  }
+  return positive;
 }
 } // namespace
 
@@ -93,6 +171,10 @@ Block Workspace::zeros(const std::size_t rows, const std::size_t columns) {
 }
 
 void multiply(const Block c, const Block a, const Block b) {
+  product(c, a, {b.data, 1, b.stride});
+}
+
+void multiply(const Block c, const PackedPart a, const Block b) {
   product(c, a, {b.data, 1, b.stride});
 }
 
@@ -119,25 +201,36 @@ void mirror(const Block a) {
 
 void unpack(const Block a, const double *packed, const std::size_t n) {
   for (std::size_t j = 0; j < a.columns; ++j)
-    std::copy_n(packed + packed_column(n, j) + j, a.rows - j, &a(j, j));
+    copy_short(packed + packed_column(n, j) + j, a.rows - j, &a(j, j));
 }
 
-bool factor_panel(const Block a) {
-  for (std::size_t j = 0; j < a.columns; ++j) {
-    const std::size_t top = j / n_lanes * n_lanes;
-    strip<true, 1>(a, a.part(0, 0, a.rows, j), {a.data, a.stride, 1}, top, j);
-    double *column = a.column(j);
-    if (!is_positive(column[j]))
-      return false;
-    const double scale = 1 / root(column[j]);
-    for (std::size_t i = top; i < a.rows; ++i)
-      column[i] *= scale;
-    for (std::size_t i = 0; i < top; i += n_lanes)
-      store(column + i, Lanes{});
-    for (std::size_t i = top; i < j; ++i)
-      column[i] = 0;
-  }
-  return true;
+bool factor_panel(const Block panel) {
+  const Block a = panel.padded();
+  const Factor right = {a.data, a.stride, 1};
+  bool positive = true;
+  for (std::size_t j = 0; positive && j < a.columns; j += 4)
+    with_columns(a, j, [&](const auto count) {
+      const Block left = a.part(0, 0, a.rows, j);
+      tile<true, Lanes, 1, count>(a, left, right, j, j, Keep());
+      positive = factor_diagonal<count>(a, j);
+      strip<true, count>(a, left, right, j + n_lanes, j, Divide<count, true>(a, j));
+    });
+  return positive;
+}
+
+void subtract_square(const Block c, const Block a) {
+  for (std::size_t j = 0; j < c.columns; j += 4)
+    with_columns(c, j,
+                 [&](const auto count) { strip<true, count>(c, a, {a.data, a.stride, 1}, j, j); });
+}
+
+void divide_by_factor(const Block b, const Block l) {
+  for (std::size_t end = padded(b.columns); end > 0; end -= 4)
+    with_columns(b, end - 4, [&](const auto count) {
+      const std::size_t j = end - 4, next = j + count;
+      strip<true, count>(b, b.part(0, next, b.rows, b.columns - next), {&l(next, 0), 1, l.stride},
+                         0, j, Divide<count, false>(l, j));
+    });
 }
 
 bool sweep(const Block a, const std::size_t count, Workspace &scratch) {

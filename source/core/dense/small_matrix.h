@@ -22,6 +22,12 @@ struct Block {
   Block padded() const { return {data, (rows + n_lanes - 1) / n_lanes * n_lanes, columns, stride}; }
 };
 
+/// Columns of a packed matrix, from a row on that lies below their diagonal.
+struct PackedPart {
+  const double *data;
+  std::size_t size, first_row, first_column, columns;
+};
+
 /// Storage for one matrix at a time, with rows and columns padded to whole vectors.
 class Workspace {
 public:
@@ -32,8 +38,21 @@ private:
   BigVector<double> buffer;
 };
 
+/// For rows too short to be worth a call.
+inline void copy_short(const double *from, const std::size_t n, double *to) {
+  if (n < n_lanes)
+    for (std::size_t i = 0; i < n; ++i)
+      to[i] = held(from[i]);
+  else {
+    for (std::size_t i = 0; i + n_lanes < n; i += n_lanes)
+      store(to + i, held(load(from + i)));
+    store(to + n - n_lanes, load(from + n - n_lanes));
+  }
+}
+
 /// C = A B
 void multiply(Block c, Block a, Block b);
+void multiply(Block c, PackedPart a, Block b);
 /// C = A B^T
 void multiply_transposed(Block c, Block a, Block b);
 /// Copies the transpose of `from`.
@@ -45,8 +64,13 @@ void mirror(Block a);
 void unpack(Block a, const double *packed, std::size_t n);
 
 /// Replaces the top square of `a` by its Cholesky factor L, and the rows B below by B L^-T. The
-/// upper triangle is not read, and ends as zeros. False if a pivot is not positive.
-[[nodiscard]] bool factor_panel(Block a);
+/// upper triangle is not read, and zeros there stay. It works on the padded rows too. False if a
+/// pivot is not positive.
+[[nodiscard]] bool factor_panel(Block panel);
+/// C -= A A^T, for the lower triangle at least.
+void subtract_square(Block c, Block a);
+/// Replaces B by B L^-1, with L lower triangular.
+void divide_by_factor(Block b, Block l);
 
 /// The symmetric Gauss-Jordan sweep on the first `count` pivots, E, of the lower triangle
 /// of `a`, which comes from a Workspace. With P the other indices, it leaves -inverse(A_EE),

@@ -10,6 +10,11 @@ struct Scratch {
   std::array<std::vector<double>, 2> blocks;
 };
 
+Scratch &scratch_of_thread() {
+  thread_local Scratch scratch;
+  return scratch;
+}
+
 /// With C the inverse of the two sides' summed stiffness, E is C_face,rim inverse(C_rim,rim).
 void find_extension(const Block e, Scratch &scratch) {
   const std::size_t m = e.columns, n = e.rows + m;
@@ -27,36 +32,24 @@ void find_extension(const Block e, Scratch &scratch) {
 }
 } // namespace
 
-void FaceExtensions::compute(const InverseBlocks &inverses, const std::vector<unsigned int> &sought,
-                             const std::vector<unsigned int> &first) {
-  const auto remote = map.trade([&](const unsigned int side) {
-    std::vector<double> block;
-    if (map.sides[side].rim_size > 0 &&
-        std::binary_search(sought.begin(), sought.end(), map.sides[side].interface))
-      inverses.copy(side, block);
-    return block;
-  });
-  parallel_for_with<Scratch>(sought.size(), [&](const std::size_t k, Scratch &scratch) {
-    const unsigned int m = map.interfaces[sought[k]].first_member;
-    const unsigned int here = std::min(map.members[m].side, map.members[m + 1].side);
-    if (first[k] != k || here == invalid || map.sides[here].rim_size == 0)
-      return;
-    for (const unsigned int i : {0, 1})
-      if (const unsigned int side = map.members[m + i].side; side == invalid)
-        scratch.blocks[i] = remote[m + i];
-      else
-        inverses.copy(side, scratch.blocks[i]);
-    const Side &side = map.sides[here];
-    matrices[sought[k]] = std::make_shared<std::vector<double>>(side.size * side.rim_size);
-    find_extension(matrix(side), scratch);
-  });
-  for (std::size_t k = 0; k < sought.size(); ++k)
-    matrices[sought[k]] = matrices[sought[first[k]]];
+void FaceExtensions::compute(const unsigned int interface, const InverseBlocks &inverses,
+                             const std::vector<std::vector<double>> &remote) {
+  Scratch &scratch = scratch_of_thread();
+  const unsigned int m = map.interfaces[interface].first_member;
+  const Side &here = map.sides[std::min(map.members[m].side, map.members[m + 1].side)];
+  if (here.rim_size == 0)
+    return;
+  for (const unsigned int i : {0, 1})
+    if (const unsigned int side = map.members[m + i].side; side == invalid)
+      scratch.blocks[i] = remote[m + i];
+    else
+      inverses.copy(side, scratch.blocks[i]);
+  matrices[interface] = std::make_shared<std::vector<double>>(here.size * here.rim_size);
+  find_extension(matrix(here), scratch);
 }
 
-void FaceExtensions::transform(SchurComplements &schur) const {
-  parallel_for_with<Scratch>(map.subdomains.size(), [&](const std::size_t s, Scratch &scratch) {
-    const Subdomain &subdomain = map.subdomains[s];
+void FaceExtensions::transform(const Subdomain &subdomain, double *schur) const {
+  Scratch &scratch = scratch_of_thread();
     const Side *const begin = map.sides.data() + subdomain.first_side;
     const Side *const end =
         std::find_if(begin, map.sides.data() + subdomain.end_side, [&](const Side &side) {
@@ -67,7 +60,7 @@ void FaceExtensions::transform(SchurComplements &schur) const {
     const std::size_t n = subdomain.boundary.size(), on_faces = end[-1].offset + end[-1].size,
                       on_edges = n - on_faces;
     const Block a = scratch.whole.uninitialized(n, n);
-    unpack(a, schur[s], n);
+    unpack(a, schur, n);
     mirror(a);
     for (const Side *face = begin; face != end; ++face) {
       const Block product = scratch.product.uninitialized(n, face->rim_size);
@@ -85,9 +78,8 @@ void FaceExtensions::transform(SchurComplements &schur) const {
     }
     for (std::size_t j = 0; j < n; ++j) {
       const std::size_t top = std::max(j, on_faces);
-      std::copy_n(&a(top, j), n - top, schur[s] + packed_column(n, j) + top);
+      std::copy_n(&a(top, j), n - top, schur + packed_column(n, j) + top);
     }
-  });
 }
 
 void FaceExtensions::transform_inverse(const unsigned int side, std::vector<double> &block) const {
@@ -95,7 +87,7 @@ void FaceExtensions::transform_inverse(const unsigned int side, std::vector<doub
   const std::size_t n = e.rows, m = e.columns;
   if (m == 0)
     return;
-  thread_local Scratch scratch;
+  Scratch &scratch = scratch_of_thread();
   const Block b = scratch.whole.uninitialized(m + n, m + n);
   unpack(b, block.data(), m + n);
   mirror(b);

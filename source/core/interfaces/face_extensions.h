@@ -10,12 +10,16 @@ class FaceExtensions {
 public:
   explicit FaceExtensions(const SubdomainDoFMap &map) : map(map), matrices(map.interfaces.size()) {}
 
-  /// Collective. Makes E for the `sought` interfaces, each as that of the `first` alike.
-  void compute(const InverseBlocks &inverses, const std::vector<unsigned int> &sought,
-               const std::vector<unsigned int> &first);
+  /// Makes a face's E. `remote` has the blocks of the members on other ranks.
+  void compute(unsigned int interface, const InverseBlocks &inverses,
+               const std::vector<std::vector<double>> &remote);
+  /// Gives a face the E of another.
+  void share(const unsigned int interface, const unsigned int from) {
+    matrices[interface] = matrices[from];
+  }
 
-  /// Rewrites the Schur complements in the continued functions.
-  void transform(SchurComplements &schur) const;
+  /// Rewrites a subdomain's Schur complement in the continued functions.
+  void transform(const Subdomain &subdomain, double *schur) const;
   /// The same for a side's packed block of the inverse, which thereby loses the rim.
   void transform_inverse(unsigned int side, std::vector<double> &block) const;
   /// The same for a subdomain's loads.

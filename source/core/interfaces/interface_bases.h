@@ -20,12 +20,11 @@ public:
   InterfaceBases(const SubdomainDoFMap &map, const SpaceTraits &space, const Options &options,
                  const RobinTerm &robin);
 
-  /// Looks at the elements of the next `compute()`. Where they have hardly changed since an earlier
+  /// Looks at the elements of the next Builder. Where they have hardly changed since an earlier
   /// one, its adaptive constraints are kept.
   void probe(const ElementValues &elements);
 
-  /// Collective. Where faces have rims, it rewrites `schur` in their extensions.
-  void compute(const BoundaryWeights &weights, SchurComplements &schur);
+  class Builder;
 
   const RobinTerm &robin;
 
@@ -41,11 +40,14 @@ public:
   };
   struct SubdomainLayout {
     std::size_t start;
-    unsigned int n_dual, size;
+    /// Those that are not eliminated are the subdomain's coarse unknowns.
+    unsigned int n_dual, n_eliminated, size;
   };
 
   std::vector<SideLayout> sides;
   std::vector<SubdomainLayout> subdomains;
+  /// The subdomains as they follow each other in a vector.
+  std::vector<unsigned int> order;
   std::size_t size = 0;
 
   std::vector<unsigned int> primal_counts() const;
@@ -73,10 +75,7 @@ private:
   /// By interface.
   std::vector<std::vector<double>> adaptive_rows;
 
-  std::vector<bool> interfaces_to_search() const;
-  /// With `inverses` null, no adaptive constraints are sought.
-  void describe(unsigned int number, const BoundaryWeights &weights, const SchurComplements &schur,
-                const InverseBlocks *inverses, SideDescription &out) const;
-  void lay_out();
+  /// Gives a subdomain the next part of a vector.
+  void lay_out(unsigned int s);
 };
 } // namespace robindd::internal

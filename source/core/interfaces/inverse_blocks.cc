@@ -3,13 +3,11 @@
 #include "dense/breakdown.h"
 #include <robindd/internal/threads.h>
 
-#include <map>
-
 namespace robindd::internal {
 namespace {
-/// Subdomains borrow within fixed groups, so that the result does not depend on the threads.
-constexpr std::size_t group_size = 256;
 constexpr double most_spread = 1.05;
+/// Of one shape. It bounds the search where few subdomains are alike.
+constexpr std::size_t most_lenders = 64;
 
 /// The cost of each unknown when the first is free to answer it. For H(div) that is the cost of a
 /// flow across the subdomain, in which beta is not hidden by alpha.
@@ -20,15 +18,11 @@ std::vector<double> probe(const double *schur, const std::size_t n_all, const st
   return costs;
 }
 
-/// Whether two subdomains' boundary unknowns point the same ways, as their fluxes show, or else
-/// their coupling to the first of them.
-bool have_same_signs(const BoundaryWeights &weights, const SchurComplements &schur,
-                     const unsigned int s, const unsigned int t, const std::size_t n) {
-  const bool by_flux = weights.columns.has_flux;
-  const double *a = by_flux ? weights.column(s, 0) : schur[s],
-               *b = by_flux ? weights.column(t, 0) : schur[t];
-  const double slack = by_flux ? 0 : 1e-6 * a[0] * b[0];
-  return std::equal(a, a + n, b, [&](const double x, const double y) { return x * y >= -slack; });
+bool have_same_signs(const std::vector<double> &a, const std::vector<double> &b,
+                     const bool are_fluxes) {
+  const double slack = are_fluxes ? 0 : 1e-6 * a[0] * b[0];
+  return std::equal(a.begin(), a.end(), b.begin(),
+                    [&](const double x, const double y) { return x * y >= -slack; });
 }
 
 bool are_alike(const SubdomainDoFMap &map, const unsigned int s, const unsigned int t) {
@@ -38,17 +32,17 @@ bool are_alike(const SubdomainDoFMap &map, const unsigned int s, const unsigned 
            std::equal(map.rim(x), map.rim(x) + x.rim_size, map.rim(y), map.rim(y) + y.rim_size);
   };
   const Side *sides = map.sides.data();
-  return a.shape == b.shape && a.boundary == b.boundary &&
+  return a.boundary == b.boundary &&
          std::equal(sides + a.first_side, sides + a.end_side, sides + b.first_side,
                     sides + b.end_side, same_size);
 }
 
-struct InversionScratch {
-  Workspace matrix, panel;
-};
+std::size_t block_size(const Side &side) {
+  return packed_size(side.rim_size + side.size);
+}
 
 void invert(const SubdomainDoFMap &map, const Subdomain &subdomain, const bool may_float,
-            const double *schur, double *out, InversionScratch &scratch) {
+            const double *schur, double *out, InverseBlocks::Scratch &scratch) {
   const std::size_t n_all = subdomain.boundary.size(), n = n_all - subdomain.has_balance;
   bool has_dead_end = false;
   for (std::size_t i = 0; i < n; ++i)
@@ -87,81 +81,96 @@ void invert(const SubdomainDoFMap &map, const Subdomain &subdomain, const bool m
 } // namespace
 
 InverseBlocks::InverseBlocks(const SubdomainDoFMap &map, const SpaceTraits &space,
-                             const BoundaryWeights &weights, const CoefficientProbes &probes,
-                             const SchurComplements &schur, const std::vector<bool> &wanted)
-    : map(map), blocks(map.sides.size()) {
-  // For each subdomain: the one whose blocks it takes, and their factor.
-  const std::size_t n = map.subdomains.size();
-  const bool is_hdiv = space.kind == SpaceKind::flux;
-  std::vector<std::pair<std::size_t, double>> sources(n);
-  parallel_for((n + group_size - 1) / group_size, [&](const std::size_t group) {
-    std::vector<std::pair<std::size_t, std::vector<double>>> lenders;
-    for (std::size_t s = group * group_size; s < std::min(n, (group + 1) * group_size); ++s) {
-      const Subdomain &subdomain = map.subdomains[s];
-      sources[s] = {s, 1};
-      if (subdomain.n_on_sides < 2 || !wanted[s])
-        continue;
-      // Of other elements, the Schur complement's diagonal does not see an inclusion.
-      std::vector<double> costs = is_hdiv ? probe(schur[s], subdomain.boundary.size(),
-                                                  subdomain.boundary.size() - subdomain.has_balance)
-                                          : probes.of(s);
-      const auto lender = std::find_if(lenders.begin(), lenders.end(), [&](const auto &candidate) {
-        return are_alike(map, candidate.first, s) &&
-               have_same_signs(weights, schur, candidate.first, s, subdomain.boundary.size());
-      });
-      if (lender == lenders.end())
-        lenders.emplace_back(s, std::move(costs));
-      else if (const double ratio = common_ratio(lender->second, costs, most_spread); ratio > 0)
-        sources[s] = {lender->first, 1 / ratio};
-      else
-        *lender = {s, std::move(costs)};
-    }
-  });
+                             const BoundaryWeights &weights, const CoefficientProbes &probes)
+    : map(map), space(space), weights(weights), probes(probes), sources(map.subdomains.size()),
+      starts(map.sides.size()) {
+  std::unordered_map<const Shape *, unsigned int> uses;
+  for (const Subdomain &subdomain : map.subdomains) {
+    if (++uses[subdomain.shape] == 2)
+      lenders.try_emplace(subdomain.shape);
+    for (unsigned int i = subdomain.first_side + 1; i < subdomain.end_side; ++i)
+      starts[i] = starts[i - 1] + block_size(map.sides[i - 1]);
+  }
+}
 
-  std::vector<std::size_t> starts = {0};
-  for (const Side &side : map.sides)
-    starts.push_back(starts.back() +
-                     (wanted[side.subdomain] && sources[side.subdomain].first == side.subdomain
-                          ? packed_size(side.rim_size + side.size)
-                          : 0));
-  storage.resize(starts.back());
-  parallel_for_with<InversionScratch>(n, [&](const std::size_t s, InversionScratch &scratch) {
+InverseBlocks::Portrait InverseBlocks::portray(const unsigned int s, const double *schur) const {
+  const Subdomain &subdomain = map.subdomains[s];
+  const std::size_t n = subdomain.boundary.size();
+  if (subdomain.n_on_sides < 2 || lenders.count(subdomain.shape) == 0)
+    return {};
+  // The fluxes show the ways, or else the coupling to the first unknown.
+  const double *signs = weights.columns.has_flux ? weights.column(s, 0) : schur;
+  // Of other elements, the Schur complement's diagonal does not see an inclusion.
+  return {space.kind == SpaceKind::flux ? probe(schur, n, n - subdomain.has_balance) : probes.of(s),
+          {signs, signs + n}};
+}
+
+void InverseBlocks::find_source(const unsigned int s, Portrait portrait) {
+  sources[s] = {std::make_shared<BigVector<double>>(), s, 1};
+  if (portrait.signs.empty())
+    return;
+  std::vector<Lender> &known = lenders[map.subdomains[s].shape];
+  const auto lender = std::find_if(known.rbegin(), known.rend(), [&](const Lender &candidate) {
+    return are_alike(map, candidate.source.lender, s) &&
+           have_same_signs(candidate.portrait.signs, portrait.signs, weights.columns.has_flux);
+  });
+  if (lender == known.rend()) {
+    if (known.size() == most_lenders)
+      known.erase(known.begin());
+    known.push_back({sources[s], std::move(portrait)});
+  } else if (const double ratio = common_ratio(lender->portrait.costs, portrait.costs, most_spread);
+             ratio > 0)
+    sources[s] = {lender->source.blocks, lender->source.lender, 1 / ratio};
+  else
+    *lender = {sources[s], std::move(portrait)};
+}
+
+void InverseBlocks::add(const std::vector<unsigned int> &subdomains,
+                        const SchurComplements &schur) {
+  std::vector<Portrait> portraits(subdomains.size());
+  parallel_for(subdomains.size(), [&](const std::size_t k) {
+    portraits[k] = portray(subdomains[k], schur[subdomains[k]]);
+  });
+  for (std::size_t k = 0; k < subdomains.size(); ++k)
+    find_source(subdomains[k], std::move(portraits[k]));
+
+  parallel_for(subdomains.size(), [&](const std::size_t k) {
+    const unsigned int s = subdomains[k];
     const Subdomain &subdomain = map.subdomains[s];
-    const std::size_t *start = &starts[map.subdomains[sources[s].first].first_side];
-    if (wanted[s] && sources[s].first == s && subdomain.n_on_sides > 0)
-      invert(map, subdomain, space.may_float(), schur[s], storage.data() + *start, scratch);
-    for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
-      blocks[i] = {storage.data() + *start++, sources[s].second};
+    if (sources[s].lender != s || subdomain.n_on_sides == 0)
+      return;
+    const unsigned int last = subdomain.end_side - 1;
+    sources[s].blocks->resize(starts[last] + block_size(map.sides[last]));
+    invert(map, subdomain, space.may_float(), schur[s], sources[s].blocks->data(), scratch.local());
   });
 }
 
 void InverseBlocks::copy(const unsigned int side, std::vector<double> &out) const {
-  out.resize(packed_size(map.sides[side].rim_size + map.sides[side].size));
+  const Source &source = sources[map.sides[side].subdomain];
+  const double *block = source.blocks->data() + starts[side];
+  out.resize(block_size(map.sides[side]));
   for (std::size_t i = 0; i < out.size(); ++i)
-    out[i] = blocks[side].second * blocks[side].first[i];
+    out[i] = source.factor * block[i];
 }
 
-std::vector<unsigned int>
-InverseBlocks::first_alike(const std::vector<unsigned int> &interfaces) const {
-  using Key = std::array<std::pair<const double *, long>, 4>;
-  std::map<Key, unsigned int> known;
-  std::vector<unsigned int> first(interfaces.size());
-  for (unsigned int i = 0; i < interfaces.size(); ++i) {
-    const Interface &interface = map.interfaces[interfaces[i]];
-    const Member *members = &map.members[interface.first_member];
-    const std::size_t n = interface.n_members();
-    Key key = {};
-    first[i] = i;
-    if (n > key.size() ||
-        std::any_of(members, members + n, [](const Member &m) { return m.side == invalid; }))
-      continue;
-    for (std::size_t m = 0; m < n; ++m) {
-      const auto &[block, factor] = blocks[members[m].side];
-      key[m] = {block, std::lround(std::log(factor / blocks[members[0].side].second) /
-                                   std::log(most_spread))};
-    }
-    first[i] = known.try_emplace(key, i).first->second;
+unsigned int InverseBlocks::Likeness::first_like(const InverseBlocks &inverses,
+                                                 const unsigned int i) {
+  const SubdomainDoFMap &map = inverses.map;
+  const Interface &interface = map.interfaces[i];
+  Key key = {};
+  bool borrows = false;
+  double first_factor = 1;
+  for (std::size_t m = 0; m < interface.n_members(); ++m) {
+    const unsigned int side = map.members[interface.first_member + m].side;
+    if (side == invalid || m == key.size())
+      return i;
+    const unsigned int s = map.sides[side].subdomain;
+    const Source &source = inverses.sources[s];
+    borrows |= source.lender != s;
+    first_factor = m == 0 ? source.factor : first_factor;
+    key[m] = {1 + side - map.subdomains[s].first_side + map.subdomains[source.lender].first_side,
+              std::lround(std::log(source.factor / first_factor) / std::log(most_spread))};
   }
-  return first;
+  return borrows ? known.try_emplace(key, i).first->second : i;
 }
 } // namespace robindd::internal

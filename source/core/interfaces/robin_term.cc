@@ -14,12 +14,14 @@ public:
 
   void add_to(const Block block, const unsigned int n_primal) const override {
     for (std::size_t j = n_primal; j < block.columns; ++j) {
-      std::fill_n(&block(j, j), block.rows - j, 0.);
+      for (std::size_t i = j + 1; i < block.rows; ++i)
+        block(i, j) = held(0.);
       block(j, j) = 1;
     }
   }
 
-  unsigned int first_with_data(const unsigned int n_primal) const override { return n_primal; }
+  std::size_t columns_kept(const std::size_t n_primal, std::size_t) const override { return n_primal; }
+  bool has_primal_data() const override { return false; }
   bool has_function_values() const override { return false; }
 };
 
@@ -46,7 +48,8 @@ public:
       block(j, j) += 0.5;
   }
 
-  unsigned int first_with_data(unsigned int) const override { return 0; }
+  std::size_t columns_kept(std::size_t, const std::size_t size) const override { return size; }
+  bool has_primal_data() const override { return true; }
   bool has_function_values() const override { return true; }
 
   void set_function_values(const InterfaceDescription &interface, const std::size_t start,

@@ -25,8 +25,11 @@ public:
   /// Adds it to the lower triangle of a side's block, in a basis in which that sum is I.
   virtual void add_to(Block block, unsigned int n_primal) const = 0;
 
-  /// The first column of a basis that carries Robin data.
-  virtual unsigned int first_with_data(unsigned int n_primal) const = 0;
+  /// The leading columns of that block that `add_to()` does not replace.
+  virtual std::size_t columns_kept(std::size_t n_primal, std::size_t size) const = 0;
+
+  /// Whether the primal unknowns carry Robin data too.
+  virtual bool has_primal_data() const = 0;
 
   /// Whether the data are functions, as published. If not, they are loads in the energy's scale.
   virtual bool has_function_values() const = 0;

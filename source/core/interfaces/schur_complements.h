@@ -1,21 +1,35 @@
 #pragma once
 
+#include "base/arena.h"
 #include "decomposition/subdomain_dof_map.h"
-#include "dense/local_problem.h"
+
+#include <mutex>
 
 namespace robindd::internal {
-/// Each subdomain's packed Schur complement, with room for the local problem that takes its place.
-struct SchurComplements {
-  explicit SchurComplements(const SubdomainDoFMap &map) {
-    for (const Subdomain &subdomain : map.subdomains)
-      starts.push_back(starts.back() + LocalProblem::capacity(subdomain.boundary.size()));
-    storage.resize(starts.back());
-  }
+/// The packed Schur complements of the subdomains that still wait for a neighbour's. A new one
+/// takes the memory of one that has been released.
+class SchurComplements {
+public:
+  explicit SchurComplements(const SubdomainDoFMap &map) : map(map), slots(map.subdomains.size()) {}
 
-  BigVector<double> storage;
-  std::vector<std::size_t> starts = {0};
+  /// May be called from several threads.
+  double *place(unsigned int s);
+  void release(const unsigned int s) { free[slots[s].capacity].push_back(slots[s].values); }
 
-  double *operator[](const unsigned int s) { return storage.data() + starts[s]; }
-  const double *operator[](const unsigned int s) const { return storage.data() + starts[s]; }
+  double *operator[](const unsigned int s) { return slots[s].values; }
+  const double *operator[](const unsigned int s) const { return slots[s].values; }
+
+private:
+  struct Slot {
+    double *values;
+    std::size_t capacity;
+  };
+
+  const SubdomainDoFMap &map;
+  Arena arena;
+  std::vector<Slot> slots;
+  /// By capacity.
+  std::map<std::size_t, std::vector<double *>> free;
+  std::mutex mutex;
 };
 } // namespace robindd::internal

@@ -6,13 +6,17 @@ namespace {
 class DefaultIteration : public RobinIteration {
 public:
   explicit DefaultIteration(RobinMap &map)
-      : map(map), gmres(map, RobinGmres::Steps::rough_when_late) {}
+      : map(map), gmres(map, RobinGmres::Further::carried) {}
 
   Outcome solve(const double interior_energy, const Goal &goal) override {
     map.start_from_neighbors();
     gmres.start(goal);
     const double energy = interior_energy + map.energy();
-    Outcome outcome = gmres.run(goal, std::sqrt(goal.energy > 0 ? goal.energy : energy));
+    const double unit = std::sqrt(goal.energy > 0 ? goal.energy : energy);
+    Goal useful = goal;
+    if (unit > 0)
+      useful.tolerance = std::max(goal.tolerance, goal.least_share * std::sqrt(energy) / unit);
+    Outcome outcome = gmres.run(useful, unit);
     outcome.energy = energy;
     map.average();
     return outcome;

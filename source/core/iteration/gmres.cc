@@ -1,10 +1,12 @@
 #include "iteration/gmres.h"
 
-#include <robindd/internal/simd.h>
-#include <robindd/internal/threads.h>
+#include "base/groups.h"
+#include "base/precision.h"
 
 #include <Eigen/Core>
 #include <Eigen/Jacobi>
+
+#include <numeric>
 
 namespace robindd::internal {
 namespace {
@@ -21,33 +23,23 @@ Eigen::VectorXd reduce(const std::size_t n, const std::size_t count, const MPI_C
   return sums;
 }
 
-/// Calls `work(count, first)` for groups of the m basis vectors. Reading several side by side keeps
-/// more loads in flight, since a chunk is too short for the processor to run ahead in one.
-template <typename Work>
-void in_groups(const unsigned int m, const Work &work) {
-  unsigned int first = 0;
-  for (; first + 4 <= m; first += 4)
-    work(std::integral_constant<unsigned int, 4>(), first);
-  for (; first + 2 <= m; first += 2)
-    work(std::integral_constant<unsigned int, 2>(), first);
-  if (first < m)
-    work(std::integral_constant<unsigned int, 1>(), first);
-}
+template <typename Real>
+using Basis = std::vector<BigVector<Real>>;
 
-using Basis = std::vector<BigVector<double>>;
-
-/// y += V c on one chunk.
-void add_combination(double *y, const Basis &basis, const Eigen::VectorXd &c,
+/// Sets y to `own` times itself plus V c, on one chunk.
+template <typename Sum, typename Real>
+void add_combination(Sum *__restrict y, Sum own, const Basis<Real> &basis, const Eigen::VectorXd &c,
                      const std::size_t begin, const std::size_t size) {
-  in_groups(c.size(), [&](const auto count, const unsigned int first) {
-    std::array<const double *, count> v;
-    std::array<double, count> factors;
+  in_groups(c.size(), [&](const auto count, const std::size_t first) {
+    std::array<const Real *, count> v;
+    std::array<Sum, count> factors;
     for (unsigned int k = 0; k < count; ++k) {
       v[k] = &basis[first + k][begin];
       factors[k] = c[first + k];
     }
+    const Sum factor = std::exchange(own, 1);
     for (std::size_t i = 0; i < size; ++i) {
-      double value = y[begin + i];
+      Sum value = factor * y[begin + i];
       for (unsigned int k = 0; k < count; ++k)
         value += factors[k] * v[k][i];
       y[begin + i] = value;
@@ -55,25 +47,23 @@ void add_combination(double *y, const Basis &basis, const Eigen::VectorXd &c,
   });
 }
 
-/// On one chunk: the products of the first m vectors with vector m, and then with vector m - 1.
-void project(const Basis &basis, const unsigned int m, const std::size_t begin,
-             const std::size_t size, double *out) {
-  const double *next = &basis[m][begin], *last = &basis[m - 1][begin];
-  const std::size_t whole = size / n_lanes * n_lanes;
-  in_groups(m, [&](const auto count, const unsigned int first) {
-    std::array<Lanes, count> with_next = {}, with_last = {};
-    for (std::size_t i = 0; i < whole; i += n_lanes)
-      for (unsigned int k = 0; k < count; ++k) {
-        const Lanes v = load(&basis[first + k][begin + i]);
-        with_next[k] += v * load(next + i);
-        with_last[k] += v * load(last + i);
-      }
+/// On one chunk: the products of `count` vectors with a, and `apart` entries later those with b.
+template <std::size_t count, typename Real>
+void project(const BigVector<Real> *vectors, const Real *a, const Real *b, const std::size_t begin,
+             const std::size_t size, double *out, const std::size_t apart) {
+  const std::size_t end = begin + size, whole = end - size % n_lanes_of<Real>;
+  std::array<LanesOf<Real>, count> with_a = {}, with_b = {};
+  for (std::size_t i = begin; i < whole; i += n_lanes_of<Real>)
     for (unsigned int k = 0; k < count; ++k) {
-      const double *rest = basis[first + k].data() + begin + whole;
-      out[first + k] = sum(with_next[k]) + dot(rest, next + whole, size - whole);
-      out[m + first + k] = sum(with_last[k]) + dot(rest, last + whole, size - whole);
+      const LanesOf<Real> v = read_lanes<Real>(&vectors[k][i]);
+      with_a[k] += v * read_lanes<Real>(a + i);
+      with_b[k] += v * read_lanes<Real>(b + i);
     }
-  });
+  for (unsigned int k = 0; k < count; ++k) {
+    out[k] = std::inner_product(a + whole, a + end, vectors[k].data() + whole, sum(with_a[k]));
+    out[apart + k] =
+        std::inner_product(b + whole, b + end, vectors[k].data() + whole, sum(with_b[k]));
+  }
 }
 } // namespace
 
@@ -83,56 +73,66 @@ double global_dot(const double *a, const double *b, const std::size_t n, const M
   })[0];
 }
 
-void Gmres::resize(const std::size_t n) {
-  basis.resize(std::max<std::size_t>(basis.size(), 1));
-  for (BigVector<double> &vector : basis)
-    vector.resize(n);
+template <typename Real>
+Real *Gmres<Real>::vector(const unsigned int k, const std::size_t n, const MPI_Comm comm) {
+  if (k == 0 || basis.size() == k)
+    on_all_ranks(comm, [&] {
+      basis.resize(std::max<std::size_t>(basis.size(), k + 1));
+      for (BigVector<Real> &v : basis)
+        v.resize(n);
+    });
+  return basis[k].data();
 }
 
-void Gmres::cycle(const Operator &apply, const double norm, double *x, const Control &control,
-                  const MPI_Comm comm) {
-  const std::size_t n = basis[0].size();
+template <typename Real>
+void Gmres<Real>::cycle(const Operator &apply, const BigVector<double> &residual, const double norm,
+                        double *x, const Control &control, const MPI_Comm comm) {
+  const std::size_t n = residual.size();
+  Real *const start = vector(0, n, comm);
+  for_entries(n, [&, inverse = 1 / norm](const std::size_t i) { start[i] = residual[i] * inverse; });
   // The vectors are stored as they come out, and `scale` gives them length 1.
   Eigen::VectorXd scale(restart + 1), rhs = Eigen::VectorXd::Zero(restart + 1);
   Eigen::MatrixXd hessenberg = Eigen::MatrixXd::Zero(restart + 1, restart),
                   overlaps(restart, restart);
   std::vector<Eigen::JacobiRotation<double>> rotations;
-  scale[0] = 1 / norm;
+  scale[0] = 1;
   rhs[0] = norm;
 
   unsigned int m = 0;
   for (bool go_on = true; go_on;) {
     const unsigned int last = m++;
-    if (basis.size() == m)
-      on_all_ranks(comm, [&] { basis.emplace_back(n); });
-    double *next = basis[m].data();
+    Real *const next = vector(m, n, comm);
     apply(basis[last].data(), next);
 
     const Eigen::VectorXd products =
         reduce(n, 2 * m, comm, [&](const std::size_t begin, const std::size_t size, double *out) {
-          project(basis, m, begin, size, out);
+          [[maybe_unused]] const TinyAsZero<Real> guard;
+          in_groups(m, [&](const auto count, const std::size_t first) {
+            project<count>(&basis[first], next, basis[last].data(), begin, size, out + first, m);
+          });
         });
     overlaps.row(last).head(m) = scale[last] * products.tail(m).cwiseProduct(scale.head(m));
     const Eigen::VectorXd h = overlaps.topLeftCorner(m, m).triangularView<Eigen::UnitLower>().solve(
-        products.head(m).cwiseProduct(scale.head(m)));
+        scale[last] * products.head(m).cwiseProduct(scale.head(m)));
     const Eigen::VectorXd factors = -h.cwiseProduct(scale.head(m));
     const double length = std::sqrt(
         reduce(n, 1, comm, [&](const std::size_t begin, const std::size_t size, double *out) {
-          add_combination(next, basis, factors, begin, size);
-          *out = dot(next + begin, next + begin, size);
+          [[maybe_unused]] const TinyAsZero<Real> guard;
+          add_combination<Real>(next, scale[last], basis, factors, begin, size);
+          project<1>(&basis[m], next, next, begin, size, out, 0);
         })[0]);
     scale[m] = 1 / length;
 
     auto column = hessenberg.col(last);
-    column.head(m) = scale[last] * h;
-    column[m] = scale[last] * length;
+    column.head(m) = -h;
+    column[last] += 1;
+    column[m] = -length;
     for (unsigned int i = 0; i < last; ++i)
       column.applyOnTheLeft(i, i + 1, rotations[i].adjoint());
     rotations.emplace_back().makeGivens(column[last], column[m]);
     column.applyOnTheLeft(last, m, rotations[last].adjoint());
     rhs.applyOnTheLeft(last, m, rotations[last].adjoint());
-    // Unscaled vectors shrink from step to step, so restart long before they underflow.
-    const bool must_end = m == restart || !(length > 1e-60 * norm);
+    const bool must_end = m == restart || !(length > std::numeric_limits<Real>::epsilon());
     go_on = control(std::abs(rhs[m]), must_end) && !must_end;
   }
 
@@ -141,7 +141,10 @@ void Gmres::cycle(const Operator &apply, const double norm, double *x, const Con
                                 .solve(rhs.head(m))
                                 .cwiseProduct(scale.head(m));
   parallel_chunks(n, [&](const std::size_t begin, const std::size_t end) {
-    add_combination(x, basis, y, begin, end - begin);
+    add_combination(x, 1., basis, y, begin, end - begin);
   });
 }
+
+template class Gmres<float>;
+template class Gmres<double>;
 } // namespace robindd::internal

@@ -7,27 +7,27 @@ namespace robindd::internal {
 /// The sum over all ranks; it does not depend on the number of threads.
 double global_dot(const double *a, const double *b, std::size_t n, MPI_Comm comm);
 
-/// One cycle of GMRES. It is modified Gram-Schmidt in the form that needs two passes over the
-/// basis and two reductions a step. deal.II's takes a pass and a reduction for every basis vector.
+/// One cycle of GMRES for x - B x = r, with a basis of Reals. It is modified Gram-Schmidt in the
+/// form that needs two passes over the basis and two reductions a step. deal.II's takes a pass and
+/// a reduction for every basis vector.
+template <typename Real>
 class Gmres {
 public:
   static constexpr unsigned int restart = 60;
 
-  /// Writes the product of a vector with the operator.
-  using Operator = std::function<void(const double *, double *)>;
+  /// Writes the product of a vector with B.
+  using Operator = std::function<void(const Real *, Real *)>;
   /// Told the norm of the residual after each step, and whether the cycle must end there. Returns
   /// whether to go on.
   using Control = std::function<bool(double, bool)>;
 
-  /// Sets the number of entries on this rank.
-  void resize(std::size_t n);
-
-  /// The place for the first residual.
-  double *residual() { return basis[0].data(); }
-  /// Adds the correction to x. `norm` is that of `residual()`.
-  void cycle(const Operator &apply, double norm, double *x, const Control &control, MPI_Comm comm);
+  /// Adds the correction to x. `norm` is that of the residual.
+  void cycle(const Operator &apply, const BigVector<double> &residual, double norm, double *x,
+             const Control &control, MPI_Comm comm);
 
 private:
-  std::vector<BigVector<double>> basis;
+  std::vector<BigVector<Real>> basis;
+
+  Real *vector(unsigned int k, std::size_t n, MPI_Comm comm);
 };
 } // namespace robindd::internal

@@ -3,7 +3,7 @@
 #include <cmath>
 
 namespace robindd::internal {
-void minres(const Gmres::Operator &apply, const std::vector<double> &b, std::vector<double> &x,
+void minres(const Gmres<double>::Operator &apply, const std::vector<double> &b, std::vector<double> &x,
             const std::function<bool(double)> &control, const MPI_Comm comm) {
   const std::size_t n = b.size();
   // Three Lanczos vectors, and the last two directions.

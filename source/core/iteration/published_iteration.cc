@@ -8,7 +8,7 @@ class PublishedIteration : public RobinIteration {
 public:
   PublishedIteration(RobinMap &map, const Options &options, const double theta)
       : map(map), method(options.method), has_energy(measures_energy(options)), theta(theta),
-        gmres(map, RobinGmres::Steps::exact) {}
+        gmres(map, RobinGmres::Further::solved) {}
 
   Outcome solve(double interior_energy, const Goal &goal) override;
 

@@ -2,14 +2,14 @@
 
 namespace robindd::internal {
 double RobinGmres::start(const Goal &goal) {
-  on_all_ranks(map.comm(), [&] { gmres.resize(map.size()); });
+  on_all_ranks(map.comm(), [&] { residual.resize(further == Further::carried ? map.size_of_all() : map.size()); });
   update_residual(goal);
   return norm;
 }
 
 void RobinGmres::update_residual(const Goal &goal) {
-  map.residual(gmres.residual(), 0.1 * goal.tolerance);
-  norm = map.norm(gmres.residual());
+  map.residual(residual.data(), for_further(0.1 * goal.tolerance));
+  norm = std::sqrt(global_dot(residual.data(), residual.data(), residual.size(), map.comm()));
 }
 
 Outcome RobinGmres::run(const Goal &goal, const double unit) {
@@ -21,9 +21,8 @@ Outcome RobinGmres::run(const Goal &goal, const double unit) {
            std::isfinite(norm) && outcome.steps < goal.max_steps &&
            !(outcome.stopped = !goal.go_on(outcome.steps, outcome.residual));
   };
-  const auto apply = [&](const double *v, double *out) {
-    const double tolerance = 0.1 * goal.tolerance / outcome.residual;
-    map.apply(v, out, tolerance, steps == Steps::rough_when_late && tolerance > 5e-8);
+  const auto apply = [&](const auto *v, auto *out) {
+    map.apply(v, out, for_further(0.1 * goal.tolerance / outcome.residual));
   };
   const auto control = [&](const double estimate, const bool must_end) {
     ++outcome.steps;
@@ -31,12 +30,17 @@ Outcome RobinGmres::run(const Goal &goal, const double unit) {
     return !must_end && may_go_on();
   };
   // Only the residual of a fresh solve counts, never the estimate within a cycle.
+  const bool is_single = map.problem->precision() == Precision::single;
   for (unsigned int stalls = 0; stalls < 3 && may_go_on();) {
     const double before = outcome.residual;
-    gmres.cycle(apply, norm, map.g.data(), control, map.comm());
+    is_single ? in_single.cycle(apply, residual, norm, map.g.data(), control, map.comm())
+              : in_double.cycle(apply, residual, norm, map.g.data(), control, map.comm());
     update_residual(goal);
-    outcome.residual = norm / unit;
+    const double estimate = std::exchange(outcome.residual, norm / unit);
     stalls += outcome.residual > 0.99 * before;
+    // Rounding has had its way. The outer loop has the remedy.
+    if (is_single && !(outcome.residual < std::max(10 * estimate, 0.01 * before)))
+      break;
   }
   outcome.reached_goal = outcome.residual <= goal.tolerance && map.coarse_reached_goal;
   return outcome;

@@ -4,14 +4,13 @@
 #include "iteration/robin_map.h"
 
 namespace robindd::internal {
-/// Restarted GMRES on the residual of a RobinMap.
+/// Restarted GMRES on the residual of a RobinMap. Its basis has the precision of the factors.
 class RobinGmres {
 public:
-  /// Where the local inverses are of size 1, rounding them changes a step by as little, and so the
-  /// later steps may be rough.
-  enum class Steps { exact, rough_when_late };
+  /// What becomes of further levels: this iteration takes their data too, or each step solves them.
+  enum class Further { carried, solved };
 
-  RobinGmres(RobinMap &map, const Steps steps) : map(map), steps(steps) {}
+  RobinGmres(RobinMap &map, const Further further) : map(map), further(further) {}
 
   /// Takes the residual of the map's g, and returns its norm.
   double start(const Goal &goal);
@@ -20,10 +19,15 @@ public:
 
 private:
   RobinMap &map;
-  const Steps steps;
-  Gmres gmres;
+  const Further further;
+  Gmres<float> in_single;
+  Gmres<double> in_double;
+  BigVector<double> residual;
   double norm = 0;
 
+  RobinMap::Tolerance for_further(const double tolerance) const {
+    return further == Further::solved ? std::optional(tolerance) : std::nullopt;
+  }
   void update_residual(const Goal &goal);
 };
 } // namespace robindd::internal

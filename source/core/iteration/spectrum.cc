@@ -25,10 +25,7 @@ std::vector<std::complex<double>> eigenvalues_of(std::vector<double> &matrix, co
 } // namespace
 
 std::vector<std::complex<double>> spectrum_of(RobinMap &map) {
-  std::vector<std::size_t> entries;
-  for (std::size_t i = 0; i < map.size(); ++i)
-    if (map.problem->exchange.has_partner(i))
-      entries.push_back(i);
+  const std::vector<std::size_t> entries = map.problem->exchange.entries_with_data();
   const std::vector<std::uint64_t> offsets = rank_offsets(map.comm(), entries.size());
   const std::size_t n = offsets.back(), rank = ranks::mine(map.comm());
   if (n > largest_spectrum)
@@ -44,7 +41,7 @@ std::vector<std::complex<double>> spectrum_of(RobinMap &map) {
     map.apply(map.g.data(), out.data(), tight_coarse_tolerance);
     std::fill(column.begin(), column.end(), 0.);
     for (std::size_t i = 0; i < entries.size(); ++i)
-      column[offsets[rank] + i] = map.g[entries[i]] - out[entries[i]];
+      column[offsets[rank] + i] = out[entries[i]];
     MPI_Allreduce(MPI_IN_PLACE, column.data(), n, MPI_DOUBLE, MPI_SUM, map.comm());
     if (rank == 0)
       matrix.insert(matrix.end(), column.begin(), column.end());

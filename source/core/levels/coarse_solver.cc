@@ -9,12 +9,12 @@
 namespace robindd::internal {
 namespace {
 /// A direct coarse solve that costs more than this for each fine unknown dominates the run.
-constexpr double affordable_flops_per_unknown = 6e4;
-constexpr double negligible_flops = 5e9, usual_element_size = 30;
+const double affordable_flops_per_unknown = knob("AFF", 6e4);
+const double negligible_flops = knob("NEG", 5e9), usual_element_size = 30;
 /// The most unknowns between ranks that rank 0 factors alone.
 constexpr std::uint64_t largest_top_problem = 6000;
 /// The subdomains that make one of the next level, and the ranks that gather on one.
-constexpr double largest_group = 64;
+const double largest_group = knob("GROUP", 8);
 constexpr unsigned int ranks_in_group = 8;
 
 /// The cost of nested dissection on all ranks, without what they share.
@@ -37,6 +37,7 @@ std::unique_ptr<LinearSolver> make_level(const ElementPattern &pattern, const do
     split_into_connected_pieces(pattern, labels);
   Options inner;
   inner.levels = levels;
+  inner.adaptive_threshold = knob("THR", 2);
   return std::make_unique<RobinSolver>(pattern, labels, inner, RobinParameters{}, n_fine);
 }
 } // namespace
@@ -64,7 +65,7 @@ std::unique_ptr<LinearSolver> make_coarse_solver(const ElementPattern &pattern,
         negligible_flops + affordable_flops_per_unknown * n_fine *
                                std::max(1., std::pow(size / usual_element_size, 3));
     // The bound for a full matrix spares small problems the symbolic pass.
-    if (ranks::max(pattern.n_elements(), comm) >= 2 * largest_group &&
+    if (ranks::max(pattern.n_elements(), comm) >= 128 &&
         (too_wide || (std::pow(pattern.partitioner->size(), 3) / 3 > affordable &&
                       direct_flops(pattern) > affordable)))
       return make_level(pattern, largest_group, 0, n_fine);

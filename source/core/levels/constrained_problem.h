@@ -3,6 +3,7 @@
 #include "decomposition/interface_exchange.h"
 #include "levels/coarse_space.h"
 #include "levels/linear_solver.h"
+#include "levels/local_problems.h"
 
 namespace robindd::internal {
 /// Step 1 of the method, U: the Robin problems of all subdomains, coupled by the constraints.
@@ -11,26 +12,33 @@ namespace robindd::internal {
 class ConstrainedProblem {
 public:
   /// It holds for all numbers that give each interface as many constraints as `bases` has now.
-  ConstrainedProblem(const LevelAnalysis &level, const InterfaceBases &bases,
+  ConstrainedProblem(const LevelAnalysis &level, const InterfaceBases &bases, LocalProblems &locals,
                      const Options &options, std::uint64_t n_fine);
 
-  /// The local problems take the place of the Schur complements, unless multipliers enlarge them.
-  void factorize(const BoundaryWeights &weights, SchurComplements &schur);
+  /// Factors the coarse problem of the local problems as they are now.
+  void factorize(const BoundaryWeights &weights);
 
   std::size_t size() const { return exchange.size(); }
+  /// The entries of the further levels' Robin data on this rank.
+  std::size_t further_size() const { return further_data.size(); }
   MPI_Comm comm() const { return exchange.pattern().comm; }
+  Precision precision() const { return locals.precision; }
+  /// As `LinearSolver::loss`.
+  double loss() const { return coarse_solver ? coarse_solver->loss : 0; }
 
-  struct Request {
-    /// For a further level, if any.
-    double tolerance;
-    /// Allows the local solves an error of about 1e-7.
-    bool rough = false;
-    /// Asks for w - load in place of w.
-    bool less_load = false;
+  /// How further levels take part, if there are any. With a tolerance, they iterate to it. Without,
+  /// they make one pass from their `data`, and write the next.
+  template <typename Real>
+  struct Further {
+    std::optional<double> tolerance;
+    const Real *data = nullptr;
+    Real *next_data = nullptr;
   };
 
-  /// Solves for the sum of the subdomains' loads. False if a further level did not converge.
-  bool solve(const double *load, double *w, const Request &request);
+  /// Solves for the sum of the subdomains' loads; with `less_load`, w - load comes in place of w.
+  /// False if further levels missed their tolerance.
+  template <typename Real>
+  bool solve(const Real *load, Real *w, const Further<Real> &further, bool less_load = false);
 
   InterfaceExchange exchange;
   Statistics statistics;
@@ -38,15 +46,16 @@ public:
 private:
   const LevelAnalysis &level;
   const InterfaceBases &bases;
+  LocalProblems &locals;
   const Options &options;
   const std::uint64_t n_fine;
   ElementPattern coarse;
   ElementValues coarse_values;
-  BigVector<double> storage;
-  std::vector<LocalProblem> locals;
   std::unique_ptr<LinearSolver> coarse_solver;
-  /// For each coarse entry of each subdomain: its place in a vector, and its coarse unknown.
-  std::vector<std::pair<unsigned int, unsigned int>> coarse_entries;
-  std::vector<double> coarse_load, coarse_solution;
+  std::vector<double> coarse_parts, coarse_load, coarse_solution;
+  BigVector<double> further_data;
+
+  template <typename Real>
+  bool solve_coarse(const Further<Real> &further);
 };
 } // namespace robindd::internal

@@ -51,7 +51,7 @@ public:
     on_all_ranks(leaders.comm, [&] { inner = make(merge(pattern.empty_copy(), mail, offsets)); });
   }
 
-  void factorize(ElementValues &elements) override {
+  void factorize(ElementValues &elements, const Precision precision) override {
     Mail mail;
     for (std::size_t e = 0; e < elements.n_elements(); ++e)
       elements.pack(e, mail[leader]);
@@ -60,33 +60,25 @@ public:
       for (Letter letter(message); !letter.done();)
         values.unpack(next++, letter);
     if (inner) {
-      on_all_ranks(leaders.comm, [&] { inner->factorize(values); });
+      on_all_ranks(leaders.comm, [&] { inner->factorize(values, precision); });
       statistics = inner->statistics;
     }
-    ranks::meet(comm);
+    loss = ranks::max(inner ? inner->loss : 0, comm);
     MPI_Bcast(&statistics, sizeof statistics, MPI_BYTE, 0, group.comm);
   }
 
   Outcome solve(const double *load, double *x, const Goal &goal) override {
-    for (std::size_t i = 0; i < sent.size(); ++i)
-      own[i] = load[sent[i]];
-    MPI_Gatherv(own.data(), own.size(), MPI_DOUBLE, gathered.data(), counts.data(), starts.data(),
-                MPI_DOUBLE, 0, group.comm);
     Outcome outcome;
-    if (inner) {
-      std::fill(inner_load.begin(), inner_load.end(), 0.);
-      for (std::size_t i = 0; i < gathered.size(); ++i)
-        inner_load[received[i]] += gathered[i];
-      outcome = inner->solve(inner_load.data(), inner_solution.data(), goal);
-      for (std::size_t i = 0; i < gathered.size(); ++i)
-        gathered[i] = inner_solution[received[i]];
-    }
-    MPI_Scatterv(gathered.data(), counts.data(), starts.data(), MPI_DOUBLE, own.data(), own.size(),
-                 MPI_DOUBLE, 0, group.comm);
+    on_leader(load, x,
+              [&] { outcome = inner->solve(inner_load.data(), inner_solution.data(), goal); });
     MPI_Bcast(&outcome, sizeof outcome, MPI_BYTE, 0, group.comm);
-    for (std::size_t i = 0; i < sent.size(); ++i)
-      x[sent[i]] = own[i];
     return outcome;
+  }
+
+  std::size_t data_size() const override { return inner ? inner->data_size() : 0; }
+
+  void pass(const double *load, double *x, double *data) override {
+    on_leader(load, x, [&] { inner->pass(inner_load.data(), inner_solution.data(), data); });
   }
 
 private:
@@ -103,6 +95,27 @@ private:
   std::vector<unsigned int> received;
   std::vector<int> counts, starts;
   std::vector<double> gathered, inner_load, inner_solution;
+
+  /// Brings the load to the leader, where `work()` solves, and the solution back.
+  template <typename Work>
+  void on_leader(const double *load, double *x, const Work &work) {
+    for (std::size_t i = 0; i < sent.size(); ++i)
+      own[i] = load[sent[i]];
+    MPI_Gatherv(own.data(), own.size(), MPI_DOUBLE, gathered.data(), counts.data(), starts.data(),
+                MPI_DOUBLE, 0, group.comm);
+    if (inner) {
+      std::fill(inner_load.begin(), inner_load.end(), 0.);
+      for (std::size_t i = 0; i < gathered.size(); ++i)
+        inner_load[received[i]] += gathered[i];
+      work();
+      for (std::size_t i = 0; i < gathered.size(); ++i)
+        gathered[i] = inner_solution[received[i]];
+    }
+    MPI_Scatterv(gathered.data(), counts.data(), starts.data(), MPI_DOUBLE, own.data(), own.size(),
+                 MPI_DOUBLE, 0, group.comm);
+    for (std::size_t i = 0; i < sent.size(); ++i)
+      x[sent[i]] = own[i];
+  }
 
   ElementPattern merge(ElementPattern merged, const Mail &mail, const Offsets &offsets) {
     LocalIndices local(offsets, leaders.comm);

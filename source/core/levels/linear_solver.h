@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/precision.h"
 #include "decomposition/element_system.h"
 
 #include <robindd/options.h>
@@ -13,6 +14,8 @@ struct Goal {
   std::function<bool(unsigned int, double)> go_on = [](unsigned int, double) { return true; };
   /// The energy that residuals are relative to, where they measure one. 0 takes the solution's.
   double energy = 0;
+  /// A residual below this share of the solution's own size would drown in the factors' rounding.
+  double least_share = 0;
   /// The load is the sum of the elements' own, so each side of an interface can keep its part.
   bool from_element_loads = false;
   /// GMRES takes a step even if its start is good enough.
@@ -36,13 +39,22 @@ public:
   virtual ~LinearSolver() = default;
 
   /// May be called again with new numbers. It may release the memory of `elements`.
-  virtual void factorize(ElementValues &elements) = 0;
+  /// With `Precision::single`, factors that can bear it are kept so.
+  virtual void factorize(ElementValues &elements, Precision precision) = 0;
 
   /// Both vectors have the rank's owned and ghost entries, but only those of its elements are
   /// used. The load is the sum of `load` over the ranks; x comes out the same on all.
   virtual Outcome solve(const double *load, double *x, const Goal &goal) = 0;
 
+  /// As a coarse solver, it may leave its iteration to the finest level. `pass()` then solves with
+  /// the Robin data as they are, and replaces them by the next. Both are linear in the load and the
+  /// data, and x is the solution where the data stay. A direct solver has none.
+  virtual std::size_t data_size() const { return 0; }
+  virtual void pass(const double *load, double *x, double * /*data*/) { solve(load, x, {}); }
+
   Statistics statistics;
+  /// The share of a solution that the pivots expect single precision to cost, or 0.
+  double loss = 0;
 };
 
 /// Trilinos on the assembled matrix. It pivots, so the matrix may be indefinite.

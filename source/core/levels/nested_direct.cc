@@ -51,15 +51,16 @@ public:
     top_load.resize(pattern.n_local_dofs());
   }
 
-  void factorize(ElementValues &elements) override {
-    interiors->factorize(elements, {[&](const unsigned int p) { return schur.matrix(p); }});
+  void factorize(ElementValues &elements, const Precision precision) override {
+    interiors->factorize(elements, precision, {[&](const unsigned int p) { return schur.matrix(p); }});
     statistics = {};
     if (top) {
-      top->factorize(schur);
+      top->factorize(schur, precision);
       statistics = top->statistics;
     }
     statistics.factor_bytes += ranks::sum(interiors->factor_bytes, parts.comm());
     statistics.setup_flops += ranks::sum(interiors->flops, parts.comm());
+    loss = ranks::max(std::max(interiors->loss, top ? top->loss : 0), parts.comm());
     statistics.largest_direct = parts.partitioner->size();
   }
 

@@ -1,5 +1,7 @@
 #include "levels/robin_solver.h"
 
+#include "interfaces/basis_builder.h"
+
 namespace robindd::internal {
 namespace {
 Options completed(Options options, const ElementPattern &pattern) {
@@ -15,7 +17,7 @@ RobinSolver::RobinSolver(const ElementPattern &pattern, const std::vector<unsign
     : options(completed(given, pattern)), n_fine(n_fine), analysis(pattern, labels, options),
       robin(make_robin_term(options.robin_operator, pattern.columns, parameters.gamma)),
       interiors(analysis.make_condensation()), weights(analysis.map, pattern.columns),
-      schur(analysis.map), bases(analysis.map, analysis.space, options, *robin), robin_map(bases),
+      bases(analysis.map, analysis.space, options, *robin), locals(analysis.map, bases), robin_map(bases),
       iteration(is_default_method(options)
                     ? make_default_iteration(robin_map)
                     : make_published_iteration(robin_map, options, parameters.theta)),
@@ -26,34 +28,48 @@ void RobinSolver::announce(const char *phase) const {
     options.progress(phase);
 }
 
-void RobinSolver::factorize(ElementValues &elements) {
-  const MPI_Comm comm = analysis.map.comm();
+void RobinSolver::factorize(ElementValues &elements, const Precision precision) {
   announce("condensation");
   weights.sum(elements);
   bases.probe(elements);
-  // The first factors take the elements' memory. Whoever comes again will fill it again.
-  Condensation::Receiver receiver = {[&](const unsigned int s) { return schur[s]; }};
-  if (!problem) {
-    elements.release_weights();
-    if (!elements.keeps_matrices)
-      receiver.done_before = [&](const std::size_t element) { elements.release_matrices(element); };
-  }
-  interiors->factorize(elements, receiver);
+  factorize_again(elements, precision);
+}
 
+void RobinSolver::factorize_subdomains(ElementValues &elements, const Precision precision) {
+  // The first factors take the elements' memory. Whoever comes again will fill it again.
+  const bool releases = !problem;
+  if (releases)
+    elements.release_weights();
+  SchurComplements schur(analysis.map);
+  InterfaceBases::Builder builder(bases, weights, schur);
+  locals.clear(precision);
+  interiors->factorize(elements, precision,
+                       {[&](const unsigned int s) { return schur.place(s); },
+                        [&](const std::vector<unsigned int> &condensed, const std::size_t needed) {
+                          if (releases && !elements.keeps_matrices)
+                            elements.release_matrices(needed);
+                          locals.add(builder.add(condensed), schur);
+                        }});
   announce("Robin problems");
+  locals.add(builder.finish(), schur);
+}
+
+void RobinSolver::factorize_again(ElementValues &elements, const Precision precision) {
+  const MPI_Comm comm = analysis.map.comm();
   const std::vector<unsigned int> before = bases.primal_counts();
-  bases.compute(weights, schur);
+  factorize_subdomains(elements, precision);
   // The roles in a saddle point's coarse problem follow from the numbers.
   if (ranks::any(!problem || bases.primal_counts() != before || analysis.space.is_saddle_point,
                  comm)) {
     problem.reset();
-    problem = std::make_unique<ConstrainedProblem>(analysis, bases, options, n_fine);
+    problem = std::make_unique<ConstrainedProblem>(analysis, bases, locals, options, n_fine);
   }
-  problem->factorize(weights, schur);
+  problem->factorize(weights);
   robin_map.attach(*problem);
   if (weights.columns.has_robin)
     find_load_excess();
 
+  loss = ranks::max(std::max(interiors->loss, problem->loss()), comm);
   statistics = problem->statistics;
   statistics.subdomains = analysis.map.subdomain_offsets.back();
   statistics.factor_bytes += ranks::sum(interiors->factor_bytes + bases.bytes(), comm);
@@ -75,26 +91,36 @@ void RobinSolver::find_load_excess() {
       [&](const std::size_t i, const double other) { return (own[i] - other) / 2; });
 }
 
-Outcome RobinSolver::solve(const double *load, double *x, const Goal &goal) {
+double RobinSolver::condense(const double *load, double *x) {
   ROBINDD_INVARIANT(problem != nullptr);
-  const SubdomainDoFMap &map = analysis.map;
-  double interior_energy = 0;
-  on_all_ranks(map.comm(), [&] {
-    share_load(map, load, boundary.data());
-    interior_energy = interiors->condense(load, boundary.data(), x);
-  });
-  MPI_Allreduce(MPI_IN_PLACE, &interior_energy, 1, MPI_DOUBLE, MPI_SUM, map.comm());
+  share_load(analysis.map, load, boundary.data());
+  const double energy = interiors->condense(load, boundary.data(), x);
   bases.to_basis(boundary.data(), robin_map.f.data());
+  return energy;
+}
+
+void RobinSolver::substitute(double *x) {
+  bases.from_basis(robin_map.w.data(), boundary.data());
+  copy_boundary(analysis.map, boundary.data(), x);
+  interiors->substitute(boundary.data(), x);
+}
+
+Outcome RobinSolver::solve(const double *load, double *x, const Goal &goal) {
+  const MPI_Comm comm = analysis.map.comm();
+  double interior_energy = 0;
+  on_all_ranks(comm, [&] { interior_energy = condense(load, x); });
+  MPI_Allreduce(MPI_IN_PLACE, &interior_energy, 1, MPI_DOUBLE, MPI_SUM, comm);
   if (goal.from_element_loads)
     add_multiple(robin_map.f.data(), 1, load_excess.data(), load_excess.size());
-
   const Outcome outcome = iteration->solve(interior_energy, goal);
-
-  on_all_ranks(map.comm(), [&] {
-    bases.from_basis(robin_map.w.data(), boundary.data());
-    copy_boundary(map, boundary.data(), x);
-    interiors->substitute(boundary.data(), x);
-  });
+  on_all_ranks(comm, [&] { substitute(x); });
   return outcome;
+}
+
+void RobinSolver::pass(const double *load, double *x, double *data) {
+  condense(load, x);
+  robin_map.advance(data);
+  robin_map.average();
+  substitute(x);
 }
 } // namespace robindd::internal

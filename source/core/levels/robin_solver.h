@@ -18,8 +18,13 @@ public:
   RobinSolver(const ElementPattern &pattern, const std::vector<unsigned int> &labels,
               const Options &options, const RobinParameters &parameters, std::uint64_t n_fine);
 
-  void factorize(ElementValues &elements) override;
+  void factorize(ElementValues &elements, Precision precision) override;
+  /// For the same elements as before, of which it reads only the matrices.
+  void factorize_again(ElementValues &elements, Precision precision);
   Outcome solve(const double *load, double *x, const Goal &goal) override;
+
+  std::size_t data_size() const override { return robin_map.size_of_all(); }
+  void pass(const double *load, double *x, double *data) override;
 
   std::vector<std::complex<double>> spectrum() { return spectrum_of(robin_map); }
 
@@ -32,8 +37,8 @@ private:
   // The numbers. Each factorization writes them into the same memory.
   const std::unique_ptr<Condensation> interiors;
   BoundaryWeights weights;
-  SchurComplements schur;
   InterfaceBases bases;
+  LocalProblems locals;
   /// Made anew only if the number of an interface's constraints has changed.
   std::unique_ptr<ConstrainedProblem> problem;
   RobinMap robin_map;
@@ -43,6 +48,11 @@ private:
   std::vector<double> load_excess;
 
   void announce(const char *phase) const;
+  void factorize_subdomains(ElementValues &elements, Precision precision);
   void find_load_excess();
+  /// Sets the map's f, and returns the energy of this rank's interiors.
+  double condense(const double *load, double *x);
+  /// Completes x from the map's w.
+  void substitute(double *x);
 };
 } // namespace robindd::internal

@@ -52,7 +52,7 @@ public:
     statistics.subdomains = 1;
   }
 
-  void factorize(ElementValues &elements) override {
+  void factorize(ElementValues &elements, Precision) override {
     if (row_offsets.back() == 0)
       return;
     factors.reset();

@@ -7,7 +7,8 @@
 namespace robindd::internal {
 SystemSolver::SystemSolver(ElementPattern &pattern, std::vector<unsigned int> labels,
                            const Options &options, const RobinParameters &parameters)
-    : migration(pattern, labels), partitioner(pattern.partitioner) {
+    : migration(pattern, labels), partitioner(pattern.partitioner),
+      precision(is_default_method(options) && knob("SINGLE", 1) ? Precision::single : Precision::full) {
   find_shares(pattern, labels);
   if (options.method == Method::direct) {
     solver = make_sparse_direct(pattern);
@@ -46,7 +47,15 @@ void SystemSolver::find_shares(const ElementPattern &pattern,
 
 void SystemSolver::factorize(ElementValues &elements) {
   migration.send(elements);
-  solver->factorize(elements);
+  solver->factorize(elements, precision);
+}
+
+void SystemSolver::raise_precision(ElementValues &elements) {
+  keep_to_double();
+  on_all_ranks(partitioner->comm, [&] {
+    migration.send(elements);
+    dynamic_cast<RobinSolver &>(*solver).factorize_again(elements, precision);
+  });
 }
 
 Outcome SystemSolver::solve(const double *load, double *x, const Goal &goal) {

@@ -12,7 +12,16 @@ public:
   SystemSolver(ElementPattern &pattern, std::vector<unsigned int> labels, const Options &options,
                const RobinParameters &parameters);
 
+  /// In single precision for the default method, unless that has once been given up.
   void factorize(ElementValues &elements);
+  /// Gives it up from the next factorization on.
+  void keep_to_double() { precision = Precision::full; }
+  /// Gives it up now. Of `elements` it needs only the matrices, as they last came.
+  void raise_precision(ElementValues &elements);
+  /// The share of a solution that rounded factors are expected to cost, or 0 if there are none.
+  double loss() const {
+    return precision == Precision::single ? std::max(solver->loss, single_rounding) : 0;
+  }
 
   /// Entries of x that are in no element come out as zero.
   Outcome solve(const double *load, double *x, const Goal &goal);
@@ -24,6 +33,7 @@ private:
   const Migration migration;
   std::shared_ptr<const Partitioner> partitioner;
   std::unique_ptr<LinearSolver> solver;
+  Precision precision;
 
   /// For the entries that travel: one over the number of ranks that use one, or 0 if this does not.
   std::vector<std::pair<unsigned int, double>> shares;

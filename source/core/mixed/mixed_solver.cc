@@ -24,17 +24,28 @@ MixedSolver::MixedSolver(const MixedCells &cells, const TornFluxes &torn, Elemen
 
 void MixedSolver::factorize(const Ties &new_ties) {
   ties = &new_ties;
-  hybridization.form(columns, new_ties, elements);
-  solver.factorize(elements);
-
   double least = HUGE_VAL, most = 0;
   for (std::size_t c = 0; c < cells.n_cells(); ++c) {
     least = std::min(least, cells.matrix(c)[0]);
     most = std::max(most, cells.matrix(c)[0]);
   }
+  const bool may_seal =
+      ranks::max(most, partitioner.comm) > sealing_contrast * -ranks::max(-least, partitioner.comm);
+  if (may_seal)
+    solver.keep_to_double();
+
+  hybridization.form(columns, new_ties, elements);
+  solver.factorize(elements);
   hidden_pressure = 0;
-  if (ranks::max(most, partitioner.comm) > sealing_contrast * -ranks::max(-least, partitioner.comm))
+  if (may_seal)
     probe_rounding();
+}
+
+void MixedSolver::raise_precision(const bool starts_again) {
+  on_all_ranks(partitioner.comm, [&] { hybridization.form(columns, *ties, elements); });
+  solver.raise_precision(elements);
+  if (starts_again)
+    start(load, constants, x);
 }
 
 /// Starts from the pressure 1 where the solution is 0, and sees what one pass leaves.

@@ -21,6 +21,8 @@ public:
   void start(const double *new_load, double new_constants, double *new_x);
 
   bool solves_own_matrix() const override { return false; }
+  double loss() const override { return solver.loss(); }
+  void raise_precision(bool starts_again) override;
   Correction correct(const Goal &goal) override;
   Assessment assess() override;
   void finish(Report &report, bool is_wanted) override;

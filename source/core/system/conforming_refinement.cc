@@ -27,6 +27,12 @@ void ConformingRefinement::start(double *new_load, const ElementLoads *new_loads
     for_entries(layout.n_owned, [&](const std::size_t i) { new_load[i] += loads->lift[i]; });
 }
 
+void ConformingRefinement::raise_precision(const bool starts_again) {
+  matrix.solver.raise_precision(matrix.values);
+  if (starts_again)
+    first.reset();
+}
+
 Refinement::Correction ConformingRefinement::correct(const Goal &goal) {
   const std::size_t n = layout.n_owned;
   if (!first) {
@@ -79,6 +85,7 @@ Refinement::Assessment ConformingRefinement::assess() {
 
   Assessment now;
   now.energy = first->energy;
+  now.diagonal_energy = scaled_solution;
   // With A at most c D, the error has at least the energy r^T inverse(D) r / c.
   const double own_rounding = largest_element * row_rounding * row_rounding * scaled_solution;
   now.least_error = std::max(scaled_residual / largest_element - own_rounding, 0.);

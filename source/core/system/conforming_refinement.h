@@ -11,7 +11,7 @@ public:
   /// All must outlive it, and may get new numbers between solves.
   struct Matrix {
     const ElementPattern &pattern;
-    const ElementValues &values;
+    ElementValues &values;
     /// Those after them came from other ranks.
     std::size_t n_elements;
     /// For a pressure, that of its Schur complement, about, which is negative.
@@ -28,6 +28,8 @@ public:
   void start(double *new_load, const ElementLoads *new_loads, double *new_x);
 
   bool solves_own_matrix() const override { return true; }
+  double loss() const override { return matrix.solver.loss(); }
+  void raise_precision(bool starts_again) override;
   Correction correct(const Goal &goal) override;
   Assessment assess() override;
   void finish(Report &report, bool is_wanted) override;

@@ -55,6 +55,9 @@ public:
       levels.emplace(pattern, labels, setting.options, robin_parameters(setting.options, sizes));
       pattern.centers = BigVector<Center>();
     }
+    rounding.inspect(layout(), *diagonal);
+    if (rounding.needs_double())
+      levels->keep_to_double();
     levels->factorize(values);
     solves.emplace(ConformingRefinement::Matrix{pattern, values, n_elements, *diagonal,
                                                 *constraints.ties, rounding, *levels});

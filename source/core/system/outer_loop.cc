@@ -20,6 +20,12 @@ constexpr unsigned int most_passes = 16;
 constexpr double first_tolerance = 1e-5;
 /// What rounding is taken to leave of that pass, and the most that any later one is asked to gain.
 constexpr double first_gain = 1e-7, best_gain = 1e-11;
+/// The least that a pass in single precision is asked to leave, and what it is taken to lose at
+/// least where nothing tells the condition number.
+const double best_single_gain = knob("BEST", 3e-6), unknown_single_loss = 1e-3;
+/// A pass that loses more than the first is not worth its steps. Beyond the second, the solution
+/// so far is worth nothing.
+constexpr double stalling_loss = 1e-2, ruinous_loss = 0.3;
 /// Pressures are asked for this many times the tolerance, in the maximum norm.
 constexpr double pressure_slack = 100;
 /// Rounding errors above the first get a warning. If nobody listens, the second is a failure.
@@ -56,9 +62,8 @@ private:
 class OuterLoop {
 public:
   OuterLoop(Refinement &system, const Control &control, const Options &options)
-      : system(system), control(control), is_exact(system.solves_own_matrix()),
-        has_energy(measures_energy(options)), method(options.method), monitor(control),
-        tolerance(is_exact ? control.tolerance : std::max(control.tolerance, 1e-15)) {}
+      : system(system), control(control), has_energy(measures_energy(options)), method(options.method), monitor(control),
+        tolerance(is_exact() ? control.tolerance : std::max(control.tolerance, 1e-15)) {}
 
   unsigned int steps = 0;
   /// The estimate of the relative error.
@@ -70,7 +75,7 @@ public:
 private:
   Refinement &system;
   const Control &control;
-  const bool is_exact, has_energy;
+  const bool has_energy;
   const Method method;
   Monitor monitor;
   double tolerance;
@@ -81,20 +86,46 @@ private:
   /// The energy that errors are relative to, and the imbalance over what is allowed.
   double scale = 0, excess = 0;
   unsigned int stalls = 0;
+  /// What the pass before the last has left of the error, and the part of it that its own
+  /// iteration has owned up to.
+  double gain = 0, owned_gain = 0;
 
+  bool is_single() const { return system.loss() > 0; }
+  /// Whether the loose solver knows its own error.
+  bool is_exact() const { return system.solves_own_matrix() && !is_single(); }
+
+  void aim_first(bool from_element_loads);
+  void aim_at_tolerance();
+  void measure_gain(const Correction &pass, const Assessment &now);
   /// The stopping rule. It also sets the error.
   bool is_met(const Correction &pass, const Assessment &now);
+  bool needs_double(const Correction &pass) const;
   bool is_stuck(const Correction &pass) const;
-  void aim_at_tolerance();
 };
+
+double gained(const double now, const double then) {
+  return std::min(1., ratio(now, then));
+}
+
+void OuterLoop::measure_gain(const Correction &pass, const Assessment &now) {
+  if (before) {
+    // A correction that only answers the rounding of the residual says nothing of the solver.
+    const double noise = 1e-15 * ratio(now.diagonal_energy, std::sqrt(now.energy));
+    if (!is_single() || !(std::sqrt(pass.energy) < noise))
+      gain = std::sqrt(gained(pass.energy, before->energy));
+  } else if (!is_single())
+    gain = first_gain;
+  else if (now.diagonal_energy > 0)
+    gain = 3 * std::max({system.loss(), best_single_gain,
+                         single_rounding * std::sqrt(ratio(now.diagonal_energy, pass.energy))});
+  else
+    gain = std::max(system.loss(), unknown_single_loss);
+}
 
 bool OuterLoop::is_met(const Correction &pass, const Assessment &now) {
   scale = std::max(now.energy, ratio(now.noise, tolerance * tolerance));
   const auto relative = [&](const double energy) {
     return energy == scale ? 1 : std::sqrt(ratio(energy, scale));
-  };
-  const auto gained = [](const double now, const double then) {
-    return std::min(1., ratio(now, then));
   };
 
   // What the loose solve has left.
@@ -102,8 +133,8 @@ bool OuterLoop::is_met(const Correction &pass, const Assessment &now) {
       relative(goal.energy > 0 ? goal.energy : (has_energy ? pass.outcome.energy : pass.energy));
   const double left = pass.outcome.residual * unit;
   // What rounding has, if it gains as much as in the last pass.
-  const double gain = before ? std::sqrt(gained(pass.energy, before->energy)) : first_gain;
-  const double lost = is_exact ? 0 : gain * std::sqrt(ratio(pass.energy, scale));
+  measure_gain(pass, now);
+  const double lost = is_exact() ? 0 : gain * std::sqrt(ratio(pass.energy, scale));
   // What the true residual proves. The published tests are not of the error, and stand alone.
   const double proven =
       has_energy || method == Method::direct ? std::sqrt(ratio(now.least_error, scale)) : 0;
@@ -115,38 +146,54 @@ bool OuterLoop::is_met(const Correction &pass, const Assessment &now) {
   const double pressure_error =
       ratio(pass.move, now.pressure) * std::max(pressure_gain, now.hidden_pressure);
   excess = now.imbalance / std::max(tolerance, now.imbalance_noise);
-  if (before && (is_exact ? error > 0.7 * previous : gain > 0.7 && pressure_gain > 0.7))
+  if (before && (is_exact() ? error > 0.7 * previous : gain > 0.7 && pressure_gain > 0.7))
     ++stalls;
 
-  if (is_exact) // the direct method and MINRES may reach a goal with a slightly larger residual
+  if (is_exact()) // the direct method and MINRES may reach a goal with a slightly larger residual
     return pass.outcome.reached_goal && std::min(left, goal.tolerance * unit) <= tolerance &&
            proven <= tolerance && std::isfinite(error);
   return error <= tolerance && excess <= 1 &&
          (pressure_error <= pressure_slack * tolerance || now.hidden_pressure > 0.5);
 }
 
+bool OuterLoop::needs_double(const Correction &pass) const {
+  return is_single() && !pass.outcome.stopped && steps < control.max_steps &&
+         (std::isnan(error) || !pass.outcome.reached_goal || stalls >= 2 ||
+          gain > std::max(stalling_loss, 20 * owned_gain));
+}
+
 bool OuterLoop::is_stuck(const Correction &pass) const {
   return pass.outcome.stopped || std::isnan(error) || stalls >= 2 ||
-         (is_exact && !pass.outcome.reached_goal) ||
+         (is_exact() && !pass.outcome.reached_goal) ||
          (steps >= control.max_steps && pass.outcome.steps > 0);
 }
 
 void OuterLoop::aim_at_tolerance() {
   const double wanted_gain =
       std::clamp(std::min(ratio(0.9 * tolerance, error), excess > 1 ? 0.3 / excess : 1), best_gain,
-                 is_exact ? 0.9 : 1e-2);
+                 is_exact() ? 0.9 : 1e-2);
   // Without a goal in the solution's energy, the next pass measures against its own.
   goal.energy = has_energy && error > tolerance ? scale : 0;
   goal.tolerance = goal.energy > 0 ? wanted_gain * error : wanted_gain;
   goal.from_element_loads = false;
 }
 
+void OuterLoop::aim_first(const bool from_element_loads) {
+  before.reset();
+  error = 1;
+  owned_gain = goal.energy = 0;
+  goal.from_element_loads = from_element_loads && is_exact();
+  goal.tolerance = tolerance;
+  if (has_energy && !system.solves_own_matrix())
+    goal.tolerance =
+        std::clamp(0.01 * tolerance, std::min(first_tolerance, std::sqrt(tolerance)), 0.1);
+  else if (is_single() && tolerance < 10 * goal.least_share)
+    goal.tolerance = 0.1 * std::sqrt(tolerance); // the two passes share the work
+}
+
 bool OuterLoop::run(const bool from_element_loads) {
-  goal.from_element_loads = from_element_loads && is_exact;
-  goal.tolerance =
-      has_energy && !is_exact
-          ? std::clamp(0.01 * tolerance, std::min(first_tolerance, std::sqrt(tolerance)), 0.1)
-          : tolerance;
+  goal.least_share = is_single() ? std::max(best_single_gain, knob("LS", 0.3) * system.loss()) : 0;
+  aim_first(from_element_loads);
   goal.go_on = [&](const unsigned int step, const double value) {
     monitor.tell(steps + step, goal.energy > 0 ? value : value * error);
     return !monitor.wants_end();
@@ -158,7 +205,17 @@ bool OuterLoop::run(const bool from_element_loads) {
     const Correction pass = system.correct(goal);
     steps += pass.outcome.steps;
     met = is_met(pass, system.assess());
+    if (knob("TRACE", 0)) std::cerr << "pass steps " << pass.outcome.steps << " res " << pass.outcome.residual << " tol " << goal.tolerance << " size " << std::sqrt(pass.energy / scale) << " gain " << gain << " owned " << owned_gain << " error " << error << " excess " << excess << " loss " << system.loss() << "\n"; // KNOB
+    if (!met && needs_double(pass)) {
+      const bool starts_again = !(gain < ruinous_loss && error < 1 && pass.outcome.reached_goal);
+      system.raise_precision(starts_again);
+      goal.least_share = n_passes = stalls = 0;
+      before = pass;
+      starts_again ? aim_first(from_element_loads) : aim_at_tolerance();
+      continue;
+    }
     before = pass;
+    owned_gain = pass.outcome.residual * (goal.energy > 0 ? std::sqrt(ratio(goal.energy, pass.energy)) : 1);
     if (met || is_stuck(pass) || n_passes == most_passes) {
       monitor.tell(steps, error);
       was_met |= met;

@@ -14,12 +14,15 @@ public:
     double energy = 0, move = 0;
   };
 
-  /// What the true residual shows. The first three are energies.
+  /// What the true residual shows. The first four are energies.
   struct Assessment {
     /// What the tolerance is relative to.
     double energy = 0;
     /// The error that there is at least.
     double least_error = 0;
+    /// The solution's energy by the diagonal alone, which is what rounding is relative to. 0 if
+    /// unknown.
+    double diagonal_energy = 0;
 
     // For a mixed problem.
     /// The error that rounding causes in any case.
@@ -36,6 +39,12 @@ public:
   /// Whether the loose solver has this system's own matrix, so that it knows its own error. If not,
   /// rounding on the way there and back adds to it.
   virtual bool solves_own_matrix() const = 0;
+
+  /// The share of a correction that factors in single precision are expected to cost, or 0 if there
+  /// are none.
+  virtual double loss() const { return 0; }
+  /// Factors anew in double, and may take the solution back to its start.
+  virtual void raise_precision(bool /*starts_again*/) {}
 
   /// Solves for the residual, and adds that to the solution.
   virtual Correction correct(const Goal &goal) = 0;

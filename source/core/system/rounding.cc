@@ -1,5 +1,7 @@
 #include "system/rounding.h"
 
+#include "base/global_sums.h"
+
 #include <numeric>
 
 namespace robindd::internal {
@@ -12,30 +14,41 @@ constexpr double risky_contrast = 1e12;
 constexpr unsigned int pivot_sample = 61;
 } // namespace
 
+void RoundingTest::inspect(const Partitioner &layout, const Accumulator &diagonal) {
+  double stiffest = 0, softest = HUGE_VAL;
+  for (std::size_t i = 0; i < layout.n_owned; ++i)
+    if (const double d = diagonal[i]; d > 0) {
+      stiffest = std::max(stiffest, d);
+      softest = std::min(softest, d);
+    }
+  contrast = ranks::max(stiffest, layout.comm) / ranks::reduced(softest, MPI_MIN, layout.comm);
+  least_pivot = ranks::reduced(sampled_pivot, MPI_MIN, layout.comm);
+}
+
+bool RoundingTest::needs_double() const {
+  return contrast > risky_contrast || !(rounding < harmless * least_pivot);
+}
+
 double RoundingTest::estimate(SystemSolver &solver, const Partitioner &layout,
                               const Accumulator &diagonal, const double energy,
                               const double *x) const {
   const MPI_Comm comm = layout.comm;
   const std::size_t n = layout.n_owned;
   // Pressures have no positive diagonal, and so stay out.
-  double diagonal_energy = 0, largest_value = 0, stiffest = 0, softest = HUGE_VAL;
-  for (std::size_t i = 0; i < n; ++i)
-    if (const double d = diagonal[i]; d > 0) {
-      diagonal_energy += d * x[i] * x[i];
-      largest_value = std::max(largest_value, std::abs(x[i]));
-      stiffest = std::max(stiffest, d);
-      softest = std::min(softest, d);
-    }
-  diagonal_energy = ranks::sum(diagonal_energy, comm);
-  largest_value = ranks::max(largest_value, comm);
-  const double contrast = ranks::max(stiffest, comm) / ranks::reduced(softest, MPI_MIN, comm),
-               pivot = ranks::reduced(least_pivot, MPI_MIN, comm);
+  const auto [diagonal_energy] = global_sums<1>(n, comm, [&](const std::size_t i, auto &sums) {
+    sums[0] += std::max(diagonal[i], 0.) * x[i] * x[i];
+  });
   if (diagonal_energy == 0)
     return 0;
   if (const double bound = rounding * diagonal_energy / energy;
-      bound < harmless && rounding < harmless * pivot && !(is_nodal && contrast > risky_contrast))
+      bound < harmless && rounding < harmless * least_pivot &&
+      !(is_nodal && contrast > risky_contrast))
     return bound;
 
+  double largest_value = 0;
+  for (std::size_t i = 0; i < n; ++i)
+    largest_value = std::max(largest_value, diagonal[i] > 0 ? std::abs(x[i]) : 0);
+  largest_value = ranks::max(largest_value, comm);
   BigVector<double> load, response;
   on_all_ranks(comm, [&] {
     load.resize(n);
@@ -61,9 +74,9 @@ void RoundingTest::sample(const ElementMatrix &element) {
   // A constant that costs the element nothing is no soft mode of the sum.
   if (std::abs(std::accumulate(a.begin(), a.end(), 0.)) <= 1e-13 * element.trace() && may_float)
     return;
-  for (std::size_t k = 0; k < n && least_pivot > 0; ++k) {
-    least_pivot = std::min(least_pivot, element(k, k) > 0 ? a[k * n + k] / element(k, k) : 0);
-    for (std::size_t i = k + 1; i < n && least_pivot > 0; ++i)
+  for (std::size_t k = 0; k < n && sampled_pivot > 0; ++k) {
+    sampled_pivot = std::min(sampled_pivot, element(k, k) > 0 ? a[k * n + k] / element(k, k) : 0);
+    for (std::size_t i = k + 1; i < n && sampled_pivot > 0; ++i)
       add_multiple(&a[i * n + k], -a[i * n + k] / a[k * n + k], &a[k * n + k], n - k);
   }
 }

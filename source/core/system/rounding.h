@@ -14,7 +14,12 @@ public:
 
   /// Looks at some elements' pivots. They show soft modes that x, and so its energy, may lack.
   void sample(const ElementMatrix &element);
-  void forget_samples() { least_pivot = 1; }
+  void forget_samples() { sampled_pivot = 1; }
+
+  /// Once all elements have come. Collective.
+  void inspect(const Partitioner &layout, const Accumulator &diagonal);
+  /// Whether the matrix is so near to what double precision can hold that single is of no use.
+  bool needs_double() const;
 
   /// The response to a load of one rounding of each diagonal entry. A bound from the energy of x
   /// spares most problems that solve. Collective.
@@ -24,6 +29,9 @@ public:
 private:
   /// The first says that all unknowns have one scale.
   const bool is_nodal, may_float;
-  double least_pivot = 1;
+  /// On this rank, and on all.
+  double sampled_pivot = 1, least_pivot = 1;
+  /// Of the diagonal.
+  double contrast = 1;
 };
 } // namespace robindd::internal
