@@ -33,11 +33,11 @@ protected:
     std::vector<double> coarse_matrix(packed_size(n_coarse));
     problem.factorize(k, coarse_matrix.data());
 
-    BigVector<Real> scratch;
+    LocalProblem::Scratch scratch;
     VectorXd coarse(n_coarse);
     problem.begin_solve(load.data(), w.data(), false, coarse.data(), scratch);
     coarse = solve_definite(unpacked(coarse_matrix.data(), n_coarse), coarse);
-    problem.end_solve(coarse.data(), w.data(), scratch);
+    problem.end_solve(VectorXd(coarse).data(), w.data(), scratch);
     VectorXd solution = w.template cast<double>();
     if (scale != 1)
       solution.tail(n_coarse) = scale * coarse;
@@ -45,15 +45,16 @@ protected:
   }
 };
 
+// Half a unit of 16 bits is 1.5e-5 of a column's largest entry, and the factor enters twice.
 TEST_P(LocalSolve, AgreesWithADenseSolveToItsPrecision) {
   EXPECT_LT(error<double>(Precision::full), 1e-13);
-  EXPECT_LT(error<double>(Precision::single), 1e-6);
-  EXPECT_LT(error<float>(Precision::single), 1e-6);
+  EXPECT_LT(error<double>(Precision::single), 3e-5);
+  EXPECT_LT(error<float>(Precision::single), 3e-5);
 }
 
 TEST_P(LocalSolve, TakesCoarseUnknownsBeyondTheRangeOfFloats) {
-  EXPECT_LT(error<float>(Precision::single, 1e60), 1e-6);
-  EXPECT_LT(error<float>(Precision::single, 1e-60), 1e-6);
+  EXPECT_LT(error<float>(Precision::single, 1e60), 3e-5);
+  EXPECT_LT(error<float>(Precision::single, 1e-60), 3e-5);
 }
 
 INSTANTIATE_TEST_SUITE_P(Sizes, LocalSolve,

@@ -40,6 +40,25 @@ inline void write_lanes(Stored *to, const Vector value) {
     narrow(to, value);
 }
 
+/// The nearest floats to eight doubles.
+inline FloatLanes narrowed(const double *from) {
+  using Floats = float __attribute__((vector_size(sizeof(FloatLanes) / 2)));
+  return __builtin_shufflevector(__builtin_convertvector(load(from), Floats),
+                                 __builtin_convertvector(load(from + n_lanes), Floats), 0, 1, 2, 3,
+                                 4, 5, 6, 7);
+}
+
+inline Lanes larger(const Lanes a, const Lanes b) {
+#ifdef __AVX__
+  return _mm256_max_pd(a, b);
+#else
+  return a > b ? a : b;
+#endif
+}
+inline Lanes magnitude(const Lanes a) {
+  return larger(a, -a);
+}
+
 /// Replaces n doubles by as many floats.
 inline void narrow_in_place(double *values, const std::size_t n) {
   char *const floats = reinterpret_cast<char *>(values);
@@ -97,14 +116,10 @@ inline FloatLanes sums(const FloatLanes *v) {
 
 /// While it lives, this thread takes floats below 1e-38 for zero. The response to a local load
 /// decays to them, and some processors take a hundred times as long with each.
-template <typename Real>
 class TinyAsZero {
 #ifdef __SSE__
 public:
-  TinyAsZero() {
-    if (std::is_same_v<Real, float>)
-      __builtin_ia32_ldmxcsr(before | flush_results | flush_operands);
-  }
+  TinyAsZero() { __builtin_ia32_ldmxcsr(before | flush_results | flush_operands); }
   TinyAsZero(const TinyAsZero &) = delete;
   TinyAsZero &operator=(const TinyAsZero &) = delete;
   ~TinyAsZero() { __builtin_ia32_ldmxcsr(before); }

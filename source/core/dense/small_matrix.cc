@@ -1,6 +1,7 @@
 #include "dense/small_matrix.h"
 
 #include "base/packed.h"
+#include "base/precision.h"
 
 #include <algorithm>
 
@@ -136,6 +137,15 @@ template <typename Work>
     with_columns(c, j, [&](const auto count) { strip<false, count>(c, a, b, 0, j); });
 }
 
+/// Fills the square at (i, j).
+inline void transpose_square(const Block to, const Block from, const std::size_t i,
+                             const std::size_t j) {
+  const auto columns = transposed(
+      {load(&from(j, i)), load(&from(j, i + 1)), load(&from(j, i + 2)), load(&from(j, i + 3))});
+  for (std::size_t c = 0; c < n_lanes; ++c)
+    store(&to(i, j + c), columns[c]);
+}
+
 /// Cholesky's method on C columns from j on, in the one vector of rows that holds their diagonal.
 template <int C>
 bool factor_diagonal(const Block a, const std::size_t j) {
@@ -183,9 +193,16 @@ void multiply_transposed(const Block c, const Block a, const Block b) {
 }
 
 void transpose(const Block to, const Block from) {
-  for (std::size_t j = 0; j < to.columns; ++j)
-    for (std::size_t i = 0; i < to.rows; ++i)
-      to(i, j) = from(j, i);
+  if (to.rows < n_lanes || to.columns < n_lanes) {
+    for (std::size_t j = 0; j < to.columns; ++j)
+      for (std::size_t i = 0; i < to.rows; ++i)
+        to(i, j) = from(j, i);
+    return;
+  }
+  // The last squares overlap those before.
+  for (std::size_t j = 0; j < to.columns; j += n_lanes)
+    for (std::size_t i = 0; i < to.rows; i += n_lanes)
+      transpose_square(to, from, std::min(i, to.rows - n_lanes), std::min(j, to.columns - n_lanes));
 }
 
 void scale_diagonal(const Block a, const double factor) {
@@ -194,9 +211,14 @@ void scale_diagonal(const Block a, const double factor) {
 }
 
 void mirror(const Block a) {
-  for (std::size_t j = 1; j < a.columns; ++j)
-    for (std::size_t i = 0; i < j; ++i)
-      a(i, j) = a(j, i);
+  for (std::size_t j = 0; j < a.columns; j += n_lanes) {
+    const std::size_t top = j + n_lanes <= a.columns ? j : 0;
+    for (std::size_t i = 0; i < top; i += n_lanes)
+      transpose_square(a, a, i, j);
+    for (std::size_t c = j; c < std::min(j + n_lanes, a.columns); ++c)
+      for (std::size_t i = top; i < c; ++i)
+        a(i, c) = held(a(c, i));
+  }
 }
 
 void unpack(const Block a, const double *packed, const std::size_t n) {

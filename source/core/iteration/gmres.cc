@@ -106,7 +106,7 @@ void Gmres<Real>::cycle(const Operator &apply, const BigVector<double> &residual
 
     const Eigen::VectorXd products =
         reduce(n, 2 * m, comm, [&](const std::size_t begin, const std::size_t size, double *out) {
-          [[maybe_unused]] const TinyAsZero<Real> guard;
+          [[maybe_unused]] const TinyAsZero guard;
           in_groups(m, [&](const auto count, const std::size_t first) {
             project<count>(&basis[first], next, basis[last].data(), begin, size, out + first, m);
           });
@@ -117,7 +117,7 @@ void Gmres<Real>::cycle(const Operator &apply, const BigVector<double> &residual
     const Eigen::VectorXd factors = -h.cwiseProduct(scale.head(m));
     const double length = std::sqrt(
         reduce(n, 1, comm, [&](const std::size_t begin, const std::size_t size, double *out) {
-          [[maybe_unused]] const TinyAsZero<Real> guard;
+          [[maybe_unused]] const TinyAsZero guard;
           add_combination<Real>(next, scale[last], basis, factors, begin, size);
           project<1>(&basis[m], next, next, begin, size, out, 0);
         })[0]);

@@ -1,4 +1,5 @@
 #include "condensation/dissection_plan.h"
+#include "decomposition/grid_groups.h"
 #include "decomposition/migration.h"
 #include "levels/robin_solver.h"
 
@@ -31,13 +32,13 @@ double direct_flops(const ElementPattern &pattern) {
 
 std::unique_ptr<LinearSolver> make_level(const ElementPattern &pattern, const double group_size,
                                          const unsigned int levels, const std::uint64_t n_fine) {
-  std::vector<unsigned int> labels = bisection_partition(
+  std::vector<unsigned int> labels = knob("GRID", 1) ? group_on_grid(pattern, group_size) : bisection_partition(
       pattern.centers.data(), pattern.n_elements(), std::lround(pattern.n_elements() / group_size));
   if (pattern.space.is_saddle_point)
     split_into_connected_pieces(pattern, labels);
   Options inner;
   inner.levels = levels;
-  inner.adaptive_threshold = knob("THR", 2);
+  inner.adaptive_threshold = knob("THR", 1.4);
   return std::make_unique<RobinSolver>(pattern, labels, inner, RobinParameters{}, n_fine);
 }
 } // namespace

@@ -41,14 +41,13 @@ void LocalProblems::move_coarse_matrices(ElementValues &coarse) {
   matrices.clear();
 }
 
-template <typename Real, typename Work>
+template <typename Work>
 void LocalProblems::for_all(const Work &work) const {
-  ROBINDD_INVARIANT(precision == Precision::single || sizeof(Real) == sizeof(double));
   // Long enough to stream, and short enough to share out.
   const std::size_t n = locals.size(), run = std::clamp<std::size_t>(n / (8 * n_threads()), 1, 64);
   parallel_for((n + run - 1) / run, [&](const std::size_t r) {
-    [[maybe_unused]] const TinyAsZero<Real> guard;
-    thread_local BigVector<Real> scratch;
+    [[maybe_unused]] const TinyAsZero guard;
+    thread_local LocalProblem::Scratch scratch;
     for (std::size_t k = r * run; k < std::min(n, (r + 1) * run); ++k)
       work(locals[k], scratch);
   });
@@ -57,16 +56,16 @@ void LocalProblems::for_all(const Work &work) const {
 template <typename Real>
 void LocalProblems::begin_solve(const Real *load, Real *w, const bool less_load,
                                 const ElementPattern &coarse, double *coarse_parts) const {
-  for_all<Real>([&](const Local &local, BigVector<Real> &scratch) {
+  for_all([&](const Local &local, LocalProblem::Scratch &scratch) {
     local.problem.begin_solve(load + local.start, w + local.start, less_load,
                               coarse_parts + coarse.starts[local.subdomain], scratch);
   });
 }
 
 template <typename Real>
-void LocalProblems::end_solve(const ElementPattern &coarse, const double *coarse_parts,
+void LocalProblems::end_solve(const ElementPattern &coarse, double *coarse_parts,
                               Real *w) const {
-  for_all<Real>([&](const Local &local, BigVector<Real> &scratch) {
+  for_all([&](const Local &local, LocalProblem::Scratch &scratch) {
     local.problem.end_solve(coarse_parts + coarse.starts[local.subdomain], w + local.start,
                             scratch);
   });
@@ -76,6 +75,6 @@ template void LocalProblems::begin_solve(const float *, float *, bool, const Ele
                                          double *) const;
 template void LocalProblems::begin_solve(const double *, double *, bool, const ElementPattern &,
                                          double *) const;
-template void LocalProblems::end_solve(const ElementPattern &, const double *, float *) const;
-template void LocalProblems::end_solve(const ElementPattern &, const double *, double *) const;
+template void LocalProblems::end_solve(const ElementPattern &, double *, float *) const;
+template void LocalProblems::end_solve(const ElementPattern &, double *, double *) const;
 } // namespace robindd::internal

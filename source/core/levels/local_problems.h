@@ -25,7 +25,7 @@ public:
   void begin_solve(const Real *load, Real *w, bool less_load, const ElementPattern &coarse,
                    double *coarse_parts) const;
   template <typename Real>
-  void end_solve(const ElementPattern &coarse, const double *coarse_parts, Real *w) const;
+  void end_solve(const ElementPattern &coarse, double *coarse_parts, Real *w) const;
 
   Precision precision = Precision::full;
   std::size_t bytes() const { return memory.factors.bytes() + memory.couplings.bytes(); }
@@ -46,7 +46,7 @@ private:
   std::vector<Local> locals;
   tbb::enumerable_thread_specific<RobinMatrix> matrices;
 
-  template <typename Real, typename Work>
+  template <typename Work>
   void for_all(const Work &work) const;
 };
 } // namespace robindd::internal
