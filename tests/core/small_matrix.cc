@@ -80,34 +80,18 @@ TEST_P(SmallMatrix, DividesByAFactorAndSubtractsASquare) {
   EXPECT_LT(distance(view(b) * factor, rows), 1e-14);
 }
 
-TEST_P(SmallMatrix, SweepsToTheSchurComplementAndToTheInverse) {
-  const MatrixXd whole = random_definite(n, random);
-  const unsigned int kept = n / 3, swept = n - kept;
-  const MatrixXd coupling = whole.topRightCorner(swept, kept);
-  const MatrixXd solved = solve_definite(whole.topLeftCorner(swept, swept), coupling);
-  Block a = block(whole);
-  Workspace scratch;
-
-  ASSERT_TRUE(sweep(a, swept, scratch));
-  mirror(a);
-  EXPECT_LT(distance(view(a).topRightCorner(swept, kept), solved), 1e-13);
-  EXPECT_LT(distance(view(a).bottomRightCorner(kept, kept),
-                     whole.bottomRightCorner(kept, kept) - coupling.transpose() * solved),
-            1e-13);
-
-  a = block(whole);
-  ASSERT_TRUE(sweep(a, n, scratch));
-  mirror(a);
-  EXPECT_LT(distance(-view(a) * whole, MatrixXd::Identity(n, n)), 1e-13);
+TEST_P(SmallMatrix, InvertsAFactor) {
+  const MatrixXd factor = random_definite(n, random).llt().matrixL();
+  const Block u = block(MatrixXd::Zero(n, n));
+  invert_factor(u, block(factor));
+  EXPECT_LT(distance(view(u) * factor.transpose(), MatrixXd::Identity(n, n)), 1e-14);
 }
 
 TEST_P(SmallMatrix, ReportsAPivotThatIsNotPositive) {
   for (const double pivot : {-1., 0., std::nan("")}) {
     MatrixXd whole = random_definite(n, random);
     whole(n - 1, n - 1) = pivot;
-    Workspace scratch;
     EXPECT_FALSE(factor_panel(block(whole))) << pivot;
-    EXPECT_FALSE(sweep(block(whole), n, scratch)) << pivot;
   }
 }
 

@@ -2,17 +2,11 @@
 
 #include <robindd/internal/simd.h>
 
+#include <algorithm>
 #include <array>
-#include <cstdlib>
 #include <type_traits>
 
 namespace robindd::internal {
-/// How factors are kept. They are always computed in double: rounding them afterwards costs the
-/// root of the condition number, and computing them in single would cost all of it.
-enum class Precision { single, full };
-
-constexpr double single_rounding = 6e-8;
-
 /// As many doubles or floats as `Lanes` has room for.
 using FloatLanes = float __attribute__((vector_size(sizeof(Lanes))));
 template <typename Real>
@@ -80,9 +74,18 @@ inline std::array<Lanes, n_lanes> transposed(const std::array<Lanes, n_lanes> &v
           __builtin_shufflevector(a, c, 2, 3, 6, 7), __builtin_shufflevector(b, d, 2, 3, 6, 7)};
 }
 
-inline double knob(const char *name, const double value) { // KNOB
-  const char *text = std::getenv(name);
-  return text ? std::atof(text) : value;
+/// Puts entry k of each of four arrays into the lanes of `out[k]`.
+inline void interleave(const std::array<const double *, n_lanes> &from, const std::size_t n,
+                       Lanes *out) {
+  for (std::size_t k = 0; n < n_lanes && k < n; ++k)
+    out[k] = Lanes{from[0][k], from[1][k], from[2][k], from[3][k]};
+  for (std::size_t next = 0; n >= n_lanes && next < n; next += n_lanes) {
+    const std::size_t k = std::min(next, n - n_lanes);
+    const auto entries =
+        transposed({load(from[0] + k), load(from[1] + k), load(from[2] + k), load(from[3] + k)});
+    for (std::size_t i = 0; i < n_lanes; ++i)
+      out[k + i] = entries[i];
+  }
 }
 
 inline double sum(const FloatLanes v) {

@@ -1,4 +1,5 @@
 #include "base/arena.h"
+#include "base/lanes.h"
 #include "condensation/condensation.h"
 #include "condensation/front_solves.h"
 #include "condensation/frontal.h"

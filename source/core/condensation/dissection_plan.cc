@@ -174,7 +174,6 @@ DissectionPlan::DissectionPlan(const ElementPattern &pattern, const Subdomain &s
   for (unsigned int &index : indices)
     index = numbers[index];
 
-  std::vector<std::size_t> tops = {0};
   for (const Front &front : fronts) {
     const auto passed = indices.begin() + front.first_index;
     std::sort(passed, passed + front.n_passed);
@@ -182,10 +181,35 @@ DissectionPlan::DissectionPlan(const ElementPattern &pattern, const Subdomain &s
     factor_size += front.factor_size();
     const double whole = front.size(), rest = front.n_passed;
     flops += (whole * whole * whole - rest * rest * rest) / 3;
-    tops.resize(tops.size() - front.n_children);
-    tops.push_back(tops.back() + packed_size(front.n_passed));
-    stack_size = std::max(stack_size, tops.back());
   }
+  place_schur_complements();
+}
+
+/// On two stacks, which the generations take in turn.
+void DissectionPlan::place_schur_complements() {
+  std::vector<unsigned int> stacks(fronts.size()), pending = {0};
+  for (std::size_t f = fronts.size(); f-- > 0;) {
+    stacks[f] = pending.back();
+    pending.pop_back();
+    pending.insert(pending.end(), fronts[f].n_children,
+                   fronts[f].is_in_place() ? stacks[f] : 1 - stacks[f]);
+  }
+
+  std::array<std::vector<std::size_t>, 2> tops = {{{0}, {0}}};
+  std::array<std::size_t, 2> sizes = {};
+  for (std::size_t f = 0; f < fronts.size(); ++f) {
+    std::vector<std::size_t> &own = tops[stacks[f]], &other = tops[1 - stacks[f]];
+    const std::size_t size = packed_size(fronts[f].n_passed);
+    if (!fronts[f].is_in_place()) {
+      other.resize(other.size() - fronts[f].n_children);
+      own.push_back(own.back() + size);
+    }
+    fronts[f].schur_start = own.back() - size;
+    sizes[stacks[f]] = std::max(sizes[stacks[f]], own.back());
+  }
+  for (std::size_t f = 0; f < fronts.size(); ++f)
+    fronts[f].schur_start += stacks[f] * sizes[0];
+  stack_size = sizes[0] + sizes[1];
 }
 
 void DissectionPlan::list_places(const Shape &shape) {
@@ -197,8 +221,11 @@ void DissectionPlan::list_places(const Shape &shape) {
     finder.open(*this, front);
     for (unsigned int e = 0; e < front.n_elements; ++e)
       finder.of_element(*this, shape, *element++, take);
-    for (unsigned int c = 0; c < front.n_children; ++c, waiting.pop_back())
-      finder.of_child(*this, *waiting.back(), take);
+    for (const Part part : {Part::pivots, Part::rest})
+      for (auto child = waiting.end() - front.n_children;
+           !front.is_in_place() && child != waiting.end(); ++child)
+        finder.of_child(*this, **child, columns_for(front, **child, part), take);
+    waiting.resize(waiting.size() - front.n_children);
     waiting.push_back(&front);
   }
 }

@@ -17,7 +17,11 @@ struct DissectionPlan {
     unsigned int n_elements, n_children;
     /// The pivots are multipliers, whose block is negative definite.
     bool negative;
+    /// Where its Schur complement lies in the work space, apart from its children's.
+    std::size_t schur_start = 0;
 
+    /// It has the unknowns of its one child, and works in that one's place.
+    bool is_in_place() const { return n_children == 1 && n_elements == 0; }
     std::size_t size() const { return n_pivots + n_passed; }
     std::size_t factor_size() const { return packed_size(size()) - packed_size(n_passed); }
   };
@@ -29,13 +33,26 @@ struct DissectionPlan {
   /// The new number of each of the shape's unknowns.
   std::vector<unsigned int> numbers;
 
-  /// Lists the place in its front of each entry of each element and child, in the order of their
-  /// use. That pays for a plan that many subdomains share.
+  enum class Part { pivots, rest };
+  using Range = std::pair<unsigned int, unsigned int>;
+  /// The columns of a child's Schur complement that go to a part of its parent's front.
+  Range columns_for(const Front &parent, const Front &child, const Part part) const {
+    unsigned int n = 0;
+    while (n < child.n_passed && indices[child.first_index + n] < parent.first_pivot + parent.n_pivots)
+      ++n;
+    return part == Part::pivots ? Range(0, n) : Range(n, child.n_passed);
+  }
+
+  /// Lists the place in its front of each entry of each element and child, in the order in which
+  /// `Frontal` adds them. That pays for a plan that many subdomains share.
   void list_places(const Shape &shape);
   std::vector<unsigned int> places;
 
   unsigned int n_interior = 0;
   std::size_t largest_front = 0, factor_size = 0, stack_size = 0;
   double flops = 0;
+
+private:
+  void place_schur_complements();
 };
 } // namespace robindd::internal

@@ -30,12 +30,12 @@ public:
   }
 
   template <typename Take>
-  void of_child(const DissectionPlan &plan, const DissectionPlan::Front &child, const Take &take) {
+  void of_child(const DissectionPlan &plan, const DissectionPlan::Front &child, const DissectionPlan::Range columns, const Take &take) {
     const unsigned int n = child.n_passed;
     unsigned int *const place = places.data();
-    for (unsigned int i = 0; i < n; ++i)
+    for (unsigned int i = columns.first; i < n; ++i)
       place[i] = position[plan.indices[child.first_index + i]];
-    for (unsigned int j = 0; j < n; ++j) {
+    for (unsigned int j = columns.first; j < columns.second; ++j) {
       const std::size_t column = packed_column(size, place[j]);
       for (unsigned int i = j; i < n; ++i)
         take(column + place[i]);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/precision.h"
+#include "base/lanes.h"
 #include "condensation/dissection_plan.h"
 
 namespace robindd::internal {

@@ -1,105 +1,12 @@
 #include "condensation/frontal.h"
 
-#include "dense/breakdown.h"
-#include "dense/large_front.h"
-#include <robindd/internal/threads.h>
+#include "base/lanes.h"
+#include "condensation/front_elimination.h"
 
 namespace robindd::internal {
 namespace {
 /// Of pivots, whose roots floats must hold with room to spare.
 constexpr double widest_range = 1e50;
-
-/// The vector type along a column: a front of one subdomain takes four rows at once.
-template <typename Number>
-constexpr unsigned int rows_at_once = n_lanes / width<Number>;
-
-template <typename Value, typename Number>
-inline Value read(const Number *from) {
-  return load<Value>(reinterpret_cast<const double *>(from));
-}
-
-/// Subtracts the products of the first `depth` columns from R Values, from row i on, in each of
-/// the C columns `in`, which are columns j and on. Writes them to `out`.
-template <typename Value, int R, int C, typename Number>
-inline void update_tile(const Number *front, const std::size_t m, const std::size_t depth,
-                        const std::size_t i, const std::size_t j, const Number *const *in,
-                        Number *const *out) {
-  constexpr int step = width<Value> / width<Number>;
-  Value sums[C][R];
-#pragma GCC unroll 4
-  for (int c = 0; c < C; ++c)
-#pragma GCC unroll 4
-    for (int r = 0; r < R; ++r)
-      sums[c][r] = read<Value>(in[c] + i + r * step);
-  for (std::size_t k = 0; k < depth; front += m - ++k) {
-    Value column[R];
-#pragma GCC unroll 4
-    for (int r = 0; r < R; ++r)
-      column[r] = held(read<Value>(front + i + r * step));
-#pragma GCC unroll 4
-    for (int c = 0; c < C; ++c) {
-      const Number factor = held(front[j + c]);
-#pragma GCC unroll 4
-      for (int r = 0; r < R; ++r)
-        sums[c][r] -= column[r] * factor;
-    }
-  }
-#pragma GCC unroll 4
-  for (int c = 0; c < C; ++c)
-#pragma GCC unroll 4
-    for (int r = 0; r < R; ++r)
-      store(reinterpret_cast<double *>(out[c] + i + r * step), sums[c][r]);
-}
-
-template <int C, typename Number>
-inline void update_columns(const Number *front, const std::size_t m, const std::size_t depth,
-                           std::size_t i, const std::size_t j, const Number *const *in,
-                           Number *const *out) {
-  constexpr unsigned int step = rows_at_once<Number>;
-  for (; i + 4 * step <= m; i += 4 * step)
-    update_tile<Lanes, 4, C>(front, m, depth, i, j, in, out);
-  if (i + 2 * step <= m) {
-    update_tile<Lanes, 2, C>(front, m, depth, i, j, in, out);
-    i += 2 * step;
-  }
-  if (i + step <= m) {
-    update_tile<Lanes, 1, C>(front, m, depth, i, j, in, out);
-    i += step;
-  }
-  for (; step > 1 && i < m; ++i)
-    update_tile<Number, 1, C>(front, m, depth, i, j, in, out);
-}
-
-/// Factors the first p columns of a packed front in place, and writes its Schur complement.
-template <typename Number>
-void eliminate(Number *front, const std::size_t m, const std::size_t p, Number *schur) {
-  if constexpr (width<Number> == 1)
-    if (p >= 48)
-      return eliminate_large_front(front, m, p, schur);
-  for (std::size_t j = 0; j < p; ++j) {
-    Number *column = front + packed_column(m, j);
-    if (j > 0)
-      update_columns<1>(front, m, j, j, j, &column, &column);
-    check_pivots(is_positive(column[j]));
-    const Number inverse = 1 / root(column[j]);
-    column[j] = inverse;
-    for (std::size_t i = j + 1; i < m; ++i)
-      column[i] *= inverse;
-  }
-  for (std::size_t j = p; j < m; j += 2) {
-    const Number *in[2] = {front + packed_column(m, j), front + packed_column(m, j) + (m - j - 1)};
-    Number *out[2] = {schur + packed_column(m - p, j - p) - p, nullptr};
-    out[1] = out[0] + (m - j - 1);
-    update_tile<Number, 1, 1>(front, m, p, j, j, in, out);
-    update_columns<2>(front, m, p, j + 1, j, in, out);
-  }
-}
-
-template <typename Number>
-void negate(Number *values, const std::size_t n) {
-  for (std::size_t i = 0; i < n; ++i)
-    values[i] = -values[i];
-}
 } // namespace
 
 /// Reads in the order of memory, which the order of elimination is not.
@@ -116,16 +23,15 @@ void Frontal<Number>::read_elements(const DissectionPlan &plan, const ElementVal
     std::array<const double *, width<Number>> matrices;
     for (unsigned int l = 0; l < width<Number>; ++l)
       matrices[l] = elements.matrix(subdomains[l]->elements[e]);
-    for (std::size_t i = 0; i < element_starts[e + 1] - element_starts[e]; ++i)
-      if constexpr (width<Number> == 1)
-        *values++ = matrices[0][i];
-      else
-        *values++ = Lanes{matrices[0][i], matrices[1][i], matrices[2][i], matrices[3][i]};
+    const std::size_t size = element_starts[e + 1] - element_starts[e];
+    if constexpr (width<Number> == 1)
+      std::copy_n(matrices[0], size, values + element_starts[e]);
+    else
+      interleave(matrices, size, values + element_starts[e]);
   }
 
   Number *const diagonal = at_least(diagonal_space, shape.n_dofs);
   std::fill_n(diagonal, shape.n_dofs, Number{});
-  values = element_space.data();
   for (unsigned int e = 0; e < n; ++e)
     for (unsigned int i = shape.starts[e]; i < shape.starts[e + 1]; ++i) {
       diagonal[plan.numbers[shape.dofs[i]]] += *values;
@@ -133,54 +39,73 @@ void Frontal<Number>::read_elements(const DissectionPlan &plan, const ElementVal
     }
 }
 
+/// Adds n values to the places of a front that `find(take)` gives, unless the plan has them listed.
+/// `part` starts at the place `first`.
+template <typename Number>
+template <typename Find>
+void Frontal<Number>::add(const Number *values, const std::size_t n, Number *part,
+                          const std::size_t first, const Find &find) {
+  if (listed == nullptr)
+    return find([&](const std::size_t place) { part[place - first] += *values++; });
+  const unsigned int *const places = std::exchange(listed, listed + n);
+#pragma GCC unroll 4
+  for (std::size_t k = 0; k < n; ++k)
+    part[places[k] - first] += values[k];
+}
+
+template <typename Number>
+void Frontal<Number>::add_children(const DissectionPlan &plan, const Front &f,
+                                   const DissectionPlan::Part part, Number *to) {
+  for (auto next = waiting.end() - f.n_children; next != waiting.end(); ++next) {
+    const Front &child = **next;
+    const DissectionPlan::Range columns = plan.columns_for(f, child, part);
+    const std::size_t n = child.n_passed, left = packed_size(n - columns.first);
+    add(stack + child.schur_start + packed_size(n) - left, left - packed_size(n - columns.second), to,
+        part == DissectionPlan::Part::rest ? f.factor_size() : 0,
+        [&](const auto &take) { finder.of_child(plan, child, columns, take); });
+  }
+}
+
 template <typename Number>
 Number *Frontal<Number>::factorize(const DissectionPlan &plan, const ElementValues &elements,
                                    const Subdomains &subdomains, Number *factor) {
   read_elements(plan, elements, subdomains);
   const Shape &shape = *subdomains[0]->shape;
-  Number *const front = at_least(front_space, packed_size(plan.largest_front) + 1);
   // The margin keeps the pointers to columns, which lie before their first entry, in the array.
-  Number *top = at_least(stack_space, plan.stack_size + plan.largest_front) + plan.largest_front;
-  std::vector<const DissectionPlan::Front *> waiting;
-  const unsigned int *element = plan.elements.data(), *listed = plan.places.data();
-  const bool is_listed = !plan.places.empty();
-  const auto add_listed = [&](const Number *values, const std::size_t n) {
-    const unsigned int *const places = std::exchange(listed, listed + n);
-#pragma GCC unroll 4
-    for (std::size_t k = 0; k < n; ++k)
-      front[places[k]] += values[k];
-  };
-  const auto adder = [front](const Number *&value) {
-    return [front, &value](const std::size_t place) { front[place] += *value++; };
-  };
+  stack = at_least(stack_space, plan.stack_size + plan.largest_front) + plan.largest_front;
+  listed = plan.places.empty() ? nullptr : plan.places.data();
+  waiting.clear();
+  const unsigned int *element = plan.elements.data();
 
-  for (const DissectionPlan::Front &f : plan.fronts) {
-    const std::size_t m = f.size();
-    if (!is_listed)
+  for (const Front &f : plan.fronts) {
+    const std::size_t m = f.size(), size = f.factor_size();
+    FrontParts<Number> parts = {m, f.n_pivots, factor, nullptr, stack + f.schur_start, f.negative};
+    if (listed == nullptr)
       finder.open(plan, f);
-    std::fill_n(front, packed_size(m), Number{});
-    for (const unsigned int *end = element + f.n_elements; element != end; ++element) {
-      const Number *value = element_space.data() + element_starts[*element];
-      is_listed ? add_listed(value, element_starts[*element + 1] - element_starts[*element])
-                : finder.of_element(plan, shape, *element, adder(value));
+    if (f.n_elements > 0 || f.is_in_place()) {
+      Number *const whole = f.is_in_place() ? parts.schur - size : at_least(leaf_space, packed_size(m));
+      std::fill_n(whole, f.is_in_place() ? 0 : packed_size(m), Number{});
+      for (const unsigned int *end = element + f.n_elements; element != end; ++element)
+        add(element_space.data() + element_starts[*element],
+            element_starts[*element + 1] - element_starts[*element], whole, 0,
+            [&](const auto &take) { finder.of_element(plan, shape, *element, take); });
+      for (std::size_t i = 0; i < size; ++i)
+        factor[i] = held(whole[i]);
+      parts.rest = whole + size;
+      eliminate(parts);
+    } else {
+      // The children's other entries follow the update, which then need not clear or read.
+      std::fill_n(factor, size, Number{});
+      add_children(plan, f, DissectionPlan::Part::pivots, factor);
+      eliminate(parts);
+      add_children(plan, f, DissectionPlan::Part::rest, parts.schur);
     }
-    for (unsigned int c = 0; c < f.n_children; ++c, waiting.pop_back()) {
-      const std::size_t n = packed_size(waiting.back()->n_passed);
-      const Number *value = top -= n;
-      is_listed ? add_listed(value, n) : finder.of_child(plan, *waiting.back(), adder(value));
-    }
-
-    if (f.negative)
-      negate(front, packed_size(m));
-    eliminate(front, m, f.n_pivots, top);
-    if (f.negative)
-      negate(top, packed_size(f.n_passed));
-    factor = std::copy_n(front, f.factor_size(), factor);
-    top += packed_size(f.n_passed);
+    factor += size;
+    waiting.resize(waiting.size() - f.n_children);
     waiting.push_back(&f);
   }
   ROBINDD_INVARIANT(waiting.size() == 1 && element == plan.elements.data() + plan.elements.size());
-  return top - packed_size(plan.fronts.back().n_passed);
+  return stack + plan.fronts.back().schur_start;
 }
 
 template <typename Number>

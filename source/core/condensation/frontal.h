@@ -21,10 +21,22 @@ public:
   double condition(const DissectionPlan &plan, const Number *factor) const;
 
 private:
-  BigVector<Number> front_space, stack_space, element_space, diagonal_space;
+  using Front = DissectionPlan::Front;
+
+  BigVector<Number> leaf_space, stack_space, element_space, diagonal_space;
   std::vector<std::size_t> element_starts;
   FrontPlaces finder;
 
+  // Of the present factorization.
+  Number *stack = nullptr;
+  /// The next of the plan's places, or null.
+  const unsigned int *listed = nullptr;
+  /// The fronts whose parent is still to come.
+  std::vector<const Front *> waiting;
+
+  template <typename Find>
+  void add(const Number *values, std::size_t n, Number *part, std::size_t first, const Find &find);
+  void add_children(const DissectionPlan &plan, const Front &f, DissectionPlan::Part part, Number *to);
   void read_elements(const DissectionPlan &plan, const ElementValues &elements,
                      const Subdomains &subdomains);
 };

@@ -97,6 +97,38 @@ private:
   }
 };
 
+/// A subdomain's shared unknowns, by the subdomains that hold them. The work space of one thread.
+class SubdomainDoFMap::Groups {
+public:
+  struct Group {
+    std::uint64_t key;
+    /// Each unknown's order over all subdomains, and then its number in this one.
+    std::vector<std::uint64_t> entries;
+  };
+
+  Group *begin() { return groups.data(); }
+  Group *end() { return groups.data() + count; }
+
+  void clear() {
+    for (Group &group : *this)
+      group.entries.clear();
+    count = 0;
+  }
+
+  Group &operator[](const std::uint64_t key) {
+    Group *const found = std::find_if(begin(), end(), [&](const Group &g) { return g.key == key; });
+    if (found != end())
+      return *found;
+    groups.resize(std::max(groups.size(), ++count));
+    groups[count - 1].key = key;
+    return groups[count - 1];
+  }
+
+private:
+  std::vector<Group> groups;
+  std::size_t count = 0;
+};
+
 namespace {
 /// Numbers indices as they first appear, in a table small enough to stay in the cache.
 class FirstAppearance {
@@ -172,9 +204,9 @@ SubdomainDoFMap::SubdomainDoFMap(const ElementPattern &pattern,
 
   const Holders holders(*this, edges);
   std::vector<std::vector<Side>> found(subdomains.size());
-  parallel_for(subdomains.size(), [&](const std::size_t s) {
+  parallel_for_with<Groups>(subdomains.size(), [&](const std::size_t s, Groups &groups) {
     // An edge that its means would fill has no dual unknowns.
-    found[s] = find_boundary(s, holders, pattern.space.n_constants() + 1);
+    found[s] = find_boundary(s, holders, pattern.space.n_constants() + 1, groups);
     subdomains[s].center = center_of(pattern, subdomains[s]);
   });
   for (unsigned int s = 0; s < subdomains.size(); ++s) {
@@ -252,42 +284,44 @@ void SubdomainDoFMap::number_dofs(const ElementPattern &pattern,
 }
 
 std::vector<Side> SubdomainDoFMap::find_boundary(const unsigned int s, const Holders &holders,
-                                                 const unsigned int shortest_edge) {
+                                                 const unsigned int shortest_edge, Groups &groups) {
+  using Group = Groups::Group;
   Subdomain &subdomain = subdomains[s];
-  // The group, and then the unknown's order over the subdomain's.
-  using Entry = std::pair<std::uint64_t, std::uint64_t>;
-  std::vector<Entry> shared;
-  shared.reserve(256);
+  groups.clear();
+  groups[Holders::corner];
+  std::size_t n_shared = 0;
   for (unsigned int i = 0; i < subdomain.dofs.size(); ++i)
-    if (const unsigned int dof = subdomain.dofs[i]; holders[dof].everywhere > 1)
-      shared.emplace_back(holders.group(dof, subdomain_offsets[rank] + s),
-                          std::uint64_t(partitioner->order(dof)) << 32 | i);
-  std::sort(shared.begin(), shared.end());
+    if (const unsigned int dof = subdomain.dofs[i]; holders[dof].everywhere > 1) {
+      groups[holders.group(dof, subdomain_offsets[rank] + s)].entries.push_back(
+          std::uint64_t(partitioner->order(dof)) << 32 | i);
+      ++n_shared;
+    }
 
   // Sides go by their first unknown, so that subdomains that are alike list them alike. For an edge
   // that is its order over all subdomains, as the two sides of a face must list its rim alike.
-  for (auto begin = shared.begin(), end = begin;
-       begin != shared.end() && begin->first != Holders::corner; begin = end) {
-    end = std::find_if(begin, shared.end(),
-                       [&](const Entry &entry) { return entry.first != begin->first; });
-    std::uint64_t group = static_cast<unsigned int>(begin->second);
-    if (begin->first >= Holders::first_edge)
-      group = end - begin < shortest_edge ? Holders::corner
-                                          : Holders::first_edge + (begin->second >> 32);
-    std::for_each(begin, end, [&](Entry &entry) { entry.first = group; });
+  std::vector<std::uint64_t> &corners = groups.begin()->entries;
+  for (Group *side = groups.begin() + 1; side != groups.end(); ++side) {
+    std::sort(side->entries.begin(), side->entries.end());
+    if (side->key < Holders::first_edge)
+      side->key = static_cast<unsigned int>(side->entries[0]);
+    else if (side->entries.size() >= shortest_edge)
+      side->key = Holders::first_edge + (side->entries[0] >> 32);
+    else {
+      corners.insert(corners.end(), side->entries.begin(), side->entries.end());
+      side->entries.clear();
+    }
   }
-  std::sort(shared.begin(), shared.end());
+  std::sort(corners.begin(), corners.end());
+  std::sort(groups.begin(), groups.end(),
+            [](const Group &a, const Group &b) { return a.key < b.key; });
 
   std::vector<Side> found;
-  subdomain.boundary.reserve(shared.size() + 1);
-  for (std::size_t b = 0; b < shared.size(); ++b) {
-    subdomain.boundary.push_back(static_cast<unsigned int>(shared[b].second));
-    if (shared[b].first == Holders::corner)
-      continue;
-    if (b == 0 || shared[b].first != shared[b - 1].first)
-      found.push_back({s, subdomain.n_on_sides, 0, invalid});
-    ++found.back().size;
-    ++subdomain.n_on_sides;
+  found.reserve(groups.end() - groups.begin());
+  subdomain.boundary.reserve(n_shared + 1);
+  for (const Group &group : groups) {
+    subdomain.boundary.insert(subdomain.boundary.end(), group.entries.begin(), group.entries.end());
+    if (const unsigned int size = group.entries.size(); size > 0 && group.key != Holders::corner)
+      found.push_back({s, std::exchange(subdomain.n_on_sides, subdomain.n_on_sides + size), size, invalid});
   }
   if (!subdomain.shape->roles.empty())
     if (const unsigned int balance = balance_to_keep(subdomain); balance != invalid) {

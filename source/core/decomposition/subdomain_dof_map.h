@@ -107,6 +107,7 @@ public:
 
 private:
   class Holders;
+  class Groups;
 
   BigVector<unsigned int> elements;
   std::deque<Shape> shapes;
@@ -115,7 +116,7 @@ private:
   std::vector<std::size_t> group_elements(const std::vector<unsigned int> &labels);
   void number_dofs(const ElementPattern &pattern, const std::vector<std::size_t> &element_starts);
   std::vector<Side> find_boundary(unsigned int s, const Holders &holders,
-                                  unsigned int shortest_edge);
+                                  unsigned int shortest_edge, Groups &groups);
   void join_sides(const Holders &holders);
   void find_rims();
 };

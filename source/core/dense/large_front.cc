@@ -8,7 +8,7 @@
 #include <Eigen/Cholesky>
 
 namespace robindd::internal {
-void eliminate_large_front(double *front, const std::size_t m, const std::size_t p, double *schur) {
+void eliminate_large_front(double *front, const std::size_t m, const std::size_t p, const double *before, double *schur) {
   using Matrix = Eigen::Map<Eigen::MatrixXd>;
   constexpr std::size_t block = 192;
   const std::size_t rest = m - p, n_blocks = (rest + block - 1) / block;
@@ -31,10 +31,9 @@ void eliminate_large_front(double *front, const std::size_t m, const std::size_t
     Matrix product(at_least(space, rows * columns), rows, columns);
     product.noalias() = panel.bottomRows(rows) * panel.middleRows(p + first, columns).transpose();
     for (std::size_t j = 0; j < columns; ++j) {
-      const double *in = front + packed_column(m, p + first + j) + p + first;
-      double *out = schur + packed_column(rest, first + j) + first;
+      const std::size_t start = packed_column(rest, first + j) + first;
       for (std::size_t i = j; i < rows; ++i)
-        out[i] = in[i] - product(i, j);
+        schur[start + i] = (before != nullptr ? before[start + i] : 0) - product(i, j);
     }
   });
 

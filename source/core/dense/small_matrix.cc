@@ -1,7 +1,7 @@
 #include "dense/small_matrix.h"
 
 #include "base/packed.h"
-#include "base/precision.h"
+#include "base/lanes.h"
 
 #include <algorithm>
 
@@ -255,34 +255,16 @@ void divide_by_factor(const Block b, const Block l) {
     });
 }
 
-bool sweep(const Block a, const std::size_t count, Workspace &scratch) {
-  const std::size_t n = padded(a.rows);
-  const std::size_t most = n > 256 ? 32 : (n > 128 ? 16 : 8);
-  const Block whole = {a.data, n, n, a.stride}, panel = scratch.zeros(most + n, most);
-  for (std::size_t first = 0, b = 0; first < count; first += b) {
-    // With the pivots' rows of W set to -I and their rows and columns of A to 0, one update
-    // A -= W inverse(A_EE) W^T gives all three results.
-    b = std::min(most, count - first);
-    const Block w = panel.part(most, 0, n, b);
-    for (std::size_t k = 0; k < b; ++k) {
-      const std::size_t pivot = first + k;
-      double *from = a.column(pivot), *to = w.column(k);
-      for (std::size_t i = 0; i < most; ++i)
-        panel(i, k) = i >= k && i < b ? from[first + i] : 0;
-      for (std::size_t i = first; i < n; i += n_lanes) {
-        store(to + i, load(from + i));
-        store(from + i, Lanes{});
-      }
-      for (std::size_t i = 0; i < first; ++i)
-        to[i] = std::exchange(a(pivot, i), 0.);
-      for (std::size_t i = first; i < first + b; ++i)
-        to[i] = i == pivot ? -1 : 0;
-    }
-    if (!factor_panel(panel.part(0, 0, most + n, b)))
-      return false;
-    for (std::size_t j = 0; j < n; j += 4)
-      strip<true, 4>(whole, w, {w.data, w.stride, 1}, j / wide * wide, j);
-  }
-  return true;
+void invert_factor(const Block u, const Block l) {
+  constexpr std::size_t rows = 3 * wide;
+  for (std::size_t j = 0; j < u.columns; ++j)
+    u(j, j) = 1;
+  for (std::size_t j = 0; j < u.columns; j += 4)
+    with_columns(u, j, [&](const auto count) {
+      const Divide<count, true> divide(l, j);
+      for (std::size_t i = 0; i <= j; i += rows)
+        strip<true, count>(u.part(0, 0, std::min(i + rows, j + n_lanes), u.columns),
+                           u.part(0, i, u.rows, j - i), {l.column(i), l.stride, 1}, i, j, divide);
+    });
 }
 } // namespace robindd::internal

@@ -71,9 +71,6 @@ void unpack(Block a, const double *packed, std::size_t n);
 void subtract_square(Block c, Block a);
 /// Replaces B by B L^-1, with L lower triangular.
 void divide_by_factor(Block b, Block l);
-
-/// The symmetric Gauss-Jordan sweep on the first `count` pivots, E, of the lower triangle
-/// of `a`, which comes from a Workspace. With P the other indices, it leaves -inverse(A_EE),
-/// A_PE inverse(A_EE) and the Schur complement. False if a pivot is not positive.
-[[nodiscard]] bool sweep(Block a, std::size_t count, Workspace &scratch);
+/// Writes L^-T into `u`, which comes from a Workspace as zeros.
+void invert_factor(Block u, Block l);
 } // namespace robindd::internal

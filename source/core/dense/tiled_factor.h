@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/precision.h"
+#include "base/lanes.h"
 #include "dense/small_matrix.h"
 
 namespace robindd::internal {

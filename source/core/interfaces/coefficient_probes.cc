@@ -1,5 +1,7 @@
 #include "interfaces/coefficient_probes.h"
 
+#include "base/lanes.h"
+
 #include <cmath>
 
 namespace robindd::internal {
@@ -7,21 +9,45 @@ namespace {
 /// Coefficients may move this much against each other, and this much together.
 constexpr double tolerated_spread = 4, tolerated_drift = 8;
 
-/// The least cost of an unknown when those before it are free to answer it.
-double least_pivot(const double *packed, const std::size_t n) {
-  thread_local std::vector<double> a;
-  a.assign(packed, packed + packed_size(n));
-  double least = a[0];
+/// The least cost of an unknown when those before it are free to answer it, for four matrices.
+Lanes least_pivots(const std::array<const double *, n_lanes> &packed, const std::size_t n) {
+  thread_local BigVector<Lanes> space;
+  Lanes *const a = at_least(space, packed_size(n));
+  interleave(packed, packed_size(n), a);
+  Lanes least = a[0];
   for (std::size_t j = 0; j < n; ++j) {
-    const double *column = a.data() + packed_column(n, j);
-    if (!(column[j] > 0))
-      return 0;
-    least = std::min(least, column[j]);
-    const double inverse = 1 / column[j];
+    const Lanes *column = a + packed_column(n, j), pivot = column[j] > 0 ? column[j] : Lanes{},
+                inverse = pivot > 0 ? 1 / pivot : Lanes{};
+    least = pivot < least ? pivot : least;
     for (std::size_t k = j + 1; k < n; ++k)
-      add_multiple(a.data() + packed_column(n, k) + k, -column[k] * inverse, column + k, n - k);
+      add_multiple(a + packed_column(n, k) + k, -column[k] * inverse, column + k, n - k);
   }
   return least;
+}
+
+/// Writes the two numbers for each of a subdomain's elements.
+void take_probes(const Subdomain &subdomain, const ElementValues &elements, const bool by_pivots,
+                 std::vector<double> &values) {
+  const auto size = [&](const unsigned int e) {
+    return subdomain.shape->starts[e + 1] - subdomain.shape->starts[e];
+  };
+  values.assign(2 * subdomain.n_elements(), 0.);
+  for (unsigned int e = 0, count = 0; e < subdomain.n_elements(); e += count) {
+    const unsigned int n = size(e);
+    for (count = 1; count < n_lanes && e + count < subdomain.n_elements() && size(e + count) == n;)
+      ++count;
+    std::array<const double *, n_lanes> matrices;
+    for (unsigned int l = 0; l < n_lanes; ++l)
+      matrices[l] = elements.matrix(subdomain.elements[e + std::min(l, count - 1)]);
+    const Lanes pivots = by_pivots && n > 0 ? least_pivots(matrices, n) : Lanes{};
+    for (unsigned int l = 0; n > 0 && l < count; ++l)
+      if (const double *a = matrices[l]; a[0] > 0) {
+        const double last = a[packed_size(n) - 1],
+                     cost = by_pivots ? pivots[l] : last - a[n - 1] * a[n - 1] / a[0];
+        values[2 * (e + l)] = a[0];
+        values[2 * (e + l) + 1] = cost > 1e-14 * last ? cost : 0;
+      }
+  }
 }
 } // namespace
 
@@ -54,20 +80,11 @@ std::vector<double> CoefficientProbes::of(const unsigned int s) const {
 void CoefficientProbes::update(const ElementValues &elements) {
   parallel_for_with<std::vector<double>>(scales.size(), [&](const std::size_t s,
                                                             std::vector<double> &values) {
-    const Subdomain &subdomain = map.subdomains[s];
-    values.assign(2 * subdomain.n_elements(), 0.);
+    // In 3D it takes more than two edges to make a gradient, on which beta shows.
+    take_probes(map.subdomains[s], elements, !map.rims.empty(), values);
     double scale = 0;
-    for (unsigned int e = 0; e < subdomain.n_elements(); ++e) {
-      const unsigned int n = subdomain.shape->starts[e + 1] - subdomain.shape->starts[e];
-      const double *a = elements.matrix(subdomain.elements[e]);
-      if (n == 0 || !(a[0] > 0))
-        continue;
-      scale = std::max(scale, values[2 * e] = a[0]);
-      // In 3D it takes more than two edges to make a gradient, on which beta shows.
-      const double last = a[packed_size(n) - 1];
-      const double cost = map.rims.empty() ? last - a[n - 1] * a[n - 1] / a[0] : least_pivot(a, n);
-      values[2 * e + 1] = cost > 1e-14 * last ? cost : 0;
-    }
+    for (std::size_t i = 0; i < values.size(); i += 2)
+      scale = std::max(scale, values[i]);
     const double ratio = scales[s] > 0 ? common_ratio(of(s), values, tolerated_spread) : 0;
     changed[s] = !(ratio > 1 / tolerated_drift && ratio < tolerated_drift);
     if (changed[s] == 0)

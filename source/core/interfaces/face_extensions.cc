@@ -22,11 +22,12 @@ void find_extension(const Block e, Scratch &scratch) {
       factor_pair(scratch.blocks[0].data(), scratch.blocks[1].data(), n, scratch.whole);
   Block c = {};
   with_least_shift(false, [&](const double factor) {
-    c = scratch.product.zeros(n, n);
-    multiply_transposed(c.part(0, 0, n, m), pair.part(n, 0, n, n), pair.part(2 * n, 0, m, n));
+    c = scratch.product.zeros(n, m);
+    multiply_transposed(c, pair.part(n, 0, n, n), pair.part(2 * n, 0, m, n));
     scale_diagonal(c, factor);
-    return sweep(c, m, scratch.small);
+    return factor_panel(c);
   });
+  divide_by_factor(c.part(m, 0, e.rows, m), c);
   for (std::size_t k = 0; k < m; ++k)
     std::copy_n(&c(m, k), e.rows, e.column(k));
 }

@@ -47,17 +47,18 @@ void invert(const SubdomainDoFMap &map, const Subdomain &subdomain, const bool m
   bool has_dead_end = false;
   for (std::size_t i = 0; i < n; ++i)
     has_dead_end |= schur[packed_column(n_all, i) + i] <= 0;
-  Block inverse = {};
+  const Block l = scratch.factor.uninitialized(n, n);
   const auto attempt = [&](const double factor, const double share_of_largest) {
-    inverse = scratch.matrix.zeros(n, n);
-    unpack(inverse, schur, n_all);
-    scale_diagonal(inverse, factor);
+    for (std::size_t j = 0; j < n; ++j)
+      store(&l(l.padded().rows - n_lanes, j), Lanes{});
+    unpack(l, schur, n_all);
+    scale_diagonal(l, factor);
     double largest = 1e-100;
     for (std::size_t i = 0; i < n; ++i)
-      largest = std::max(largest, std::abs(inverse(i, i)));
+      largest = std::max(largest, std::abs(l(i, i)));
     for (std::size_t i = 0; i < n; ++i)
-      inverse(i, i) += share_of_largest * largest;
-    return sweep(inverse, n, scratch.panel);
+      l(i, i) += share_of_largest * largest;
+    return factor_panel(l);
   };
   // On a coarse level an unknown may cost this side nothing, and no factor shifts a zero: the
   // difference of the multipliers on a hanging face is such a one, for the larger cell. Of a
@@ -66,16 +67,27 @@ void invert(const SubdomainDoFMap &map, const Subdomain &subdomain, const bool m
     return attempt(factor, 0) || (may_float && (attempt(factor, 1e-13) || attempt(factor, 1e-8) ||
                                                 (has_dead_end && attempt(factor, 1e3))));
   });
+
+  // The inverse is U U^T, and a block needs only its own rows of U.
+  const Block u = scratch.inverse.zeros(n + n_lanes, n).part(0, 0, n, n);
+  invert_factor(u, l);
   for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i) {
     const Side &side = map.sides[i];
-    const std::size_t end = side.offset + side.size;
-    for (const unsigned int *k = map.rim(side), *const last = k + side.rim_size; k != last; ++k) {
-      out = std::transform(k, last, out, [&](const unsigned int l) { return -inverse(l, *k); });
-      for (std::size_t j = side.offset; j < end; ++j)
-        *out++ = -inverse(*k, j);
+    const std::size_t m = side.rim_size + side.size;
+    Block rows = u.part(side.offset, side.offset, m, n - side.offset);
+    if (side.rim_size > 0) {
+      rows = scratch.rows.zeros(m, n - side.offset);
+      for (std::size_t j = 0; j < rows.columns; ++j) {
+        const double *from = u.column(side.offset + j);
+        for (std::size_t k = 0; k < side.rim_size; ++k)
+          rows(k, j) = from[map.rim(side)[k]];
+        copy_short(from + side.offset, side.size, &rows(side.rim_size, j));
+      }
     }
-    for (std::size_t j = side.offset; j < end; ++j)
-      out = std::transform(&inverse(j, j), &inverse(end, j), out, std::negate());
+    const Block block = scratch.block.zeros(m, m);
+    subtract_square(block.padded(), rows);
+    for (std::size_t j = 0; j < m; ++j)
+      out = std::transform(&block(j, j), &block(m, j), out, std::negate());
   }
 }
 } // namespace

@@ -35,7 +35,7 @@ public:
   };
 
   struct Scratch {
-    Workspace matrix, panel;
+    Workspace factor, inverse, rows, block;
   };
 
 private:

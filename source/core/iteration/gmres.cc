@@ -1,7 +1,7 @@
 #include "iteration/gmres.h"
 
 #include "base/groups.h"
-#include "base/precision.h"
+#include "base/lanes.h"
 
 #include <Eigen/Core>
 #include <Eigen/Jacobi>

@@ -1,5 +1,7 @@
 #include "levels/local_problems.h"
 
+#include "base/lanes.h"
+
 #include <cmath>
 
 namespace robindd::internal {

@@ -9,23 +9,104 @@ namespace {
 using Copy = TornFluxes::Copy;
 
 template <typename Cells>
-void fix_and_factor(Cells &lanes, const TornFluxes &torn, const std::size_t c,
-                    const unsigned int count) {
-  for (unsigned int l = 0; l < n_lanes; ++l)
-    for (unsigned int i = 0; i < lanes.n(); ++i)
-      if (torn.copies[(c + std::min(l, count - 1)) * lanes.n() + i] == Copy::fixed)
-        lanes.fix(l, i);
+void fix_and_factor(Cells &lanes, const TornFluxes &torn) {
+  const Copy *copies = &torn.copies[lanes.entry(0, 0)];
+  if (std::memchr(copies, static_cast<int>(Copy::fixed), lanes.count * lanes.n()) != nullptr)
+    for (unsigned int l = 0; l < n_lanes; ++l)
+      for (unsigned int i = 0; i < lanes.n(); ++i)
+        if (torn.copies[lanes.entry(l, i)] == Copy::fixed)
+          lanes.fix(l, i);
   lanes.factor();
 }
 
-struct FormScratch {
+/// Adds the first n of each cell's values to a vector.
+template <typename Cells>
+void scatter(const Cells &lanes, const TornFluxes &torn, const Lanes *values, const unsigned int n,
+             const SharedSum sum) {
+  for (unsigned int l = 0; l < lanes.count; ++l) {
+    const unsigned int *dofs = &torn.dofs[lanes.entry(l, 0)];
+    for (unsigned int i = 0; i < n; ++i)
+      sum.add(dofs[i], values[i][l]);
+  }
+}
+
+/// Writes cells' parts of C inverse(M) C^T. An object is the work space of one thread.
+class MultiplierMatrices {
+public:
+  MultiplierMatrices(const MixedCells &cells, const TornFluxes &torn, const Columns &columns)
+      : cells(cells), torn(torn), columns(columns), inverse(cells.n_fluxes * cells.size()) {}
+
+  template <typename Cells>
+  void write(Cells &lanes, ElementValues &elements) {
+    const unsigned int n = lanes.n();
+    fix_and_factor(lanes, torn);
+    for (unsigned int i = 0; i < n; ++i)
+      if (!is_positive(i < lanes.n_fluxes() ? lanes(i, i) : -lanes(i, i)) ||
+          !std::isfinite(sum(lanes(i, i))))
+        throw Breakdown(
+            "a cell's mixed matrix is singular, or its flux block is not positive definite");
+    for (unsigned int i = 0; i < lanes.n_fluxes(); ++i) {
+      Lanes *const column = &inverse[i * n];
+      for (unsigned int k = 0; k < n; ++k)
+        column[k] = Lanes{} + (k == i ? 1. : 0.);
+      lanes.solve(column);
+    }
+    for (unsigned int l = 0; l < lanes.count; ++l) {
+      const std::size_t c = lanes.numbers[l], m = elements.size(c);
+      const auto entry = [&](const unsigned int i, const unsigned int j) {
+        return inverse[i * n + j][l];
+      };
+      double *matrix = elements.matrix(c);
+      if (m == lanes.n_fluxes() && !torn.has_ties() && columns.size() == 0) {
+        for (unsigned int j = 0; j < lanes.n_fluxes(); ++j)
+          for (unsigned int i = j; i < lanes.n_fluxes(); ++i)
+            *matrix++ = torn.sign(c * n + i) * torn.sign(c * n + j) * entry(j, i);
+        continue;
+      }
+      list_links(c, elements.weights(c));
+      std::fill_n(matrix, packed_size(m), 0.);
+      for (const Link &a : links)
+        for (const Link &b : links)
+          if (b.slot >= a.slot)
+            matrix[packed_column(m, a.slot) + b.slot] +=
+                a.coefficient * b.coefficient * entry(a.unknown, b.unknown);
+    }
+  }
+
+private:
   struct Link {
     unsigned int unknown, slot;
     double coefficient;
   };
+
+  const MixedCells &cells;
+  const TornFluxes &torn;
+  const Columns columns;
+  /// Its columns for the fluxes.
+  BigVector<Lanes> inverse;
   std::vector<unsigned int> multipliers;
   std::vector<Link> links;
-  BigVector<Lanes> inverse;
+
+  /// Also writes the multipliers' weights.
+  void list_links(const std::size_t c, double *weights) {
+    const unsigned int n = cells.size();
+    torn.list_multipliers(c, multipliers);
+    std::fill_n(weights, multipliers.size() * columns.size(), 0.);
+    links.clear();
+    torn.for_links(c, [&](const unsigned int i, const unsigned int multiplier, const double coefficient) {
+      const unsigned int slot =
+          std::find(multipliers.begin(), multipliers.end(), multiplier) - multipliers.begin();
+      links.push_back({i, slot, coefficient});
+      if (multiplier != torn.dofs[c * n + i])
+        return;
+      // The multiplier's value if the pressure is 1, and the dual of the flux's mass.
+      double *const row = weights + slot * columns.size();
+      if (columns.n_means > 0)
+        row[0] = coefficient * cells.force_of_constant(c, i);
+      if (columns.has_robin && cells.masses[c * n + i] > 0)
+        row[columns.mass()] = row[columns.trace()] = 1 / cells.masses[c * n + i];
+    });
+  }
 };
 } // namespace
 
@@ -59,111 +140,62 @@ void Hybridization::sum_diagonal(const Ties &ties) {
 
 void Hybridization::form(const Columns &columns, const Ties &ties, ElementValues &elements) {
   sum_diagonal(ties);
-  const unsigned int n_fluxes = cells.n_fluxes, n_columns = columns.size();
-  tbb::enumerable_thread_specific<FormScratch> scratches;
-  for_cell_lanes(cells, [&](auto &lanes, const std::size_t first, const unsigned int count) {
-    FormScratch &scratch = scratches.local();
-    const unsigned int n = lanes.n();
-    fix_and_factor(lanes, torn, first, count);
-    for (unsigned int i = 0; i < n; ++i)
-      if (!is_positive(i < n_fluxes ? lanes(i, i) : -lanes(i, i)) ||
-          !std::isfinite(sum(lanes(i, i))))
-        throw Breakdown(
-            "a cell's mixed matrix is singular, or its flux block is not positive definite");
-
-    Lanes *const inverse = at_least(scratch.inverse, n_fluxes * n);
-    unsigned int n_inverted = 0;
-    for (unsigned int l = 0; l < count; ++l) {
-      const std::size_t c = first + l;
-      torn.list_multipliers(c, scratch.multipliers);
-      const unsigned int m = scratch.multipliers.size();
-      double *const matrix = elements.matrix(c), *const weights = elements.weights(c);
-      std::fill_n(matrix, packed_size(m), 0.);
-      std::fill_n(weights, m * n_columns, 0.);
-
-      scratch.links.clear();
-      torn.for_links(
-          c, [&](const unsigned int i, const unsigned int multiplier, const double coefficient) {
-            const unsigned int slot =
-                std::find(scratch.multipliers.begin(), scratch.multipliers.end(), multiplier) -
-                scratch.multipliers.begin();
-            scratch.links.push_back({i, slot, coefficient});
-            for (; n_inverted <= i; ++n_inverted) {
-              std::fill_n(inverse + n_inverted * n, n, Lanes{});
-              inverse[n_inverted * (n + 1)] += 1;
-              lanes.solve(inverse + n_inverted * n);
-            }
-            if (multiplier != torn.dofs[c * n + i])
-              return;
-            // The multiplier's value if the pressure is 1, and the dual of the flux's mass.
-            if (columns.n_means > 0)
-              weights[slot * n_columns] = coefficient * cells.force_of_constant(c, i);
-            if (columns.has_robin && cells.masses[c * n + i] > 0)
-              weights[slot * n_columns + columns.mass()] =
-                  weights[slot * n_columns + columns.trace()] = 1 / cells.masses[c * n + i];
-          });
-      for (const FormScratch::Link &a : scratch.links)
-        for (const FormScratch::Link &b : scratch.links)
-          if (b.slot >= a.slot)
-            matrix[packed_column(m, a.slot) + b.slot] +=
-                a.coefficient * b.coefficient * lane(inverse[a.unknown * n + b.unknown], l);
-    }
-  });
+  tbb::enumerable_thread_specific<MultiplierMatrices> writers(
+      [&] { return MultiplierMatrices(cells, torn, columns); });
+  for_cell_lanes(cells, [&](auto &lanes) { writers.local().write(lanes, elements); });
 }
 
 template <typename Cells>
-void Hybridization::share_and_factor(Cells &lanes, const std::size_t c, const unsigned int count,
-                                     const double *r) const {
-  const unsigned int n = lanes.n();
-  for (unsigned int i = 0; i < n; ++i) {
-    Lanes share = {}, value = {};
-    for (unsigned int l = 0; l < count; ++l) {
-      const Copy copy = torn.copies[(c + l) * n + i];
-      const unsigned int dof = torn.dofs[(c + l) * n + i];
-      if (i < cells.n_fluxes)
-        share[l] = lanes(i, i)[l] * inverse_diagonal[dof];
-      else
-        share[l] = copy == Copy::fixed ? 0 : 1;
-      value[l] = r[dof];
-    }
-    lanes.first()[i] = share * value;
+void Hybridization::share_and_factor(Cells &lanes, const double *r) const {
+  for (unsigned int i = 0; i < lanes.n(); ++i) {
+    const Lanes share =
+        i < lanes.n_fluxes()
+            ? lanes(i, i) * lanes.gather(i, [&](auto k) { return inverse_diagonal[torn.dofs[k]]; })
+            : lanes.gather(i, [&](auto k) { return torn.copies[k] == Copy::fixed ? 0. : 1.; });
+    lanes.first()[i] = share * lanes.gather(i, [&](auto k) { return r[torn.dofs[k]]; });
     lanes.second()[i] = share;
   }
-  fix_and_factor(lanes, torn, c, count);
+  fix_and_factor(lanes, torn);
 }
 
 void Hybridization::reduce(const double *r, double *load) const {
   const SharedSum sum(load);
-  for_cell_lanes(cells, [&](auto &lanes, const std::size_t c, const unsigned int count) {
-    share_and_factor(lanes, c, count, r);
-    lanes.solve(lanes.first());
-    for (unsigned int l = 0; l < count; ++l)
-      torn.for_links(c + l, [&](const unsigned int i, const unsigned int multiplier,
-                                const double coefficient) {
-        sum.add(multiplier, coefficient * lane(lanes.first()[i], l));
+  for_cell_lanes(cells, [&](auto &lanes) {
+    Lanes *const local = lanes.first();
+    share_and_factor(lanes, r);
+    lanes.solve(local);
+    for (unsigned int l = 0; torn.has_ties() && l < lanes.count; ++l)
+      torn.for_tie_links(lanes.numbers[l], [&](const unsigned int i, const unsigned int multiplier,
+                                               const double coefficient) {
+        sum.add(multiplier, coefficient * lane(local[i], l));
       });
+    for (unsigned int i = 0; i < lanes.n_fluxes(); ++i)
+      local[i] *= lanes.gather(i, [&](auto k) { return torn.sign(k); });
+    scatter(lanes, torn, local, lanes.n_fluxes(), sum);
   });
 }
 
 double Hybridization::recover(const double *r, const double *lambda, double *x) const {
   const SharedSum sum(x);
   std::vector<double> moves(cells.n_cells() / cells_in_chunk + 1);
-  for_cell_lanes(cells, [&](auto &lanes, const std::size_t c, const unsigned int count) {
-    const unsigned int n = lanes.n();
+  for_cell_lanes(cells, [&](auto &lanes) {
     Lanes *const local = lanes.first();
-    share_and_factor(lanes, c, count, r);
-    for (unsigned int l = 0; l < count; ++l)
-      torn.for_links(c + l, [&](const unsigned int i, const unsigned int multiplier,
-                                const double coefficient) {
+    share_and_factor(lanes, r);
+    for (unsigned int i = 0; i < lanes.n_fluxes(); ++i)
+      local[i] -= lanes.gather(i, [&](auto k) { return torn.sign(k); }) *
+                  lanes.gather(i, [&](auto k) { return lambda[torn.dofs[k]]; });
+    for (unsigned int l = 0; torn.has_ties() && l < lanes.count; ++l)
+      torn.for_tie_links(lanes.numbers[l], [&](const unsigned int i, const unsigned int multiplier,
+                                               const double coefficient) {
         lane(local[i], l) -= coefficient * lambda[multiplier];
       });
     lanes.solve(local);
-    double &move = moves[c / cells_in_chunk];
-    for (unsigned int l = 0; l < count; ++l) {
-      for (unsigned int i = 0; i < n; ++i)
-        sum.add(torn.dofs[(c + l) * n + i], lane(lanes.second()[i], l) * lane(local[i], l));
-      move = std::max(move, std::abs(lane(local[cells.n_fluxes], l)));
-    }
+    double &move = moves[lanes.numbers[0] / cells_in_chunk];
+    for (unsigned int l = 0; l < lanes.count; ++l)
+      move = std::max(move, std::abs(lane(local[lanes.n_fluxes()], l)));
+    for (unsigned int i = 0; i < lanes.n(); ++i)
+      local[i] *= lanes.second()[i];
+    scatter(lanes, torn, local, lanes.n(), sum);
   });
   return *std::max_element(moves.begin(), moves.end());
 }
@@ -180,51 +212,43 @@ void Hybridization::Flow::merge(const Flow &other) {
 Hybridization::Flow Hybridization::subtract_product(const double *x, double *r) const {
   constexpr double squared_rounding = 1e-31;
   const SharedSum sum(r);
-  const unsigned int n_fluxes = cells.n_fluxes;
   std::vector<Flow> flows(cells.n_cells() / cells_in_chunk + 1);
-  for_cell_lanes(cells, [&](auto &lanes, const std::size_t c, const unsigned int count) {
-    const unsigned int n = lanes.n();
-    Lanes *const local = lanes.first(), *const outflows = lanes.second();
+  for_cell_lanes(cells, [&](auto &lanes) {
+    const unsigned int n = lanes.n(), n_fluxes = lanes.n_fluxes();
+    Lanes *const local = lanes.first(), *const change = lanes.second();
+    for (unsigned int i = 0; i < n; ++i)
+      local[i] = lanes.gather(i, [&](auto k) { return x[torn.dofs[k]]; });
+    Lanes energy = {}, noise = {}, through = {}, net = {}, gross = {}, imbalance = {};
+#pragma GCC unroll 7
     for (unsigned int i = 0; i < n; ++i) {
-      local[i] = outflows[i] = Lanes{};
-      for (unsigned int l = 0; l < count; ++l)
-        lane(local[i], l) = x[torn.dofs[(c + l) * n + i]];
-    }
-    Lanes energy = {}, noise = {};
-    for (unsigned int i = 0; i < n; ++i) {
-      Lanes of_fluxes = {}, of_pressures = {};
+      Lanes of_fluxes = {}, of_pressures = {}, outflow = {};
       for (unsigned int j = 0; j < n_fluxes; ++j)
         of_fluxes += lanes(i, j) * local[j];
       for (unsigned int j = n_fluxes; j < n; ++j) {
         of_pressures += lanes(i, j) * local[j];
-        outflows[i] += lanes(i, j) * cells.constant[j - n_fluxes] * local[i];
+        outflow += lanes(i, j) * cells.constant[j - n_fluxes] * local[i];
       }
-      energy += i < n_fluxes ? of_fluxes * local[i] : Lanes{};
+      change[i] = -of_fluxes - of_pressures;
       noise += of_pressures * (i < n_fluxes ? of_pressures / lanes(i, i) : -local[i]);
-      for (unsigned int l = 0; l < count; ++l)
-        sum.add(torn.dofs[(c + l) * n + i], -of_fluxes[l] - of_pressures[l]);
+      through += magnitude(outflow);
+      if (i >= n_fluxes)
+        continue;
+      energy += of_fluxes * local[i];
+      net += outflow;
+      gross += magnitude(outflow) * lanes.gather(i, [&](auto k) { return torn.on_boundary(k); });
     }
+    scatter(lanes, torn, change, n, sum);
+    for (unsigned int i = n_fluxes; i < n; ++i)
+      imbalance += cells.constant[i - n_fluxes] * lanes.gather(i, [&](auto k) {
+        return torn.copies[k] == Copy::fixed ? 0 : r[torn.dofs[k]];
+      });
 
-    for (unsigned int l = 0; l < count; ++l) {
-      Flow flow = {energy[l], squared_rounding * noise[l]};
-      double net = 0, imbalance = 0;
-      for (unsigned int i = 0; i < n; ++i) {
-        const Copy copy = torn.copies[(c + l) * n + i];
-        const double outflow = lane(outflows[i], l);
-        flow.through += std::abs(outflow);
-        if (i < n_fluxes) {
-          net += outflow;
-          flow.gross += copy == Copy::open || copy == Copy::fixed ? std::abs(outflow) : 0;
-        } else if (copy != Copy::fixed)
-          imbalance += cells.constant[i - n_fluxes] * r[torn.dofs[(c + l) * n + i]];
-      }
-      flow.gross += std::abs(net);
-      flow.imbalance = std::abs(imbalance);
-      // Where a force drives the flow, the pressure may be zero. The drop across the cell is not.
-      flow.pressure = std::max(std::abs(lane(local[n_fluxes], l)),
-                               flow.through > 0 ? flow.energy / flow.through : 0);
-      flows[c / cells_in_chunk].merge(flow);
-    }
+    // Where a force drives the flow, the pressure may be zero. The drop across the cell is not.
+    const Lanes pressure = larger(through > 0 ? energy / through : Lanes{}, magnitude(local[n_fluxes]));
+    for (unsigned int l = 0; l < lanes.count; ++l)
+      flows[lanes.numbers[0] / cells_in_chunk].merge(
+          {energy[l], squared_rounding * noise[l], gross[l] + std::abs(net[l]),
+           std::abs(imbalance[l]), through[l], pressure[l]});
   });
   Flow total;
   for (const Flow &flow : flows)

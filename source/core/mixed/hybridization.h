@@ -51,6 +51,6 @@ private:
 
   /// Leaves the cells' shares of r in the first vector, and its weights in the second.
   template <typename Cells>
-  void share_and_factor(Cells &lanes, std::size_t c, unsigned int count, const double *r) const;
+  void share_and_factor(Cells &lanes, const double *r) const;
 };
 } // namespace robindd::internal

@@ -1,8 +1,7 @@
 #pragma once
 
+#include "base/lanes.h"
 #include "decomposition/element_system.h"
-
-#include <robindd/internal/simd.h>
 
 namespace robindd::internal {
 /// The cell matrices [A, B^T; B, -D] of a mixed problem whose pressures belong to one cell each.
@@ -41,7 +40,8 @@ struct MixedCells {
 };
 
 /// The matrices of a few cells, one in each lane. Factoring them anew in every pass is quicker
-/// than reading factors, and leaves the matrices for the residual. A size N of 0 is a variable one.
+/// than reading factors, and leaves the matrices for the residual. A size N has one pressure, and 0 is
+/// a variable size.
 template <unsigned int N>
 class CellLanes {
 public:
@@ -49,6 +49,7 @@ public:
       : cells(cells), size(cells.size()), storage(packed_size(size) + 2 * size) {}
 
   unsigned int n() const { return N > 0 ? N : size; }
+  unsigned int n_fluxes() const { return N > 0 ? N - 1 : cells.n_fluxes; }
   /// Vectors of n entries to work on.
   Lanes *first() { return storage.data() + packed_size(n()); }
   Lanes *second() { return first() + n(); }
@@ -56,14 +57,29 @@ public:
     return storage[packed_index(n(), i, j)];
   }
 
-  /// The lanes beyond `count` repeat the last cell.
-  void read(const std::size_t c, const unsigned int count) {
+  /// The cells in the lanes. Those beyond `count` repeat the last.
+  std::array<std::size_t, n_lanes> numbers = {};
+  unsigned int count = 0;
+
+  void read(const std::size_t c, const unsigned int n_cells) {
+    count = n_cells;
     std::array<const double *, n_lanes> from;
-    for (unsigned int l = 0; l < n_lanes; ++l)
-      from[l] = cells.matrices.data() + (c + std::min(l, count - 1)) * packed_size(n());
-    Lanes *const m = storage.data();
-    for (std::size_t k = 0; k < packed_size(n()); ++k)
-      m[k] = Lanes{from[0][k], from[1][k], from[2][k], from[3][k]};
+    for (unsigned int l = 0; l < n_lanes; ++l) {
+      numbers[l] = c + std::min(l, count - 1);
+      from[l] = cells.matrices.data() + numbers[l] * packed_size(n());
+    }
+    for (std::size_t k = 0; k < n_lanes * packed_size(n()); k += 8)
+      __builtin_prefetch(from[0] + k + 512);
+    interleave(from, packed_size(n()), storage.data());
+  }
+
+  /// The place of a lane's unknown i in an array by cell and unknown.
+  std::size_t entry(const unsigned int l, const unsigned int i) const { return numbers[l] * n() + i; }
+
+  /// The four `value(entry)` of unknown i.
+  template <typename Value>
+  Lanes gather(const unsigned int i, const Value &value) const {
+    return Lanes{value(entry(0, i)), value(entry(1, i)), value(entry(2, i)), value(entry(3, i))};
   }
 
   /// Cuts an unknown off from the others.
@@ -75,13 +91,15 @@ public:
   /// L D L^T in place, with D inverted. With the fluxes first, it needs no pivoting.
   void factor() {
     Lanes *const m = storage.data();
-    for (unsigned int j = 0; j < n(); ++j) {
-      Lanes *column = m + packed_column(n(), j);
+    const unsigned int rows = n();
+#pragma GCC unroll 7
+    for (unsigned int j = 0; j < rows; ++j) {
+      Lanes *column = m + packed_column(rows, j);
       const Lanes inverse = column[j] = 1 / column[j];
-      for (unsigned int k = j + 1; k < n(); ++k) {
+      for (unsigned int k = j + 1; k < rows; ++k) {
         const Lanes multiple = column[k] * inverse;
-        for (unsigned int i = k; i < n(); ++i)
-          m[packed_column(n(), k) + i] -= multiple * column[i];
+        for (unsigned int i = k; i < rows; ++i)
+          m[packed_column(rows, k) + i] -= multiple * column[i];
         column[k] = multiple;
       }
     }
@@ -89,14 +107,17 @@ public:
 
   void solve(Lanes *__restrict x) const {
     const Lanes *const m = storage.data();
-    for (unsigned int j = 0; j < n(); ++j)
-      for (unsigned int i = j + 1; i < n(); ++i)
-        x[i] -= m[packed_column(n(), j) + i] * x[j];
-    for (unsigned int k = 1; k <= n(); ++k) {
-      const unsigned int j = n() - k;
-      Lanes value = x[j] * m[packed_column(n(), j) + j];
-      for (unsigned int i = j + 1; i < n(); ++i)
-        value -= m[packed_column(n(), j) + i] * x[i];
+    const unsigned int rows = n();
+#pragma GCC unroll 7
+    for (unsigned int j = 0; j < rows; ++j)
+      for (unsigned int i = j + 1; i < rows; ++i)
+        x[i] -= m[packed_column(rows, j) + i] * x[j];
+#pragma GCC unroll 7
+    for (unsigned int k = 1; k <= rows; ++k) {
+      const unsigned int j = rows - k;
+      Lanes value = x[j] * m[packed_column(rows, j) + j];
+      for (unsigned int i = j + 1; i < rows; ++i)
+        value -= m[packed_column(rows, j) + i] * x[i];
       x[j] = value;
     }
   }
@@ -109,7 +130,7 @@ private:
 
 constexpr std::size_t cells_in_chunk = 256;
 
-/// Calls `work(lanes, first cell, number of cells)` for all cells, on all threads.
+/// Calls `work(lanes)` for all cells, on all threads.
 template <typename Work>
 void for_cell_lanes(const MixedCells &cells, const Work &work) {
   const std::size_t n = cells.n_cells();
@@ -118,13 +139,12 @@ void for_cell_lanes(const MixedCells &cells, const Work &work) {
       CellLanes<decltype(size)::value> lanes(cells);
       for (std::size_t c = chunk * cells_in_chunk; c < std::min(n, (chunk + 1) * cells_in_chunk);
            c += n_lanes) {
-        const unsigned int count = std::min<std::size_t>(n_lanes, n - c);
-        lanes.read(c, count);
-        work(lanes, c, count);
+        lanes.read(c, std::min<std::size_t>(n_lanes, n - c));
+        work(lanes);
       }
     });
   };
-  switch (cells.size()) {
+  switch (cells.n_pressures == 1 ? cells.size() : 0) {
   case 4:
     return run(std::integral_constant<unsigned int, 4>());
   case 5:

@@ -36,9 +36,27 @@ public:
     for (unsigned int i = 0; i < n_fluxes; ++i)
       if (const Copy copy = copies[c * n + i]; copy == Copy::minus || copy == Copy::plus)
         work(i, dofs[c * n + i], static_cast<double>(copy));
-    for (std::size_t k = tie_links.empty() ? 0 : tie_starts[c];
-         !tie_links.empty() && k < tie_starts[c + 1]; ++k)
+    for_tie_links(c, work);
+  }
+
+  /// The same for those links that do not join two copies.
+  template <typename Work>
+  void for_tie_links(const std::size_t c, const Work &work) const {
+    for (std::size_t k = has_ties() ? tie_starts[c] : 0; has_ties() && k < tie_starts[c + 1]; ++k)
       work(tie_links[k].entry % n, tie_links[k].multiplier, tie_links[k].coefficient);
+  }
+  bool has_ties() const { return !tie_links.empty(); }
+
+  /// The coefficient of an entry's own multiplier, or 0.
+  double sign(const std::size_t entry) const {
+    static constexpr double signs[] = {-1, 0, 1, 0, 0, 0};
+    return signs[static_cast<int>(copies[entry]) + 1];
+  }
+
+  /// 1 if an entry's flux enters or leaves the domain, or 0.
+  double on_boundary(const std::size_t entry) const {
+    static constexpr double marks[] = {0, 0, 0, 0, 1, 1};
+    return marks[static_cast<int>(copies[entry]) + 1];
   }
 
   /// A cell's multipliers, each once.

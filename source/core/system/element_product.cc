@@ -1,43 +1,56 @@
 #include "system/element_product.h"
 
+#include "base/lanes.h"
 #include "base/shared_sum.h"
 
 namespace robindd::internal {
 namespace {
-/// `Size` is an integer, or a constant that lets the loops unroll. `work` has twice so many
-/// entries.
-template <typename Size>
-void subtract_element(const Size n, const unsigned int *dofs, const double *a, const double *x,
-                      const SharedSum &r, double *__restrict work) {
+/// `work` has twice as many entries as the element.
+void subtract_element(const unsigned int n, const unsigned int *dofs, const double *a,
+                      const double *x, const SharedSum r, double *work) {
   double *const in = work, *const out = work + n;
   for (unsigned int i = 0; i < n; ++i) {
     in[i] = x[dofs[i]];
     out[i] = 0;
   }
-  for (unsigned int j = 0; j < n; ++j) {
-    const double *column = a + packed_column(n, j);
-    double sum = out[j] + column[j] * in[j];
-    for (unsigned int i = j + 1; i < n; ++i) {
-      sum += column[i] * in[i];
-      out[i] += column[i] * in[j];
-    }
-    r.add(dofs[j], -sum);
+  for (unsigned int j = 0; j < n; a += n - j++) {
+    add_multiple(out + j + 1, in[j], a + 1, n - j - 1);
+    r.add(dofs[j], -out[j] - dot(a, in + j, n - j));
   }
 }
 
+/// Takes four elements in a row at once, if they all have n unknowns.
 template <unsigned int n>
-bool subtract_if_of_size(const unsigned int size, const unsigned int *dofs, const double *a,
-                         const double *x, const SharedSum &r) {
-  double work[2 * n];
-  if (size == n)
-    subtract_element(std::integral_constant<unsigned int, n>(), dofs, a, x, r, work);
-  return size == n;
+bool subtract_four(const std::size_t *starts, const unsigned int *dofs, const double *matrices,
+                   const double *x, const SharedSum r) {
+  for (unsigned int l = 0; l < n_lanes; ++l)
+    if (starts[l + 1] - starts[l] != n)
+      return false;
+  constexpr std::size_t size = packed_size(n);
+  Lanes a[size], in[n], out[n] = {};
+  for (std::size_t k = 0; k < n_lanes * size; k += 8)
+    __builtin_prefetch(matrices + k + 512);
+  interleave({matrices, matrices + size, matrices + 2 * size, matrices + 3 * size}, size, a);
+  for (unsigned int i = 0; i < n; ++i)
+    in[i] = Lanes{x[dofs[i]], x[dofs[n + i]], x[dofs[2 * n + i]], x[dofs[3 * n + i]]};
+#pragma GCC unroll 12
+  for (unsigned int j = 0; j < n; ++j) {
+    out[j] -= a[packed_index(n, j, j)] * in[j];
+#pragma GCC unroll 12
+    for (unsigned int i = j + 1; i < n; ++i) {
+      out[j] -= a[packed_index(n, i, j)] * in[i];
+      out[i] -= a[packed_index(n, i, j)] * in[j];
+    }
+  }
+  for (unsigned int l = 0; l < n_lanes; ++l)
+    for (unsigned int i = 0; i < n; ++i)
+      r.add(dofs[l * n + i], out[i][l]);
+  return true;
 }
 
-template <unsigned int... sizes>
-bool subtract_if_usual(const unsigned int size, const unsigned int *dofs, const double *a,
-                       const double *x, const SharedSum &r) {
-  return (subtract_if_of_size<sizes>(size, dofs, a, x, r) || ...);
+template <unsigned int... sizes, typename... Arguments>
+bool subtract_four_if_usual(const Arguments... arguments) {
+  return (subtract_four<sizes>(arguments...) || ...);
 }
 } // namespace
 
@@ -46,12 +59,16 @@ void subtract_product(const ElementPattern &pattern, const ElementValues &values
   const SharedSum sum(r);
   parallel_chunks(n_elements, [&](const std::size_t begin, const std::size_t end) {
     std::vector<double> work;
-    for (std::size_t e = begin; e < end; ++e) {
-      const unsigned int n = pattern.size(e), *dofs = pattern.dofs.data() + pattern.starts[e];
-      if (subtract_if_usual<3, 4, 6, 8, 12>(n, dofs, values.matrix(e), x, sum))
+    for (std::size_t e = begin; e < end;) {
+      const unsigned int *dofs = pattern.dofs.data() + pattern.starts[e];
+      if (e + n_lanes <= end && subtract_four_if_usual<3, 4, 6, 8, 12>(&pattern.starts[e], dofs,
+                                                                       values.matrix(e), x, sum)) {
+        e += n_lanes;
         continue;
-      work.resize(2 * n);
-      subtract_element(n, dofs, values.matrix(e), x, sum, work.data());
+      }
+      work.resize(2 * pattern.size(e));
+      subtract_element(pattern.size(e), dofs, values.matrix(e), x, sum, work.data());
+      ++e;
     }
   });
 }

@@ -17,12 +17,12 @@ using Assessment = Refinement::Assessment;
 
 constexpr unsigned int most_passes = 16;
 /// Where the solution's energy is not known beforehand, a first pass to this finds it.
-constexpr double first_tolerance = 1e-5;
+constexpr double first_tolerance = 3e-6;
 /// What rounding is taken to leave of that pass, and the most that any later one is asked to gain.
 constexpr double first_gain = 1e-7, best_gain = 1e-11;
 /// The least that a pass in single precision is asked to leave, and what it is taken to lose at
 /// least where nothing tells the condition number.
-const double best_single_gain = knob("BEST", 1e-5), unknown_single_loss = 1e-3;
+const double best_single_gain = knob("BEST", 3e-6), unknown_single_loss = 1e-3;
 /// A pass that loses more than the first is not worth its steps. Beyond the second, the solution
 /// so far is worth nothing.
 constexpr double stalling_loss = 1e-2, ruinous_loss = 0.3;
