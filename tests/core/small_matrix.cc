@@ -41,6 +41,21 @@ TEST_P(SmallMatrix, Multiplies) {
   }
 }
 
+TEST_P(SmallMatrix, MultipliesTrapezoids) {
+  const MatrixXd whole = random_definite(2 * n + 3, random),
+                 upper = MatrixXd(random_matrix(n + 2, n + 2, random).triangularView<Eigen::Upper>())
+                             .rightCols(n);
+  std::vector<double> packed;
+  for (unsigned int j = 0; j < whole.cols(); ++j)
+    packed.insert(packed.end(), &whole(j, j), whole.col(j).data() + whole.rows());
+  const MatrixXd part = whole.block(n + 3, 1, n, n + 2);
+  const Block c = block(random_matrix(n, n, random));
+  multiply_by_upper(c, {packed.data(), 2 * n + 3, n + 3, 1, n + 2}, block(upper), 2);
+  EXPECT_LT(distance(view(c), part * upper), 1e-14);
+  multiply_lower(c, block(upper.transpose()), block(-part.transpose()), 2);
+  EXPECT_LT(distance(view(c), -(part * upper).transpose()), 1e-14);
+}
+
 TEST_P(SmallMatrix, Transposes) {
   const MatrixXd a = random_matrix(n, 3, random);
   const Block to = block(MatrixXd::Zero(3, n));

@@ -59,7 +59,8 @@ public:
   }
 
   void substitute(const double *boundary, double *x) const override {
-    parallel_for_with<Scratch>(batches.size(), [&](const std::size_t b, Scratch &scratch) {
+    parallel_for_with<Scratch>(batches.size(), [&](const std::size_t k, Scratch &scratch) {
+      const std::size_t b = batches.size() - 1 - k; // the way that each factor is read
       batches[b].size == 1 ? backward(b, scratch.single, boundary, x)
                            : backward(b, scratch.lanes, boundary, x);
     });

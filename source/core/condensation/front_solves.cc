@@ -5,16 +5,22 @@
 namespace robindd::internal {
 namespace {
 /// Some columns of a front's factor. They are read side by side.
+///
+/// A subdomain alone takes four rows at once, and so needs the front's vector in one piece. With
+/// one in each lane, the rows that are passed on stay where they are, in `all`.
 template <typename Number, typename Stored, std::size_t count>
 class Panel {
 public:
-  /// Of a front of size m, from its column `first` on.
-  Panel(const Stored *front, const std::size_t m, const std::size_t first) : m(m), first(first) {
+  Panel(const DissectionPlan &plan, const DissectionPlan::Front &front, const Stored *factor,
+        const std::size_t first)
+      : first(first), m(front.size()), n_direct(w == 1 ? m : front.n_pivots),
+        passed(plan.indices.data() + front.first_index) {
     for (std::size_t c = 0; c < count; ++c)
-      columns[c] = front + packed_column(m, first + c) * w;
+      columns[c] = factor + packed_column(m, first + c) * w;
   }
 
-  void forward(Number *x) const {
+  void forward(Number *x, Number *all) const {
+    fetch(1);
     Number y[count];
     for (std::size_t c = 0; c < count; ++c) {
       y[c] = x[first + c];
@@ -22,51 +28,44 @@ public:
         y[c] -= entry(first + c, k) * y[k];
       x[first + c] = y[c] *= entry(first + c, c);
     }
-    double *const values = reinterpret_cast<double *>(x);
-    std::size_t i = (first + count) * w;
-    for (; i + n_lanes <= m * w; i += n_lanes) {
-      Lanes value = load(values + i);
+    const std::size_t end = for_vectors(x, all, [&](double *values, const std::size_t i) {
+      Lanes value = load(values);
       for (std::size_t c = 0; c < count; ++c)
-        value -= read_lanes<double>(columns[c] + i) * y[c];
-      store(values + i, value);
-    }
-    for (; w == 1 && i < m; ++i)
+        value -= read_lanes<double>(columns[c] + i * w) * y[c];
+      store(values, value);
+    });
+    for (std::size_t i = end; w == 1 && i < m; ++i)
       for (std::size_t c = 0; c < count; ++c)
         x[i] -= entry(i, c) * y[c];
   }
 
-  void backward(Number *x) const {
-    const double *const values = reinterpret_cast<const double *>(x);
+  void backward(Number *x, Number *all) const {
+    fetch(-1);
     Lanes terms[count] = {};
-    // Downwards, as the fronts go, so that the processor sees one direction.
-    std::size_t i = m * w;
-    for (; i >= (first + count) * w + n_lanes; i -= n_lanes)
+    const std::size_t end = for_vectors(x, all, [&](const double *values, const std::size_t i) {
       for (std::size_t c = 0; c < count; ++c)
-        terms[c] += read_lanes<double>(columns[c] + i - n_lanes) * load(values + i - n_lanes);
-    for (std::size_t c = count; c-- > 0;) {
-      Number value = x[first + c];
+        terms[c] += read_lanes<double>(columns[c] + i * w) * load(values);
+    });
+    Number y[count];
+    for (std::size_t c = 0; c < count; ++c)
       if constexpr (w == 1)
-        value -= sum(terms[c]);
+        y[c] = x[first + c] - sum(terms[c]);
       else
-        value -= terms[c];
-      for (std::size_t k = w == 1 ? i : first + count; k-- > first + c + 1;)
-        value -= entry(k, c) * x[k];
-      x[first + c] = value * entry(first + c, c);
+        y[c] = x[first + c] - terms[c];
+    for (std::size_t i = end; w == 1 && i < m; ++i)
+      for (std::size_t c = 0; c < count; ++c)
+        y[c] -= entry(i, c) * x[i];
+    for (std::size_t c = count; c-- > 0;) {
+      for (std::size_t k = count - 1; k > c; --k)
+        y[c] -= entry(first + k, c) * y[k];
+      x[first + c] = y[c] *= entry(first + c, c);
     }
-  }
-
-  /// Asks for as much memory as it has, some way before or after it.
-  void fetch(const std::ptrdiff_t direction) const {
-    const std::ptrdiff_t bytes = count * (m - first) * w * sizeof(Stored);
-    const char *from = reinterpret_cast<const char *>(columns[0] + first * w) +
-                       direction * std::max<std::ptrdiff_t>(bytes, 4096);
-    for (std::ptrdiff_t k = 0; k < std::min<std::ptrdiff_t>(bytes, 4096); k += 64)
-      __builtin_prefetch(from + (direction > 0 ? k : bytes - k));
   }
 
 private:
   static constexpr std::size_t w = width<Number>;
-  const std::size_t m, first;
+  const std::size_t first, m, n_direct;
+  const unsigned int *const passed;
   const Stored *columns[count];
 
   Number entry(const std::size_t i, const std::size_t c) const {
@@ -75,7 +74,42 @@ private:
     else
       return read_lanes<double>(columns[c] + i * w);
   }
+
+  /// Calls `work(values, row)` for the whole vectors below the panel. Returns the row after them.
+  template <typename Work>
+  std::size_t for_vectors(Number *x, Number *all, const Work &work) const {
+    std::size_t i = first + count;
+    for (; i + n_lanes / w <= n_direct; i += n_lanes / w)
+      work(reinterpret_cast<double *>(x + i), i);
+    for (; w > 1 && i < m; ++i)
+      work(reinterpret_cast<double *>(all + passed[i - n_direct]), i);
+    return i;
+  }
+
+  /// Asks for as much memory as the panel has, some way before or after it.
+  void fetch(const std::ptrdiff_t direction) const {
+    constexpr std::ptrdiff_t lead = 8192;
+    const std::ptrdiff_t bytes = count * (m - first) * w * sizeof(Stored);
+    const char *from = reinterpret_cast<const char *>(columns[0] + first * w) +
+                       direction * std::max(bytes, lead);
+    for (std::ptrdiff_t k = 0; k < std::min(bytes, lead); k += 64)
+      __builtin_prefetch(from + k, 0, 2);
+  }
 };
+
+/// The front's vector, as a Panel needs it.
+template <typename Number>
+Number *open(const DissectionPlan &plan, const DissectionPlan::Front &f, Number *x, Number *work) {
+  if constexpr (width<Number> > 1)
+    return x + f.first_pivot;
+  else {
+    for (std::size_t k = 0; k < f.n_pivots; ++k)
+      work[k] = held(x[f.first_pivot + k]);
+    for (std::size_t i = 0; i < f.n_passed; ++i)
+      work[f.n_pivots + i] = x[plan.indices[f.first_index + i]];
+    return work;
+  }
+}
 } // namespace
 
 template <typename Number, typename Stored>
@@ -83,23 +117,16 @@ double FrontSolves<Number, Stored>::forward(const DissectionPlan &plan, const St
                                             Number *x, Number *work) {
   Number energy = {};
   for (const DissectionPlan::Front &f : plan.fronts) {
-    const std::size_t m = f.size(), p = f.n_pivots;
-    const unsigned int *passed = plan.indices.data() + f.first_index;
-    for (std::size_t k = 0; k < p; ++k)
-      work[k] = held(x[f.first_pivot + k]);
-    for (std::size_t i = p; i < m; ++i)
-      work[i] = x[passed[i - p]];
-    in_groups(p, [&](const auto count, const std::size_t first) {
-      const Panel<Number, Stored, count> panel(factor, m, first);
-      panel.fetch(1);
-      panel.forward(work);
+    Number *const own = open(plan, f, x, work);
+    in_groups(f.n_pivots, [&](const auto count, const std::size_t first) {
+      Panel<Number, Stored, count>(plan, f, factor, first).forward(own, x);
     });
-    for (std::size_t k = 0; k < p; ++k) {
-      x[f.first_pivot + k] = f.negative ? -work[k] : work[k];
-      energy += work[k] * work[k];
+    for (std::size_t k = 0; k < f.n_pivots; ++k) {
+      energy += own[k] * own[k];
+      x[f.first_pivot + k] = f.negative ? -own[k] : own[k];
     }
-    for (std::size_t i = p; i < m; ++i)
-      x[passed[i - p]] = work[i];
+    for (std::size_t i = 0; width<Number> == 1 && i < f.n_passed; ++i)
+      x[plan.indices[f.first_index + i]] = own[f.n_pivots + i];
     factor += f.factor_size() * width<Number>;
   }
   return sum(energy);
@@ -110,20 +137,13 @@ void FrontSolves<Number, Stored>::backward(const DissectionPlan &plan, const Sto
                                            Number *x, Number *work) {
   factor += plan.factor_size * width<Number>;
   for (auto f = plan.fronts.rbegin(); f != plan.fronts.rend(); ++f) {
-    const std::size_t m = f->size(), p = f->n_pivots;
-    const unsigned int *passed = plan.indices.data() + f->first_index;
+    Number *const own = open(plan, *f, x, work);
     factor -= f->factor_size() * width<Number>;
-    for (std::size_t k = 0; k < p; ++k)
-      work[k] = held(x[f->first_pivot + k]);
-    for (std::size_t i = p; i < m; ++i)
-      work[i] = x[passed[i - p]];
-    in_groups(p, [&](const auto count, const std::size_t done) {
-      const Panel<Number, Stored, count> panel(factor, m, p - done - count);
-      panel.fetch(-1);
-      panel.backward(work);
+    in_groups(f->n_pivots, [&](const auto count, const std::size_t done) {
+      Panel<Number, Stored, count>(plan, *f, factor, f->n_pivots - done - count).backward(own, x);
     });
-    for (std::size_t k = 0; k < p; ++k)
-      x[f->first_pivot + k] = held(work[k]);
+    for (std::size_t k = 0; width<Number> == 1 && k < f->n_pivots; ++k)
+      x[f->first_pivot + k] = held(own[k]);
   }
 }
 

@@ -184,8 +184,20 @@ void multiply(const Block c, const Block a, const Block b) {
   product(c, a, {b.data, 1, b.stride});
 }
 
-void multiply(const Block c, const PackedPart a, const Block b) {
-  product(c, a, {b.data, 1, b.stride});
+void multiply_by_upper(const Block c, PackedPart a, const Block b, const std::size_t band) {
+  for (std::size_t j = 0; j < c.columns; j += 4)
+    with_columns(c, j, [&](const auto count) {
+      a.columns = std::min(b.rows, j + count + band);
+      strip<false, count>(c, a, {b.data, 1, b.stride}, 0, j);
+    });
+}
+
+void multiply_lower(const Block c, const Block a, const Block b, const std::size_t band) {
+  for (std::size_t i = 0, rows = 0; i < c.rows; i += rows) {
+    rows = c.rows - i == 4 * wide ? 2 * wide : std::min(3 * wide, c.rows - i);
+    product(c.part(i, 0, rows, c.columns), a.part(i, 0, rows, std::min(a.columns, i + rows + band)),
+            {b.data, 1, b.stride});
+  }
 }
 
 void multiply_transposed(const Block c, const Block a, const Block b) {

@@ -52,7 +52,10 @@ inline void copy_short(const double *from, const std::size_t n, double *to) {
 
 /// C = A B
 void multiply(Block c, Block a, Block b);
-void multiply(Block c, PackedPart a, Block b);
+/// The same for a B that is zero more than `band` rows below its diagonal.
+void multiply_by_upper(Block c, PackedPart a, Block b, std::size_t band);
+/// The same for an A that is zero more than `band` columns beyond its diagonal.
+void multiply_lower(Block c, Block a, Block b, std::size_t band);
 /// C = A B^T
 void multiply_transposed(Block c, Block a, Block b);
 /// Copies the transpose of `from`.

@@ -3,6 +3,17 @@
 #include "dense/breakdown.h"
 
 namespace robindd::internal {
+namespace {
+/// For columns of whole vectors.
+void rotate(double *a, double *b, const double cosine, const double sine, const std::size_t n) {
+  for (std::size_t i = 0; i < n; i += n_lanes) {
+    const Lanes x = load(a + i), y = load(b + i);
+    store(a + i, cosine * x + sine * y);
+    store(b + i, cosine * y - sine * x);
+  }
+}
+} // namespace
+
 void BasisMaker::list_fixed_constraints() {
   constraints.clear();
   if (options.constraints == Constraints::none)
@@ -42,7 +53,7 @@ BasisMaker::Result BasisMaker::make(const Block basis, std::vector<double> &adap
   if (searches && n_primal < n)
     n_primal = search(panel, n_primal, adaptive_rows);
   for (std::size_t j = 0; j < n; ++j)
-    std::copy_n(&panel(n, j), n, basis.column(j));
+    copy_short(&panel(n, j), n, basis.column(j));
   ROBINDD_INVARIANT(n_primal <= n);
   return {static_cast<unsigned int>(n_primal), robin_excess};
 }
@@ -69,8 +80,8 @@ std::size_t BasisMaker::search(const Block panel, const std::size_t n_fixed,
   return n_primal;
 }
 
-/// Reflects the dual columns of the panel until the primal ones span `vectors`, which are rows of
-/// it. Returns the new number of primal columns.
+/// Rotates the dual columns of the panel until the primal ones span `vectors`, which are rows of
+/// it. Unlike reflections, that leaves T's dual columns zero below the diagonal. Returns the new number of primal columns.
 std::size_t BasisMaker::make_primal(const Block panel, const Block vectors, std::size_t n_primal) {
   const std::size_t n = panel.columns, first_dual = n_primal;
   for (std::size_t v = 0; v < vectors.rows; ++v) {
@@ -81,17 +92,15 @@ std::size_t BasisMaker::make_primal(const Block panel, const Block vectors, std:
     }
     if (!(dual > 1e-22 * whole))
       continue;
+    // The first dual column gathers the vector from each later one in turn.
     const double scale = 1 / std::sqrt(dual);
-    reflector.resize(n);
-    for (std::size_t j = n_primal; j < n; ++j)
-      reflector[j] = vectors(v, j) * scale;
-    reflector[n_primal] += std::copysign(1., reflector[n_primal]);
-    product.assign(panel.rows, 0.);
-    for (std::size_t j = n_primal; j < n; ++j)
-      add_multiple(product.data(), reflector[j], panel.column(j), panel.rows);
-    const double factor = -1 / std::abs(reflector[n_primal]);
-    for (std::size_t j = n_primal; j < n; ++j)
-      add_multiple(panel.column(j), factor * reflector[j], product.data(), panel.rows);
+    double gathered = vectors(v, n_primal) * scale, square = gathered * gathered;
+    for (std::size_t j = n_primal + 1; j < n; ++j)
+      if (const double entry = vectors(v, j) * scale; entry * entry > 1e-100) {
+        const double length = std::sqrt(square += entry * entry), inverse = 1 / length;
+        rotate(panel.column(n_primal), panel.column(j), std::exchange(gathered, length) * inverse,
+               entry * inverse, panel.rows);
+      }
     ++n_primal;
   }
   return n_primal;

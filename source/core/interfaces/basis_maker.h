@@ -31,7 +31,7 @@ private:
   const RobinTerm &robin;
   AdaptiveConstraints adaptive;
   Workspace space, sum_space;
-  std::vector<double> constraints, reflector, product;
+  std::vector<double> constraints;
 
   void list_fixed_constraints();
   std::size_t search(Block panel, std::size_t n_primal, std::vector<double> &adaptive_rows);

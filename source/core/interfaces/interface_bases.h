@@ -10,7 +10,7 @@
 namespace robindd::internal {
 /// A basis T for each interface, in which the sides' Robin operators sum to the identity. Its
 /// first columns are primal: they span the constraints, and all sides agree on them. The others
-/// are dual.
+/// are dual, and are zero below the diagonal.
 ///
 /// Vectors in these bases list, for each subdomain, all dual unknowns, then all primal ones, then
 /// the corners and the balance, and last one multiplier for each primal unknown if that form is

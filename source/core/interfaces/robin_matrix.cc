@@ -8,36 +8,52 @@ Block RobinMatrix::times_bases(const Subdomain &subdomain, const double *schur) 
   const std::size_t n = subdomain.boundary.size();
   const Block half = half_space.uninitialized(n + n_lanes, n);
   for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i) {
+    const InterfaceBases::SideLayout &layout = bases.sides[i];
     const std::size_t first = map.sides[i].offset, m = map.sides[i].size, end = first + m,
-                      n_kept = bases.robin.columns_kept(bases.sides[i].n_primal, m);
-    const Block own = side_space.zeros(m, m), basis = bases.sides[i].basis;
-    unpack(own, schur + packed_index(n, first, first), n - first);
-    mirror(own);
-    multiply(half.part(first, first, m, n_kept).padded(), own, basis);
-    multiply(half.part(end, first, n - end, m).padded(), PackedPart{schur, n, end, first, m}, basis);
+                      p = layout.n_primal;
+    const Block own = side_space.uninitialized(m, m), dual = layout.basis.part(0, p, m, m - p);
+    if (p > 0 || !bases.robin.replaces_dual()) {
+      unpack(own, schur + packed_index(n, first, first), n - first);
+      mirror(own);
+      multiply(half.part(first, layout.first_primal, m, p), own, layout.basis);
+    }
+    if (!bases.robin.replaces_dual())
+      multiply(half.part(first, layout.first_dual, m, m - p), own, dual);
+    const PackedPart below = {schur, n, end, first, m};
+    multiply_by_upper(half.part(end, layout.first_primal, n - end, p).padded(), below, layout.basis, m);
+    multiply_by_upper(half.part(end, layout.first_dual, n - end, m - p).padded(), below, dual, p);
   }
   return half;
 }
 
-void RobinMatrix::write_side(const Block k, const Block half, const unsigned int side,
-                             const unsigned int n_dual) {
+void RobinMatrix::write_side(const Block k, const Block tail, const Block half,
+                             const unsigned int side) {
   const InterfaceBases::SideLayout &layout = bases.sides[side];
   const std::size_t first = map.sides[side].offset, m = map.sides[side].size, p = layout.n_primal,
-                    n_columns = first + bases.robin.columns_kept(p, m);
-  const Block transposed = side_space.zeros(m, m), strip = strip_space.uninitialized(m, first + m);
-  transpose(transposed, layout.basis);
-  multiply(strip.part(0, 0, m, n_columns).padded(), transposed, half.part(first, 0, m, n_columns));
-  bases.robin.add_to(strip.part(0, first, m, m), p);
+                    d = m - p, top = layout.first_dual, n_dual = tail.columns - tail.rows,
+                    before = layout.first_primal - n_dual;
+  // The dual rows come first here.
+  const Block transposed = side_space.uninitialized(m, m);
+  for (std::size_t j = 0; j < m; ++j)
+    store(&transposed(transposed.padded().rows - n_lanes, j), Lanes{});
+  transpose(transposed.part(0, 0, d, m), layout.basis.part(0, p, m, d));
+  transpose(transposed.part(d, 0, p, m), layout.basis);
 
-  for (std::size_t j = 0; j < first + m; ++j) {
-    const double *from = strip.column(j);
-    if (slots[j] < n_dual)
-      copy_short(from + p, m - p, &k(layout.first_dual, slots[j]));
-    else
-      for (std::size_t i = p; i < m; ++i)
-        k(slots[j], layout.first_dual + i - p) = from[i];
-    for (std::size_t i = j < first ? 0 : j - first; i < p; ++i)
-      k(layout.first_primal + i, slots[j]) = from[i];
+  const std::size_t n_columns = top + (bases.robin.replaces_dual() ? 0 : d);
+  multiply_lower(k.part(top, 0, m, n_columns).padded(), transposed,
+                 half.part(first, 0, m, n_columns), p);
+  for (std::size_t t = 0; t < p; ++t)
+    for (std::size_t j = 0; j < top; ++j)
+      tail(before + t, j) = k(top + d + t, j);
+  bases.robin.add_to_dual(k.part(top, top, d, d));
+
+  const Block strip = strip_space.uninitialized(m, before + p);
+  multiply_lower(strip.padded(), transposed, half.part(first, n_dual, m, before + p), p);
+  transpose(tail.part(0, top, before + p, d), strip);
+  for (std::size_t t = 0; t < p; ++t) {
+    strip(d + t, before + t) += bases.robin.on_primal();
+    for (std::size_t j = 0; j <= before + t; ++j)
+      tail(before + t, n_dual + j) = strip(d + t, j);
   }
 }
 
@@ -59,17 +75,15 @@ Block RobinMatrix::form(const unsigned int s, const double *schur) {
   const std::size_t n = subdomain.boundary.size(), size = bases.subdomains[s].size;
   const Block k =
       whole_space.uninitialized(size + LocalProblem::spare_rows, size).part(0, 0, size, size);
-  slots.resize(subdomain.n_on_sides);
+  const std::size_t n_dual = bases.subdomains[s].n_dual, corners = subdomain.n_on_sides;
+  const Block half = times_bases(subdomain, schur),
+              tail = tail_space.uninitialized(corners - n_dual, corners);
   for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
-    for (unsigned int j = 0; j < map.sides[i].size; ++j)
-      slots[map.sides[i].offset + j] = bases.sides[i].slot(j);
-
-  const Block half = times_bases(subdomain, schur);
-  for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
-    write_side(k, half, i, bases.subdomains[s].n_dual);
-  const std::size_t corners = subdomain.n_on_sides;
-  for (std::size_t j = 0; j < corners; ++j)
-    copy_short(&half(corners, j), n - corners, &k(corners, slots[j]));
+    write_side(k, tail, half, i);
+  for (std::size_t j = 0; j < corners; ++j) {
+    copy_short(tail.column(j), tail.rows, &k(n_dual, j));
+    copy_short(&half(corners, j), n - corners, &k(corners, j));
+  }
   unpack(k.part(corners, corners, n - corners, n - corners),
          schur + packed_index(n, corners, corners), n - corners);
   if (size > n)

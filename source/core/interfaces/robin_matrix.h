@@ -15,13 +15,12 @@ public:
 private:
   const SubdomainDoFMap &map;
   const InterfaceBases &bases;
-  Workspace whole_space, half_space, strip_space, side_space;
-  /// The place in a vector of each column of the bases.
-  std::vector<unsigned int> slots;
+  Workspace whole_space, half_space, tail_space, strip_space, side_space;
 
-  /// The lower part of S T.
+  /// The lower part of S T, with its columns in the order of a vector.
   Block times_bases(const Subdomain &subdomain, const double *schur);
-  void write_side(Block k, Block half, unsigned int side, unsigned int n_dual);
+  /// `tail` stands in for the primal rows of k, which the products of dual rows overrun.
+  void write_side(Block k, Block tail, Block half, unsigned int side);
   void write_multipliers(Block k, unsigned int s) const;
 };
 } // namespace robindd::internal

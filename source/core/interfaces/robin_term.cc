@@ -12,16 +12,16 @@ public:
     return 1;
   }
 
-  void add_to(const Block block, const unsigned int n_primal) const override {
-    for (std::size_t j = n_primal; j < block.columns; ++j) {
+  void add_to_dual(const Block block) const override {
+    for (std::size_t j = 0; j < block.columns; ++j) {
+      block(j, j) = 1;
       for (std::size_t i = j + 1; i < block.rows; ++i)
         block(i, j) = held(0.);
-      block(j, j) = 1;
     }
   }
 
-  std::size_t columns_kept(const std::size_t n_primal, std::size_t) const override { return n_primal; }
-  bool has_primal_data() const override { return false; }
+  bool replaces_dual() const override { return true; }
+  double on_primal() const override { return 0; }
   bool has_function_values() const override { return false; }
 };
 
@@ -43,13 +43,13 @@ public:
     return excess;
   }
 
-  void add_to(const Block block, unsigned int) const override {
+  void add_to_dual(const Block block) const override {
     for (std::size_t j = 0; j < block.columns; ++j)
       block(j, j) += 0.5;
   }
 
-  std::size_t columns_kept(std::size_t, const std::size_t size) const override { return size; }
-  bool has_primal_data() const override { return true; }
+  bool replaces_dual() const override { return false; }
+  double on_primal() const override { return 0.5; }
   bool has_function_values() const override { return true; }
 
   void set_function_values(const InterfaceDescription &interface, const std::size_t start,

@@ -22,14 +22,12 @@ public:
   /// stiffness by on the diagonal, or 1: a residual hides that much error.
   virtual double write_sum(const InterfaceDescription &interface, Block sum) const = 0;
 
-  /// Adds it to the lower triangle of a side's block, in a basis in which that sum is I.
-  virtual void add_to(Block block, unsigned int n_primal) const = 0;
-
-  /// The leading columns of that block that `add_to()` does not replace.
-  virtual std::size_t columns_kept(std::size_t n_primal, std::size_t size) const = 0;
-
-  /// Whether the primal unknowns carry Robin data too.
-  virtual bool has_primal_data() const = 0;
+  /// Adds it to the lower triangle of a side's dual block, in a basis in which that sum is I.
+  virtual void add_to_dual(Block block) const = 0;
+  /// Whether that sets the block, whatever it held.
+  virtual bool replaces_dual() const = 0;
+  /// What it adds to the diagonal of the primal block. If anything, that carries Robin data too.
+  virtual double on_primal() const = 0;
 
   /// Whether the data are functions, as published. If not, they are loads in the energy's scale.
   virtual bool has_function_values() const = 0;

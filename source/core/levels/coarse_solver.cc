@@ -3,20 +3,31 @@
 #include "decomposition/migration.h"
 #include "levels/robin_solver.h"
 
-#include <robindd/internal/partition.h>
-
 #include <cmath>
 
 namespace robindd::internal {
 namespace {
-/// A direct coarse solve that costs more than this for each fine unknown dominates the run.
-const double affordable_flops_per_unknown = knob("AFF", 6e4);
-const double negligible_flops = knob("NEG", 5e9), usual_element_size = 30;
 /// The most unknowns between ranks that rank 0 factors alone.
 constexpr std::uint64_t largest_top_problem = 6000;
-/// The subdomains that make one of the next level, and the ranks that gather on one.
-const double largest_group = knob("GROUP", 8);
+/// The subdomains that make one of the next level: as a rule, and at most where the number of
+/// levels is given. A rank needs the last for a further level to be considered.
+const double usual_group = knob("GROUP", 8), largest_group = 64;
+constexpr std::size_t fewest_to_group = 128;
+/// The levels' errors add up in one iteration, so the further ones get more constraints.
+const double further_threshold = knob("THR", 1.4);
+/// The ranks that gather on one.
 constexpr unsigned int ranks_in_group = 8;
+
+/// The operations up to which a direct solve is quicker than a further level.
+double affordable_flops(const ElementPattern &pattern, const bool is_carried,
+                        const std::uint64_t n_fine) {
+  // That level's own work grows with the cube of the elements' size.
+  const double n = ranks::sum(pattern.n_elements(), pattern.comm()),
+               size = ranks::sum(pattern.dofs.size(), pattern.comm()) / n;
+  // A carried level costs a step or two on the finest; any other, a solve in every step.
+  return is_carried ? 5e8 + knob("AFF", 1e3) * n_fine + 20 * n * std::pow(size, 3)
+                    : 5e9 + 6e4 * n_fine * std::max(1., std::pow(size / 30, 3));
+}
 
 /// The cost of nested dissection on all ranks, without what they share.
 double direct_flops(const ElementPattern &pattern) {
@@ -32,13 +43,12 @@ double direct_flops(const ElementPattern &pattern) {
 
 std::unique_ptr<LinearSolver> make_level(const ElementPattern &pattern, const double group_size,
                                          const unsigned int levels, const std::uint64_t n_fine) {
-  std::vector<unsigned int> labels = knob("GRID", 1) ? group_on_grid(pattern, group_size) : bisection_partition(
-      pattern.centers.data(), pattern.n_elements(), std::lround(pattern.n_elements() / group_size));
+  std::vector<unsigned int> labels = group_on_grid(pattern, group_size);
   if (pattern.space.is_saddle_point)
     split_into_connected_pieces(pattern, labels);
   Options inner;
   inner.levels = levels;
-  inner.adaptive_threshold = knob("THR", 1.4);
+  inner.adaptive_threshold = further_threshold;
   return std::make_unique<RobinSolver>(pattern, labels, inner, RobinParameters{}, n_fine);
 }
 } // namespace
@@ -59,17 +69,12 @@ std::unique_ptr<LinearSolver> make_coarse_solver(const ElementPattern &pattern,
 
   const bool too_wide = ranks::sum(pattern.partitioner->n_ghosts(), comm) > largest_top_problem;
   if (options.levels == 0) {
-    // A further level's dense work grows with the cube of the elements' size.
-    const double size =
-        1. * ranks::sum(pattern.dofs.size(), comm) / ranks::sum(pattern.n_elements(), comm);
-    const double affordable =
-        negligible_flops + affordable_flops_per_unknown * n_fine *
-                               std::max(1., std::pow(size / usual_element_size, 3));
+    const double affordable = affordable_flops(pattern, is_default_method(options), n_fine);
     // The bound for a full matrix spares small problems the symbolic pass.
-    if (ranks::max(pattern.n_elements(), comm) >= 128 &&
+    if (ranks::max(pattern.n_elements(), comm) >= fewest_to_group &&
         (too_wide || (std::pow(pattern.partitioner->size(), 3) / 3 > affordable &&
                       direct_flops(pattern) > affordable)))
-      return make_level(pattern, largest_group, 0, n_fine);
+      return make_level(pattern, usual_group, 0, n_fine);
     if (too_wide)
       return make_gathered(pattern, ranks_in_group, [&](const ElementPattern &gathered) {
         return make_coarse_solver(gathered, options, n_fine);

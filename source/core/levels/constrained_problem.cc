@@ -36,7 +36,7 @@ InterfaceExchange make_exchange(const SubdomainDoFMap &map, const InterfaceBases
     add_run(start(side, primal), size, first_partner);
   };
 
-  const bool on_primal = bases.robin.has_primal_data();
+  const bool on_primal = bases.robin.on_primal() > 0;
   for (const unsigned int s : bases.order) {
     const Subdomain &subdomain = map.subdomains[s];
     const InterfaceBases::SubdomainLayout &layout = bases.subdomains[s];

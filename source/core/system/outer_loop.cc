@@ -171,7 +171,7 @@ bool OuterLoop::is_stuck(const Correction &pass) const {
 void OuterLoop::aim_at_tolerance() {
   const double wanted_gain =
       std::clamp(std::min(ratio(0.9 * tolerance, error), excess > 1 ? 0.3 / excess : 1), best_gain,
-                 is_exact() ? 0.9 : 1e-2);
+                 is_exact() ? 0.9 : 0.2);
   // Without a goal in the solution's energy, the next pass measures against its own.
   goal.energy = has_energy && error > tolerance ? scale : 0;
   goal.tolerance = goal.energy > 0 ? wanted_gain * error : wanted_gain;
@@ -205,7 +205,7 @@ bool OuterLoop::run(const bool from_element_loads) {
     const Correction pass = system.correct(goal);
     steps += pass.outcome.steps;
     met = is_met(pass, system.assess());
-    if (knob("TRACE", 0)) std::cerr << "pass steps " << pass.outcome.steps << " res " << pass.outcome.residual << " tol " << goal.tolerance << " size " << std::sqrt(pass.energy / scale) << " gain " << gain << " owned " << owned_gain << " error " << error << " excess " << excess << " loss " << system.loss() << "\n"; // KNOB
+    if (knob("TRACE", 0)) std::cerr << "pass steps " << pass.outcome.steps << " res " << pass.outcome.residual << " tol " << goal.tolerance << " size " << std::sqrt(pass.energy / scale) << " gain " << gain << " owned " << owned_gain << " error " << error << " move " << pass.move << " excess " << excess << " loss " << system.loss() << "\n"; // KNOB
     if (!met && needs_double(pass)) {
       const bool starts_again = !(gain < ruinous_loss && error < 1 && pass.outcome.reached_goal);
       system.raise_precision(starts_again);

@@ -1,6 +1,5 @@
 #include "system/placement.h"
 
-#include "base/precision.h" // KNOB
 #include "decomposition/graph_layout.h"
 
 #include <robindd/internal/partition.h>
@@ -58,7 +57,7 @@ std::optional<std::string> Placement::centroid(const unsigned int piece) const {
 /// About as many unknowns as the quickest subdomains of the usual elements have.
 double Placement::usual_size(const std::size_t n_all) const {
   const double per_unknown = n_all / (1. + setting.offsets.back() - setting.offsets.front());
-  return std::clamp(knob("SIZE", setting.space.dim == 2 ? 400 : 160) * per_unknown, 8., 1024.);
+  return std::clamp((setting.space.dim == 2 ? 400 : 160) * per_unknown, 8., 1024.);
 }
 
 std::vector<unsigned int> Placement::partition(const ElementPattern &pattern,
