@@ -16,12 +16,13 @@ struct Condensed {
   const std::unique_ptr<Condensation> interiors;
 
   Condensed(const GridSystem &grid, const SubdomainDoFMap &map, const bool dense,
- const Precision precision = Precision::full)
+            const Precision precision = Precision::full)
       : plan(grid.pattern, map),
         interiors(dense ? make_dense_condensation(map, plan) : make_sparse_condensation(map)) {
     for (const Subdomain &subdomain : map.subdomains)
       schur.emplace_back(packed_size(subdomain.boundary.size()), NAN);
-    interiors->factorize(grid.values(), precision, {[&](const unsigned int s) { return schur[s].data(); }});
+    interiors->factorize(grid.values(), precision,
+                         {[&](const unsigned int s) { return schur[s].data(); }});
   }
 
   MatrixXd matrix(const unsigned int s, const unsigned int n) const {
@@ -128,7 +129,8 @@ TEST(DenseCondensation, KeepsFloatsButGivesTheSameSchurComplements) {
 TEST(DenseCondensation, KeepsDoublesWhereFloatsLackTheDigitsOrTheRange) {
   const VectorXd divergence{{-1, 1, -1, 1}};
   const MatrixXd stiff = 1e12 * divergence * divergence.transpose(), one = MatrixXd::Identity(4, 4);
-  for (const MatrixXd &hard : {MatrixXd(stiff + one), MatrixXd(1e-90 * one), MatrixXd(1e90 * one)}) {
+  for (const MatrixXd &hard :
+       {MatrixXd(stiff + one), MatrixXd(1e-90 * one), MatrixXd(1e90 * one)}) {
     GridSystem grid(blocks(2, 6), Unknowns::on_edges);
     const SubdomainDoFMap map(grid.pattern, grid.labels);
     const std::size_t in_single =

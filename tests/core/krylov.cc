@@ -59,7 +59,8 @@ protected:
       estimates.push_back(estimate);
       return estimates.size() < steps;
     };
-    method.cycle(one_less_a, {residual.begin(), residual.end()}, residual.norm(), x.data(), control, MPI_COMM_SELF);
+    method.cycle(one_less_a, {residual.begin(), residual.end()}, residual.norm(), x.data(), control,
+                 MPI_COMM_SELF);
     return x;
   }
 

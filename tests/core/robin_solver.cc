@@ -154,16 +154,16 @@ bool is_decomposed(const unsigned int n, const unsigned int per_edge, const unsi
 }
 
 // Nested dissection takes some 10 s^3 operations if s unknowns lie on a line across the grid.
-// Elements of 400 unknowns allow 1.4e8 for each fine unknown.
+// A further level may take 20 m^3 for each element of m unknowns, and 1000 for each fine unknown.
 TEST(AutomaticLevels, AddOneWhereADirectSolveWouldDominate) {
-  EXPECT_TRUE(is_decomposed(16, 100, 0, 100));
-  EXPECT_FALSE(is_decomposed(16, 100, 0, 10'000));
+  EXPECT_TRUE(is_decomposed(128, 5, 0, 100));
+  EXPECT_FALSE(is_decomposed(128, 5, 0, 100'000'000));
   EXPECT_FALSE(is_decomposed(16, 10, 0, 100));
 }
 
 TEST(AutomaticLevels, NeedEnoughElementsAndYieldToAChoice) {
   EXPECT_FALSE(is_decomposed(8, 200, 0, 100));
-  EXPECT_FALSE(is_decomposed(16, 100, 2, 100));
+  EXPECT_FALSE(is_decomposed(128, 5, 2, 100));
   EXPECT_TRUE(is_decomposed(16, 1, 3, 10'000'000));
 }
 

@@ -43,8 +43,9 @@ TEST_P(SmallMatrix, Multiplies) {
 
 TEST_P(SmallMatrix, MultipliesTrapezoids) {
   const MatrixXd whole = random_definite(2 * n + 3, random),
-                 upper = MatrixXd(random_matrix(n + 2, n + 2, random).triangularView<Eigen::Upper>())
-                             .rightCols(n);
+                 upper =
+                     MatrixXd(random_matrix(n + 2, n + 2, random).triangularView<Eigen::Upper>())
+                         .rightCols(n);
   std::vector<double> packed;
   for (unsigned int j = 0; j < whole.cols(); ++j)
     packed.insert(packed.end(), &whole(j, j), whole.col(j).data() + whole.rows());

@@ -122,10 +122,14 @@ inline FloatLanes sums(const FloatLanes *v) {
 class TinyAsZero {
 #ifdef __SSE__
 public:
-  TinyAsZero() { __builtin_ia32_ldmxcsr(before | flush_results | flush_operands); }
+  TinyAsZero() {
+    __builtin_ia32_ldmxcsr(before | flush_results | flush_operands);
+  }
   TinyAsZero(const TinyAsZero &) = delete;
   TinyAsZero &operator=(const TinyAsZero &) = delete;
-  ~TinyAsZero() { __builtin_ia32_ldmxcsr(before); }
+  ~TinyAsZero() {
+    __builtin_ia32_ldmxcsr(before);
+  }
 
 private:
   static constexpr unsigned int flush_results = 0x8000, flush_operands = 0x40;

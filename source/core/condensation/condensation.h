@@ -20,7 +20,8 @@ public:
   virtual ~Condensation() = default;
 
   /// May be called again with new numbers.
-  virtual void factorize(const ElementValues &elements, Precision precision, const Receiver &receiver) = 0;
+  virtual void factorize(const ElementValues &elements, Precision precision,
+                         const Receiver &receiver) = 0;
 
   /// Adds the interiors' part of the condensed load to `boundary`, and leaves intermediate values
   /// in the interior of x. Returns the interiors' energy.

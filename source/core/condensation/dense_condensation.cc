@@ -10,9 +10,9 @@
 namespace robindd::internal {
 namespace {
 /// Beyond this condition number, the further passes that floats need cost more than they save.
-const double largest_single_condition = knob("COND", 1e9);
+constexpr double largest_single_condition = 1e9;
 /// The subdomains for each thread between two calls of the receiver. Theirs should fit the cache.
-const std::size_t wave_size = knob("WAVE", 64);
+constexpr std::size_t wave_size = 64;
 
 class DenseCondensation : public Condensation {
 public:
@@ -132,9 +132,10 @@ private:
     const unsigned int *sources = nullptr;
     for (unsigned int l = 0; l < width<Number>; ++l) {
       if (l == 0 || !same_order)
-        sources = list_sources(n, &order[map.subdomains[batch.subdomains[l]].boundary_start], space);
+        sources =
+            list_sources(n, &order[map.subdomains[batch.subdomains[l]].boundary_start], space);
       std::size_t k = 0;
-      if constexpr (width<Number> > 1)
+      if constexpr (width < Number >> 1)
         for (; same_order && k + n_lanes <= size; k += n_lanes) {
           const auto lanes = transposed({schur[sources[k]], schur[sources[k + 1]],
                                          schur[sources[k + 2]], schur[sources[k + 3]]});
@@ -168,7 +169,8 @@ private:
   auto with_factor(const std::size_t b, const Work &work) const {
     return factors[b].loss > 0
                ? work(FrontSolves<Number, float>(), static_cast<const float *>(factors[b].values))
-               : work(FrontSolves<Number, double>(), static_cast<const double *>(factors[b].values));
+               : work(FrontSolves<Number, double>(),
+                      static_cast<const double *>(factors[b].values));
   }
 
   /// The batch's vector in the plan's order, with the interior taken from `from`.
@@ -209,7 +211,8 @@ private:
     Number *local = gather(batch, space, load);
     std::fill(local + batch.plan->n_interior, local + batch.plan->numbers.size(), Number{});
     const double energy = with_factor<Number>(b, [&](const auto solves, const auto *factor) {
-      return solves.forward(*batch.plan, factor, local, at_least(space.front, batch.plan->largest_front));
+      return solves.forward(*batch.plan, factor, local,
+                            at_least(space.front, batch.plan->largest_front));
     });
     for_boundary(batch, local,
                  [&](const std::size_t i, const double value) { boundary[i] += value; });
@@ -218,7 +221,8 @@ private:
   }
 
   template <typename Number>
-  void backward(const std::size_t b, Space<Number> &space, const double *boundary, double *x) const {
+  void backward(const std::size_t b, Space<Number> &space, const double *boundary,
+                double *x) const {
     const Batch &batch = batches[b];
     Number *local = gather(batch, space, x);
     for_boundary(batch, local, [&](const std::size_t i, double &value) { value = boundary[i]; });

@@ -38,7 +38,8 @@ struct DissectionPlan {
   /// The columns of a child's Schur complement that go to a part of its parent's front.
   Range columns_for(const Front &parent, const Front &child, const Part part) const {
     unsigned int n = 0;
-    while (n < child.n_passed && indices[child.first_index + n] < parent.first_pivot + parent.n_pivots)
+    while (n < child.n_passed &&
+           indices[child.first_index + n] < parent.first_pivot + parent.n_pivots)
       ++n;
     return part == Part::pivots ? Range(0, n) : Range(n, child.n_passed);
   }

@@ -30,7 +30,8 @@ public:
   }
 
   template <typename Take>
-  void of_child(const DissectionPlan &plan, const DissectionPlan::Front &child, const DissectionPlan::Range columns, const Take &take) {
+  void of_child(const DissectionPlan &plan, const DissectionPlan::Front &child,
+                const DissectionPlan::Range columns, const Take &take) {
     const unsigned int n = child.n_passed;
     unsigned int *const place = places.data();
     for (unsigned int i = columns.first; i < n; ++i)

@@ -90,8 +90,8 @@ private:
   void fetch(const std::ptrdiff_t direction) const {
     constexpr std::ptrdiff_t lead = 8192;
     const std::ptrdiff_t bytes = count * (m - first) * w * sizeof(Stored);
-    const char *from = reinterpret_cast<const char *>(columns[0] + first * w) +
-                       direction * std::max(bytes, lead);
+    const char *from =
+        reinterpret_cast<const char *>(columns[0] + first * w) + direction * std::max(bytes, lead);
     for (std::ptrdiff_t k = 0; k < std::min(bytes, lead); k += 64)
       __builtin_prefetch(from + k, 0, 2);
   }
@@ -100,7 +100,7 @@ private:
 /// The front's vector, as a Panel needs it.
 template <typename Number>
 Number *open(const DissectionPlan &plan, const DissectionPlan::Front &f, Number *x, Number *work) {
-  if constexpr (width<Number> > 1)
+  if constexpr (width < Number >> 1)
     return x + f.first_pivot;
   else {
     for (std::size_t k = 0; k < f.n_pivots; ++k)

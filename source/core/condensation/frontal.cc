@@ -60,8 +60,8 @@ void Frontal<Number>::add_children(const DissectionPlan &plan, const Front &f,
     const Front &child = **next;
     const DissectionPlan::Range columns = plan.columns_for(f, child, part);
     const std::size_t n = child.n_passed, left = packed_size(n - columns.first);
-    add(stack + child.schur_start + packed_size(n) - left, left - packed_size(n - columns.second), to,
-        part == DissectionPlan::Part::rest ? f.factor_size() : 0,
+    add(stack + child.schur_start + packed_size(n) - left, left - packed_size(n - columns.second),
+        to, part == DissectionPlan::Part::rest ? f.factor_size() : 0,
         [&](const auto &take) { finder.of_child(plan, child, columns, take); });
   }
 }
@@ -83,7 +83,8 @@ Number *Frontal<Number>::factorize(const DissectionPlan &plan, const ElementValu
     if (listed == nullptr)
       finder.open(plan, f);
     if (f.n_elements > 0 || f.is_in_place()) {
-      Number *const whole = f.is_in_place() ? parts.schur - size : at_least(leaf_space, packed_size(m));
+      Number *const whole =
+          f.is_in_place() ? parts.schur - size : at_least(leaf_space, packed_size(m));
       std::fill_n(whole, f.is_in_place() ? 0 : packed_size(m), Number{});
       for (const unsigned int *end = element + f.n_elements; element != end; ++element)
         add(element_space.data() + element_starts[*element],

@@ -36,7 +36,8 @@ private:
 
   template <typename Find>
   void add(const Number *values, std::size_t n, Number *part, std::size_t first, const Find &find);
-  void add_children(const DissectionPlan &plan, const Front &f, DissectionPlan::Part part, Number *to);
+  void add_children(const DissectionPlan &plan, const Front &f, DissectionPlan::Part part,
+                    Number *to);
   void read_elements(const DissectionPlan &plan, const ElementValues &elements,
                      const Subdomains &subdomains);
 };

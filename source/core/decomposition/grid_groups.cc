@@ -31,14 +31,16 @@ std::vector<unsigned int> group_on_grid(const ElementPattern &pattern, const dou
     for (const Center &center : centers)
       extent[d] = std::max(extent[d], center[d] - low[d]);
   }
-  const double h = spacing_of(extent, centers.size()), side = std::pow(size, 1. / pattern.space.dim);
+  const double h = spacing_of(extent, centers.size()),
+               side = std::pow(size, 1. / pattern.space.dim);
 
   std::map<std::array<long, 3>, std::vector<unsigned int>> boxes;
   for (unsigned int e = 0; e < centers.size(); ++e) {
     std::array<long, 3> box = {};
     for (unsigned int d = 0; h > 0 && d < 3; ++d) {
       // The small terms keep a layer of a regular mesh from being cut in two.
-      const double layers = extent[d] / h + 1, count = std::max(1., std::floor(layers / side + 0.3));
+      const double layers = extent[d] / h + 1,
+                   count = std::max(1., std::floor(layers / side + 0.3));
       box[2 - d] = ((centers[e][d] - low[d]) / h + 0.503) / layers * count;
     }
     boxes[box].push_back(e);

@@ -14,8 +14,9 @@ std::vector<Index> far_entries(const std::vector<InterfaceExchange::Run> &runs,
 }
 } // namespace
 
-InterfaceExchange::InterfaceExchange(const std::vector<Run> &runs, const std::vector<Index> &globals,
-                                     const Offsets &offsets, const MPI_Comm comm)
+InterfaceExchange::InterfaceExchange(const std::vector<Run> &runs,
+                                     const std::vector<Index> &globals, const Offsets &offsets,
+                                     const MPI_Comm comm)
     : partitioner(
           offsets,
           far_entries(runs, globals, offsets[ranks::mine(comm)], offsets[ranks::mine(comm) + 1]),

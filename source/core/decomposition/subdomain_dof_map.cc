@@ -321,7 +321,8 @@ std::vector<Side> SubdomainDoFMap::find_boundary(const unsigned int s, const Hol
   for (const Group &group : groups) {
     subdomain.boundary.insert(subdomain.boundary.end(), group.entries.begin(), group.entries.end());
     if (const unsigned int size = group.entries.size(); size > 0 && group.key != Holders::corner)
-      found.push_back({s, std::exchange(subdomain.n_on_sides, subdomain.n_on_sides + size), size, invalid});
+      found.push_back(
+          {s, std::exchange(subdomain.n_on_sides, subdomain.n_on_sides + size), size, invalid});
   }
   if (!subdomain.shape->roles.empty())
     if (const unsigned int balance = balance_to_keep(subdomain); balance != invalid) {

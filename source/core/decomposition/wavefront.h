@@ -21,7 +21,8 @@ public:
 
 private:
   const SubdomainDoFMap &map;
-  /// By interface, where 0 is one that does not count; and by subdomain, which waits for itself too.
+  /// By interface, where 0 is one that does not count; and by subdomain, which waits for itself
+  /// too.
   std::vector<unsigned int> missing_members, missing_sides;
 };
 } // namespace robindd::internal

@@ -8,7 +8,8 @@
 #include <Eigen/Cholesky>
 
 namespace robindd::internal {
-void eliminate_large_front(double *front, const std::size_t m, const std::size_t p, const double *before, double *schur) {
+void eliminate_large_front(double *front, const std::size_t m, const std::size_t p,
+                           const double *before, double *schur) {
   using Matrix = Eigen::Map<Eigen::MatrixXd>;
   constexpr std::size_t block = 192;
   const std::size_t rest = m - p, n_blocks = (rest + block - 1) / block;

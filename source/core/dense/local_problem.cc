@@ -106,7 +106,8 @@ void LocalProblem::begin_solve(const Real *load, Real *w, const bool less_load, 
     const Real unit = unit_for<Stored>(load, n), inverse = 1 / unit;
     Stored *const x = at_least(std::get<BigVector<Stored>>(scratch), factor.length + margin);
     std::fill_n(x, margin, 0);
-    std::transform(load, load + n, x + factor.pad, [&](const Real value) { return value * inverse; });
+    std::transform(load, load + n, x + factor.pad,
+                   [&](const Real value) { return value * inverse; });
 
     Lookahead lookahead(rows + lead_bytes / sizeof(Stored));
     in_groups(n_coarse, [&](const auto count, const std::size_t first) {
@@ -139,7 +140,8 @@ void LocalProblem::end_solve(double *coarse_solution, Real *w, Scratch &scratch)
   }
   with_arrays([&](const auto factor, const auto *rows) {
     using Stored = std::decay_t<decltype(*rows)>;
-    const Real unit = sizeof(Real) > sizeof(Stored) ? unit_for<Stored>(coarse_solution, n_coarse) : 1,
+    const Real unit =
+                   sizeof(Real) > sizeof(Stored) ? unit_for<Stored>(coarse_solution, n_coarse) : 1,
                inverse = 1 / unit;
     Stored *const x = at_least(std::get<BigVector<Stored>>(scratch), factor.length + margin);
 

@@ -1,7 +1,7 @@
 #include "dense/small_matrix.h"
 
-#include "base/packed.h"
 #include "base/lanes.h"
+#include "base/packed.h"
 
 #include <algorithm>
 
@@ -24,7 +24,8 @@ struct Factor {
   std::size_t along_sum, along_columns;
 };
 
-/// The left factor. The steps from column to column may shrink by one each, as a packed matrix's do.
+/// The left factor. The steps from column to column may shrink by one each, as a packed matrix's
+/// do.
 struct Left {
   const double *data;
   std::size_t columns, stride, shrink;
@@ -162,7 +163,8 @@ bool factor_diagonal(const Block a, const std::size_t j) {
 #pragma GCC unroll 4
     for (int k = c + 1; k < C; ++k)
       columns[k] -= columns[c] * (columns[c][k] * inverse);
-    store(&a(j, j + c), Lanes{0, 1, 2, 3} >= double(c) ? columns[c] * (root(pivot) * inverse) : Lanes{});
+    store(&a(j, j + c),
+          Lanes{0, 1, 2, 3} >= double(c) ? columns[c] * (root(pivot) * inverse) : Lanes{});
   }
   return positive;
 }
@@ -254,8 +256,9 @@ bool factor_panel(const Block panel) {
 
 void subtract_square(const Block c, const Block a) {
   for (std::size_t j = 0; j < c.columns; j += 4)
-    with_columns(c, j,
-                 [&](const auto count) { strip<true, count>(c, a, {a.data, a.stride, 1}, j, j); });
+    with_columns(c, j, [&](const auto count) {
+      strip<true, count>(c, a, {a.data, a.stride, 1}, j, j);
+    });
 }
 
 void divide_by_factor(const Block b, const Block l) {

@@ -52,7 +52,8 @@ struct ShortTile {
   static float scale(const double *column, const std::size_t rows) {
     Lanes most = Lanes{} + 1e-10;
     for (std::size_t i = 0; i < rows; i += side)
-      most = larger(most, larger(magnitude(load(column + i)), magnitude(load(column + i + n_lanes))));
+      most =
+          larger(most, larger(magnitude(load(column + i)), magnitude(load(column + i + n_lanes))));
     return std::max(std::max(most[0], most[1]), std::max(most[2], most[3])) *
            (1. / (largest * half_word));
   }
@@ -73,11 +74,11 @@ using LowerTile = std::conditional_t<std::is_same_v<Real, float>, ShortTile, Pla
 
 /// Each column of tiles starts with the inverse transpose of its diagonal block, and its scales.
 template <typename Real>
-constexpr std::size_t scales_offset = side * PlainTile<Real>::column_bytes;
+constexpr std::size_t scales_offset = side *PlainTile<Real>::column_bytes;
 template <typename Real>
 constexpr std::size_t head_bytes = scales_offset<Real> + side * sizeof(Real);
 template <typename Real>
-constexpr std::size_t lower_bytes = side * LowerTile<Real>::column_bytes;
+constexpr std::size_t lower_bytes = side *LowerTile<Real>::column_bytes;
 
 /// Writes the inverse transpose of the lower triangle `l`, as the last rows and columns of a tile.
 template <typename Real>
@@ -132,8 +133,7 @@ std::size_t TiledFactor<Real>::step(const std::size_t j) const {
 template <typename Real>
 std::size_t TiledFactor<Real>::bytes() const {
   const std::size_t n = length / side;
-  return n == 0 ? 0
-                : n * head_bytes<Real> + (n - 1) * step(0) + (n - 1) * (n - 2) / 2 * step(side);
+  return n == 0 ? 0 : n * head_bytes<Real> + (n - 1) * step(0) + (n - 1) * (n - 2) / 2 * step(side);
 }
 
 template <typename Real>

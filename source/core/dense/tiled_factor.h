@@ -14,7 +14,8 @@ class TiledFactor {
 public:
   static constexpr std::size_t side = 8;
 
-  explicit TiledFactor(const std::size_t n) : length((n + side - 1) / side * side), pad(length - n) {}
+  explicit TiledFactor(const std::size_t n)
+      : length((n + side - 1) / side * side), pad(length - n) {}
 
   const std::size_t length, pad;
 

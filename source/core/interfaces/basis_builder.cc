@@ -102,7 +102,8 @@ void InterfaceBases::Builder::make_bases(const std::vector<unsigned int> &interf
   std::vector<unsigned int> firsts;
   std::vector<std::pair<unsigned int, unsigned int>> followers;
   for (const unsigned int i : interfaces)
-    if (const unsigned int first = searched[i] ? like_bases.first_like(*inverses, i) : i; first == i)
+    if (const unsigned int first = searched[i] ? like_bases.first_like(*inverses, i) : i;
+        first == i)
       firsts.push_back(i);
     else
       followers.emplace_back(i, first);
@@ -138,10 +139,10 @@ void InterfaceBases::Builder::make_basis(const unsigned int i, const bool search
   for (unsigned int m = interface.first_member; m < interface.end_member; ++m)
     if (const unsigned int side = map.members[m].side; side != invalid) {
       bases.sides[side] = {basis, n_primal, 0, 0};
-      bases.robin.set_function_values(
-          description,
-          map.subdomains[map.sides[side].subdomain].boundary_start + map.sides[side].offset,
-          bases.function_values);
+      bases.robin.set_function_values(description,
+                                      map.subdomains[map.sides[side].subdomain].boundary_start +
+                                          map.sides[side].offset,
+                                      bases.function_values);
     }
 }
 

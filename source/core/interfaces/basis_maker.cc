@@ -81,7 +81,8 @@ std::size_t BasisMaker::search(const Block panel, const std::size_t n_fixed,
 }
 
 /// Rotates the dual columns of the panel until the primal ones span `vectors`, which are rows of
-/// it. Unlike reflections, that leaves T's dual columns zero below the diagonal. Returns the new number of primal columns.
+/// it. Unlike reflections, that leaves T's dual columns zero below the diagonal. Returns the new
+/// number of primal columns.
 std::size_t BasisMaker::make_primal(const Block panel, const Block vectors, std::size_t n_primal) {
   const std::size_t n = panel.columns, first_dual = n_primal;
   for (std::size_t v = 0; v < vectors.rows; ++v) {

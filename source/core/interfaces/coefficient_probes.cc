@@ -78,21 +78,21 @@ std::vector<double> CoefficientProbes::of(const unsigned int s) const {
 }
 
 void CoefficientProbes::update(const ElementValues &elements) {
-  parallel_for_with<std::vector<double>>(scales.size(), [&](const std::size_t s,
-                                                            std::vector<double> &values) {
-    // In 3D it takes more than two edges to make a gradient, on which beta shows.
-    take_probes(map.subdomains[s], elements, !map.rims.empty(), values);
-    double scale = 0;
-    for (std::size_t i = 0; i < values.size(); i += 2)
-      scale = std::max(scale, values[i]);
-    const double ratio = scales[s] > 0 ? common_ratio(of(s), values, tolerated_spread) : 0;
-    changed[s] = !(ratio > 1 / tolerated_drift && ratio < tolerated_drift);
-    if (changed[s] == 0)
-      return;
-    scales[s] = scale;
-    const double inverse = scale > 0 ? 1 / scale : 0;
-    for (std::size_t i = 0; i < values.size(); ++i)
-      probes[starts[s] + i] = values[i] * inverse;
-  });
+  parallel_for_with<std::vector<double>>(
+      scales.size(), [&](const std::size_t s, std::vector<double> &values) {
+        // In 3D it takes more than two edges to make a gradient, on which beta shows.
+        take_probes(map.subdomains[s], elements, !map.rims.empty(), values);
+        double scale = 0;
+        for (std::size_t i = 0; i < values.size(); i += 2)
+          scale = std::max(scale, values[i]);
+        const double ratio = scales[s] > 0 ? common_ratio(of(s), values, tolerated_spread) : 0;
+        changed[s] = !(ratio > 1 / tolerated_drift && ratio < tolerated_drift);
+        if (changed[s] == 0)
+          return;
+        scales[s] = scale;
+        const double inverse = scale > 0 ? 1 / scale : 0;
+        for (std::size_t i = 0; i < values.size(); ++i)
+          probes[starts[s] + i] = values[i] * inverse;
+      });
 }
 } // namespace robindd::internal

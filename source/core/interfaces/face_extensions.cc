@@ -51,36 +51,36 @@ void FaceExtensions::compute(const unsigned int interface, const InverseBlocks &
 
 void FaceExtensions::transform(const Subdomain &subdomain, double *schur) const {
   Scratch &scratch = scratch_of_thread();
-    const Side *const begin = map.sides.data() + subdomain.first_side;
-    const Side *const end =
-        std::find_if(begin, map.sides.data() + subdomain.end_side, [&](const Side &side) {
-          return map.interfaces[side.interface].n_members() > 2;
-        });
-    if (begin == end)
-      return;
-    const std::size_t n = subdomain.boundary.size(), on_faces = end[-1].offset + end[-1].size,
-                      on_edges = n - on_faces;
-    const Block a = scratch.whole.uninitialized(n, n);
-    unpack(a, schur, n);
-    mirror(a);
-    for (const Side *face = begin; face != end; ++face) {
-      const Block product = scratch.product.uninitialized(n, face->rim_size);
-      multiply(product, a.part(0, face->offset, n, face->size), matrix(*face));
-      for (unsigned int k = 0; k < face->rim_size; ++k)
-        add_multiple(a.column(map.rim(*face)[k]), 1, product.column(k), n);
-    }
-    transpose(a.part(on_faces, 0, on_edges, on_faces), a.part(0, on_faces, on_faces, on_edges));
-    for (const Side *face = begin; face != end; ++face) {
-      const Block product = scratch.product.uninitialized(on_edges, face->rim_size);
-      multiply(product, a.part(on_faces, face->offset, on_edges, face->size), matrix(*face));
-      for (unsigned int k = 0; k < face->rim_size; ++k)
-        for (std::size_t i = 0; i < on_edges; ++i)
-          a(map.rim(*face)[k], on_faces + i) += product(i, k);
-    }
-    for (std::size_t j = 0; j < n; ++j) {
-      const std::size_t top = std::max(j, on_faces);
-      std::copy_n(&a(top, j), n - top, schur + packed_column(n, j) + top);
-    }
+  const Side *const begin = map.sides.data() + subdomain.first_side;
+  const Side *const end =
+      std::find_if(begin, map.sides.data() + subdomain.end_side, [&](const Side &side) {
+        return map.interfaces[side.interface].n_members() > 2;
+      });
+  if (begin == end)
+    return;
+  const std::size_t n = subdomain.boundary.size(), on_faces = end[-1].offset + end[-1].size,
+                    on_edges = n - on_faces;
+  const Block a = scratch.whole.uninitialized(n, n);
+  unpack(a, schur, n);
+  mirror(a);
+  for (const Side *face = begin; face != end; ++face) {
+    const Block product = scratch.product.uninitialized(n, face->rim_size);
+    multiply(product, a.part(0, face->offset, n, face->size), matrix(*face));
+    for (unsigned int k = 0; k < face->rim_size; ++k)
+      add_multiple(a.column(map.rim(*face)[k]), 1, product.column(k), n);
+  }
+  transpose(a.part(on_faces, 0, on_edges, on_faces), a.part(0, on_faces, on_faces, on_edges));
+  for (const Side *face = begin; face != end; ++face) {
+    const Block product = scratch.product.uninitialized(on_edges, face->rim_size);
+    multiply(product, a.part(on_faces, face->offset, on_edges, face->size), matrix(*face));
+    for (unsigned int k = 0; k < face->rim_size; ++k)
+      for (std::size_t i = 0; i < on_edges; ++i)
+        a(map.rim(*face)[k], on_faces + i) += product(i, k);
+  }
+  for (std::size_t j = 0; j < n; ++j) {
+    const std::size_t top = std::max(j, on_faces);
+    std::copy_n(&a(top, j), n - top, schur + packed_column(n, j) + top);
+  }
 }
 
 void FaceExtensions::transform_inverse(const unsigned int side, std::vector<double> &block) const {

@@ -20,7 +20,8 @@ Block RobinMatrix::times_bases(const Subdomain &subdomain, const double *schur) 
     if (!bases.robin.replaces_dual())
       multiply(half.part(first, layout.first_dual, m, m - p), own, dual);
     const PackedPart below = {schur, n, end, first, m};
-    multiply_by_upper(half.part(end, layout.first_primal, n - end, p).padded(), below, layout.basis, m);
+    multiply_by_upper(half.part(end, layout.first_primal, n - end, p).padded(), below, layout.basis,
+                      m);
     multiply_by_upper(half.part(end, layout.first_dual, n - end, m - p).padded(), below, dual, p);
   }
   return half;

@@ -5,8 +5,7 @@ namespace robindd::internal {
 namespace {
 class DefaultIteration : public RobinIteration {
 public:
-  explicit DefaultIteration(RobinMap &map)
-      : map(map), gmres(map, RobinGmres::Further::carried) {}
+  explicit DefaultIteration(RobinMap &map) : map(map), gmres(map, RobinGmres::Further::carried) {}
 
   Outcome solve(const double interior_energy, const Goal &goal) override {
     map.start_from_neighbors();

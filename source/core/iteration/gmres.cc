@@ -89,7 +89,8 @@ void Gmres<Real>::cycle(const Operator &apply, const BigVector<double> &residual
                         double *x, const Control &control, const MPI_Comm comm) {
   const std::size_t n = residual.size();
   Real *const start = vector(0, n, comm);
-  for_entries(n, [&, inverse = 1 / norm](const std::size_t i) { start[i] = residual[i] * inverse; });
+  for_entries(n,
+              [&, inverse = 1 / norm](const std::size_t i) { start[i] = residual[i] * inverse; });
   // The vectors are stored as they come out, and `scale` gives them length 1.
   Eigen::VectorXd scale(restart + 1), rhs = Eigen::VectorXd::Zero(restart + 1);
   Eigen::MatrixXd hessenberg = Eigen::MatrixXd::Zero(restart + 1, restart),

@@ -3,8 +3,9 @@
 #include <cmath>
 
 namespace robindd::internal {
-void minres(const Gmres<double>::Operator &apply, const std::vector<double> &b, std::vector<double> &x,
-            const std::function<bool(double)> &control, const MPI_Comm comm) {
+void minres(const Gmres<double>::Operator &apply, const std::vector<double> &b,
+            std::vector<double> &x, const std::function<bool(double)> &control,
+            const MPI_Comm comm) {
   const std::size_t n = b.size();
   // Three Lanczos vectors, and the last two directions.
   std::vector<double> previous, current, next, older, old;

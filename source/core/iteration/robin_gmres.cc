@@ -2,7 +2,9 @@
 
 namespace robindd::internal {
 double RobinGmres::start(const Goal &goal) {
-  on_all_ranks(map.comm(), [&] { residual.resize(further == Further::carried ? map.size_of_all() : map.size()); });
+  on_all_ranks(map.comm(), [&] {
+    residual.resize(further == Further::carried ? map.size_of_all() : map.size());
+  });
   update_residual(goal);
   return norm;
 }

@@ -11,10 +11,10 @@ namespace {
 constexpr std::uint64_t largest_top_problem = 6000;
 /// The subdomains that make one of the next level: as a rule, and at most where the number of
 /// levels is given. A rank needs the last for a further level to be considered.
-const double usual_group = knob("GROUP", 8), largest_group = 64;
+constexpr double usual_group = 8, largest_group = 64;
 constexpr std::size_t fewest_to_group = 128;
 /// The levels' errors add up in one iteration, so the further ones get more constraints.
-const double further_threshold = knob("THR", 1.4);
+constexpr double further_threshold = 1.4;
 /// The ranks that gather on one.
 constexpr unsigned int ranks_in_group = 8;
 
@@ -25,7 +25,7 @@ double affordable_flops(const ElementPattern &pattern, const bool is_carried,
   const double n = ranks::sum(pattern.n_elements(), pattern.comm()),
                size = ranks::sum(pattern.dofs.size(), pattern.comm()) / n;
   // A carried level costs a step or two on the finest; any other, a solve in every step.
-  return is_carried ? 5e8 + knob("AFF", 1e3) * n_fine + 20 * n * std::pow(size, 3)
+  return is_carried ? 5e8 + 1e3 * n_fine + 20 * n * std::pow(size, 3)
                     : 5e9 + 6e4 * n_fine * std::max(1., std::pow(size / 30, 3));
 }
 

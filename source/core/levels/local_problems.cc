@@ -65,8 +65,7 @@ void LocalProblems::begin_solve(const Real *load, Real *w, const bool less_load,
 }
 
 template <typename Real>
-void LocalProblems::end_solve(const ElementPattern &coarse, double *coarse_parts,
-                              Real *w) const {
+void LocalProblems::end_solve(const ElementPattern &coarse, double *coarse_parts, Real *w) const {
   for_all([&](const Local &local, LocalProblem::Scratch &scratch) {
     local.problem.end_solve(coarse_parts + coarse.starts[local.subdomain], w + local.start,
                             scratch);

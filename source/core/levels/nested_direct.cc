@@ -52,7 +52,8 @@ public:
   }
 
   void factorize(ElementValues &elements, const Precision precision) override {
-    interiors->factorize(elements, precision, {[&](const unsigned int p) { return schur.matrix(p); }});
+    interiors->factorize(elements, precision,
+                         {[&](const unsigned int p) { return schur.matrix(p); }});
     statistics = {};
     if (top) {
       top->factorize(schur, precision);

@@ -17,7 +17,8 @@ RobinSolver::RobinSolver(const ElementPattern &pattern, const std::vector<unsign
     : options(completed(given, pattern)), n_fine(n_fine), analysis(pattern, labels, options),
       robin(make_robin_term(options.robin_operator, pattern.columns, parameters.gamma)),
       interiors(analysis.make_condensation()), weights(analysis.map, pattern.columns),
-      bases(analysis.map, analysis.space, options, *robin), locals(analysis.map, bases), robin_map(bases),
+      bases(analysis.map, analysis.space, options, *robin), locals(analysis.map, bases),
+      robin_map(bases),
       iteration(is_default_method(options)
                     ? make_default_iteration(robin_map)
                     : make_published_iteration(robin_map, options, parameters.theta)),
@@ -70,7 +71,6 @@ void RobinSolver::factorize_again(ElementValues &elements, const Precision preci
     find_load_excess();
 
   loss = ranks::max(std::max(interiors->loss, problem->loss()), comm);
-  if (knob("TRACE", 0)) fprintf(stderr, "level: sub %zu entries %zu coarse %zu interiors %zu MB %.1f GF, bases %zu, locals %zu MB %.1f GF; all below %zu MB %.1f GF\n", analysis.map.subdomains.size(), bases.size, problem->statistics.coarse_unknowns, interiors->factor_bytes >> 20, interiors->flops / 1e9, bases.bytes() >> 20, locals.bytes() >> 20, locals.flops / 1e9, (problem->statistics.factor_bytes - locals.bytes()) >> 20, (problem->statistics.setup_flops - locals.flops) / 1e9); // KNOB
   statistics = problem->statistics;
   statistics.subdomains = analysis.map.subdomain_offsets.back();
   statistics.factor_bytes += ranks::sum(interiors->factor_bytes + bases.bytes(), comm);

@@ -8,7 +8,7 @@ namespace robindd::internal {
 SystemSolver::SystemSolver(ElementPattern &pattern, std::vector<unsigned int> labels,
                            const Options &options, const RobinParameters &parameters)
     : migration(pattern, labels), partitioner(pattern.partitioner),
-      precision(is_default_method(options) && knob("SINGLE", 1) ? Precision::single : Precision::full) {
+      precision(is_default_method(options) ? Precision::single : Precision::full) {
   find_shares(pattern, labels);
   if (options.method == Method::direct) {
     solver = make_sparse_direct(pattern);

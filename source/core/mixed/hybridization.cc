@@ -93,19 +93,20 @@ private:
     torn.list_multipliers(c, multipliers);
     std::fill_n(weights, multipliers.size() * columns.size(), 0.);
     links.clear();
-    torn.for_links(c, [&](const unsigned int i, const unsigned int multiplier, const double coefficient) {
-      const unsigned int slot =
-          std::find(multipliers.begin(), multipliers.end(), multiplier) - multipliers.begin();
-      links.push_back({i, slot, coefficient});
-      if (multiplier != torn.dofs[c * n + i])
-        return;
-      // The multiplier's value if the pressure is 1, and the dual of the flux's mass.
-      double *const row = weights + slot * columns.size();
-      if (columns.n_means > 0)
-        row[0] = coefficient * cells.force_of_constant(c, i);
-      if (columns.has_robin && cells.masses[c * n + i] > 0)
-        row[columns.mass()] = row[columns.trace()] = 1 / cells.masses[c * n + i];
-    });
+    torn.for_links(
+        c, [&](const unsigned int i, const unsigned int multiplier, const double coefficient) {
+          const unsigned int slot =
+              std::find(multipliers.begin(), multipliers.end(), multiplier) - multipliers.begin();
+          links.push_back({i, slot, coefficient});
+          if (multiplier != torn.dofs[c * n + i])
+            return;
+          // The multiplier's value if the pressure is 1, and the dual of the flux's mass.
+          double *const row = weights + slot * columns.size();
+          if (columns.n_means > 0)
+            row[0] = coefficient * cells.force_of_constant(c, i);
+          if (columns.has_robin && cells.masses[c * n + i] > 0)
+            row[columns.mass()] = row[columns.trace()] = 1 / cells.masses[c * n + i];
+        });
   }
 };
 } // namespace
@@ -244,7 +245,8 @@ Hybridization::Flow Hybridization::subtract_product(const double *x, double *r) 
       });
 
     // Where a force drives the flow, the pressure may be zero. The drop across the cell is not.
-    const Lanes pressure = larger(through > 0 ? energy / through : Lanes{}, magnitude(local[n_fluxes]));
+    const Lanes pressure =
+        larger(through > 0 ? energy / through : Lanes{}, magnitude(local[n_fluxes]));
     for (unsigned int l = 0; l < lanes.count; ++l)
       flows[lanes.numbers[0] / cells_in_chunk].merge(
           {energy[l], squared_rounding * noise[l], gross[l] + std::abs(net[l]),

@@ -40,8 +40,8 @@ struct MixedCells {
 };
 
 /// The matrices of a few cells, one in each lane. Factoring them anew in every pass is quicker
-/// than reading factors, and leaves the matrices for the residual. A size N has one pressure, and 0 is
-/// a variable size.
+/// than reading factors, and leaves the matrices for the residual. A size N has one pressure, and 0
+/// is a variable size.
 template <unsigned int N>
 class CellLanes {
 public:
@@ -74,7 +74,9 @@ public:
   }
 
   /// The place of a lane's unknown i in an array by cell and unknown.
-  std::size_t entry(const unsigned int l, const unsigned int i) const { return numbers[l] * n() + i; }
+  std::size_t entry(const unsigned int l, const unsigned int i) const {
+    return numbers[l] * n() + i;
+  }
 
   /// The four `value(entry)` of unknown i.
   template <typename Value>

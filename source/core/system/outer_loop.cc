@@ -20,9 +20,11 @@ constexpr unsigned int most_passes = 16;
 constexpr double first_tolerance = 3e-6;
 /// What rounding is taken to leave of that pass, and the most that any later one is asked to gain.
 constexpr double first_gain = 1e-7, best_gain = 1e-11;
-/// The least that a pass in single precision is asked to leave, and what it is taken to lose at
-/// least where nothing tells the condition number.
-const double best_single_gain = knob("BEST", 3e-6), unknown_single_loss = 1e-3;
+/// The least share that a pass in single precision is asked to leave.
+constexpr double best_single_gain = 3e-6;
+/// What it is taken to lose until a second pass has measured that: at least, and where nothing
+/// tells the condition number.
+constexpr double least_single_loss = 1e-4, unknown_single_loss = 1e-3;
 /// A pass that loses more than the first is not worth its steps. Beyond the second, the solution
 /// so far is worth nothing.
 constexpr double stalling_loss = 1e-2, ruinous_loss = 0.3;
@@ -62,7 +64,8 @@ private:
 class OuterLoop {
 public:
   OuterLoop(Refinement &system, const Control &control, const Options &options)
-      : system(system), control(control), has_energy(measures_energy(options)), method(options.method), monitor(control),
+      : system(system), control(control), has_energy(measures_energy(options)),
+        method(options.method), monitor(control),
         tolerance(is_exact() ? control.tolerance : std::max(control.tolerance, 1e-15)) {}
 
   unsigned int steps = 0;
@@ -86,9 +89,12 @@ private:
   /// The energy that errors are relative to, and the imbalance over what is allowed.
   double scale = 0, excess = 0;
   unsigned int stalls = 0;
-  /// What the pass before the last has left of the error, and the part of it that its own
-  /// iteration has owned up to.
-  double gain = 0, owned_gain = 0;
+  /// The share of the error that a pass leaves: as measured, or after the first as expected.
+  double gain = 0;
+  /// The share that a pass has been seen to leave, and the one that its iteration had admitted.
+  double seen_loss = 0, admitted_loss = 0;
+  /// The latter for the last pass.
+  double last_admitted = 0;
 
   bool is_single() const { return system.loss() > 0; }
   /// Whether the loose solver knows its own error.
@@ -96,7 +102,9 @@ private:
 
   void aim_first(bool from_element_loads);
   void aim_at_tolerance();
+  void turn_to_double(const Correction &pass, bool from_element_loads);
   void measure_gain(const Correction &pass, const Assessment &now);
+  double expected_loss(const Correction &pass, const Assessment &now) const;
   /// The stopping rule. It also sets the error.
   bool is_met(const Correction &pass, const Assessment &now);
   bool needs_double(const Correction &pass) const;
@@ -108,18 +116,27 @@ double gained(const double now, const double then) {
 }
 
 void OuterLoop::measure_gain(const Correction &pass, const Assessment &now) {
-  if (before) {
-    // A correction that only answers the rounding of the residual says nothing of the solver.
-    const double noise = 1e-15 * ratio(now.diagonal_energy, std::sqrt(now.energy));
-    if (!is_single() || !(std::sqrt(pass.energy) < noise))
-      gain = std::sqrt(gained(pass.energy, before->energy));
-  } else if (!is_single())
-    gain = first_gain;
-  else if (now.diagonal_energy > 0)
-    gain = 3 * std::max({system.loss(), best_single_gain,
-                         single_rounding * std::sqrt(ratio(now.diagonal_energy, pass.energy))});
-  else
-    gain = std::max(system.loss(), unknown_single_loss);
+  const double left =
+      pass.outcome.residual * (goal.energy > 0 ? std::sqrt(ratio(goal.energy, pass.energy)) : 1);
+  admitted_loss = std::exchange(last_admitted, left);
+  if (!before) {
+    admitted_loss = left;
+    gain = is_single() ? expected_loss(pass, now) : first_gain;
+    seen_loss = std::sqrt(ratio(now.least_error, pass.energy));
+    return;
+  }
+  // A correction that only answers the rounding of the residual says nothing of the solver.
+  if (is_single() &&
+      std::sqrt(pass.energy) < 1e-15 * ratio(now.diagonal_energy, std::sqrt(now.energy)))
+    return;
+  seen_loss = gain = std::sqrt(gained(pass.energy, before->energy));
+}
+
+double OuterLoop::expected_loss(const Correction &pass, const Assessment &now) const {
+  if (now.diagonal_energy == 0)
+    return std::max(system.loss(), unknown_single_loss);
+  const double by_solution = single_rounding * std::sqrt(ratio(now.diagonal_energy, pass.energy));
+  return std::clamp(3 * std::max(system.loss(), by_solution), least_single_loss, 0.1);
 }
 
 bool OuterLoop::is_met(const Correction &pass, const Assessment &now) {
@@ -159,7 +176,7 @@ bool OuterLoop::is_met(const Correction &pass, const Assessment &now) {
 bool OuterLoop::needs_double(const Correction &pass) const {
   return is_single() && !pass.outcome.stopped && steps < control.max_steps &&
          (std::isnan(error) || !pass.outcome.reached_goal || stalls >= 2 ||
-          gain > std::max(stalling_loss, 20 * owned_gain));
+          seen_loss > std::max(stalling_loss, 20 * admitted_loss));
 }
 
 bool OuterLoop::is_stuck(const Correction &pass) const {
@@ -181,18 +198,27 @@ void OuterLoop::aim_at_tolerance() {
 void OuterLoop::aim_first(const bool from_element_loads) {
   before.reset();
   error = 1;
-  owned_gain = goal.energy = 0;
+  goal.energy = 0;
   goal.from_element_loads = from_element_loads && is_exact();
   goal.tolerance = tolerance;
   if (has_energy && !system.solves_own_matrix())
     goal.tolerance =
         std::clamp(0.01 * tolerance, std::min(first_tolerance, std::sqrt(tolerance)), 0.1);
-  else if (is_single() && tolerance < 10 * goal.least_share)
+  else if (is_single() && tolerance < std::max(least_single_loss, 3 * system.loss()))
     goal.tolerance = 0.1 * std::sqrt(tolerance); // the two passes share the work
 }
 
+void OuterLoop::turn_to_double(const Correction &pass, const bool from_element_loads) {
+  const bool starts_again = !(seen_loss < ruinous_loss && error < 1 && pass.outcome.reached_goal);
+  system.raise_precision(starts_again);
+  goal.least_share = stalls = 0;
+  before = pass;
+  starts_again ? aim_first(from_element_loads) : aim_at_tolerance();
+}
+
 bool OuterLoop::run(const bool from_element_loads) {
-  goal.least_share = is_single() ? std::max(best_single_gain, knob("LS", 0.3) * system.loss()) : 0;
+  // The pivots expect about three times the loss that comes.
+  goal.least_share = is_single() ? std::max(best_single_gain, 0.3 * system.loss()) : 0;
   aim_first(from_element_loads);
   goal.go_on = [&](const unsigned int step, const double value) {
     monitor.tell(steps + step, goal.energy > 0 ? value : value * error);
@@ -205,17 +231,12 @@ bool OuterLoop::run(const bool from_element_loads) {
     const Correction pass = system.correct(goal);
     steps += pass.outcome.steps;
     met = is_met(pass, system.assess());
-    if (knob("TRACE", 0)) std::cerr << "pass steps " << pass.outcome.steps << " res " << pass.outcome.residual << " tol " << goal.tolerance << " size " << std::sqrt(pass.energy / scale) << " gain " << gain << " owned " << owned_gain << " error " << error << " move " << pass.move << " excess " << excess << " loss " << system.loss() << "\n"; // KNOB
     if (!met && needs_double(pass)) {
-      const bool starts_again = !(gain < ruinous_loss && error < 1 && pass.outcome.reached_goal);
-      system.raise_precision(starts_again);
-      goal.least_share = n_passes = stalls = 0;
-      before = pass;
-      starts_again ? aim_first(from_element_loads) : aim_at_tolerance();
+      turn_to_double(pass, from_element_loads);
+      n_passes = 0;
       continue;
     }
     before = pass;
-    owned_gain = pass.outcome.residual * (goal.energy > 0 ? std::sqrt(ratio(goal.energy, pass.energy)) : 1);
     if (met || is_stuck(pass) || n_passes == most_passes) {
       monitor.tell(steps, error);
       was_met |= met;
