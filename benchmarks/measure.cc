@@ -38,10 +38,11 @@ Contender ours(DiscreteProblem<dim> &discrete) {
           [state](const unsigned int steps) {
             // Two passes beside the steps; all else is read on the way in and on the way out.
             const robindd::Statistics &sizes = state->solver.statistics();
+            // Each of two passes reads all factors twice, apart from its steps.
             return Figures{{"unknowns", state->x.size()},
                            {"factor_bytes", sizes.factor_bytes},
                            {"setup_flops", sizes.setup_flops},
-                           {"solve_bytes", 1. * steps * sizes.step_bytes + 2. * sizes.factor_bytes},
+                           {"solve_bytes", 1. * steps * sizes.step_bytes + 4. * sizes.factor_bytes},
                            {"machine_bytes_per_second", read_bytes_per_second()},
                            {"machine_flops", peak_flops()}};
           }};

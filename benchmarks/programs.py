@@ -11,6 +11,7 @@ from report import Run
 
 ROOT = pathlib.Path(__file__).resolve().parent.parent
 PROBLEMS = ROOT / "benchmarks" / "problems"
+PROGRAM = ROOT / "build" / "robindd"
 BUILD = ROOT / "build" / "benchmarks"
 ENVIRONMENT = {**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_THREAD_LIMIT": "1",
                "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
@@ -55,12 +56,13 @@ def measure(problem: str, settings: list[str], solver: str, tolerance: float, tr
     return {**run, "solver": solver, "ranks": ranks, "total": run["setup"] + run["solve"]}
 
 
-def solve(problem: str, settings: list[str], ranks: int = 1, threads: int = 1, output: bool = False) -> Run:
+def solve(problem: str, settings: list[str], ranks: int = 1, threads: int = 1, output: bool = False,
+          program: pathlib.Path = PROGRAM) -> Run:
     """The summary of an ordinary run, with its set-up and solve as `total`, and its whole time as `wall`."""
     with tempfile.TemporaryDirectory() as directory:
         keys = [*settings, f"Threads={threads}", f"Output/Directory={directory}"]
         keys += [] if output else ["Output/Format=none"]
-        _, wall = timed([ROOT / "build/robindd", PROBLEMS / f"{problem}.prm", *(f"--set={key}" for key in keys)], ranks)
+        _, wall = timed([program, PROBLEMS / f"{problem}.prm", *(f"--set={key}" for key in keys)], ranks)
         summary = json.loads(pathlib.Path(directory, "summary.json").read_text())
     return {**summary, "total": summary["seconds"]["setup"] + summary["seconds"]["solve"], "wall": wall}
 

@@ -20,6 +20,11 @@ def middle(runs: Sequence[Run], by: str) -> Run:
     return sorted(runs, key=lambda run: float(run[by]))[len(runs) // 2]
 
 
+def medians(runs: Sequence[Run]) -> Run:
+    """That by set-up and solve, with the median of the whole runs."""
+    return {**middle(runs, "total"), "wall": middle(runs, "wall")["wall"]}
+
+
 def fastest(peers: list[Run]) -> Run:
     converged = [run for run in peers if not run["failure"]]
     if not converged:
@@ -83,6 +88,18 @@ def two_cores(result: Result) -> Lines:
             + ["not converged" if peer["failure"] else f"{peer['total']:.2f}"]]
 
 
+def builds(result: Result) -> Lines:
+    ours, theirs = result["builds"]
+    return [[f"{ours['total']:.2f}", f"{theirs['total']:.2f}", f"**{theirs['total'] / ours['total']:.2f}×**",
+             f"{ours['iterations']}, {theirs['iterations']}", gain(theirs["wall"], ours["wall"]),
+             f"{ours['factor_bytes'] / theirs['factor_bytes']:.0%}",
+             f"{ours['peak_megabytes']:.0f}, {theirs['peak_megabytes']:.0f}"]]
+
+
+def builds_on_two(result: Result) -> Lines:
+    return [[gain(theirs[key], ours[key]) for ours, theirs in result["builds_on_two"] for key in ("total", "wall")]]
+
+
 def efficiency(result: Result) -> Lines:
     ours, seconds = result["library"], result["program"]["seconds"]
     return [[f"{ours['factor_bytes'] / ours['unknowns']:.0f}",
@@ -100,6 +117,8 @@ TABLES = [
     ("peers", details, "Solver | Forming, s | Set-up, s | Solve, s | Steps | Error | Peak, MB | Rounds"),
     ("bddc", bddc, "Solver | Unknowns | Subdomains | Set-up, s | Solve, s | Steps | Error"),
     ("two_cores", two_cores, "Two threads, s | Two ranks, s | Fastest peer on two ranks, s"),
+    ("builds", builds, "This build, s | The other, s | Speed-up | Steps | Whole run, s | Factors | Peak, MB"),
+    ("builds_on_two", builds_on_two, "Two threads, s | Their whole run, s | Two ranks, s | Their whole run, s"),
     ("library", efficiency, "Factors, B/unknown | Set-up, of peak arithmetic | Solve, of memory bandwidth"
                             " | Mesh + assembly, s")]
 

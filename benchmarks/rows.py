@@ -34,6 +34,9 @@ ROWS = {
     "curl_hexahedra": Row("Curl-curl, hexahedra 69³", AMS, tolerance=1e-8),
     "curl_tetrahedra_jumps": Row("Curl-curl with jumps, tetrahedra 54³", AMS, tolerance=3e-7, quick_tries=1),
     "curl_hexahedra_jumps": Row("Curl-curl with jumps, hexahedra 69³", AMS[::-1], tolerance=3e-7, quick_tries=1),
+    # These have no peer, and are timed only beside another build.
+    "stokes": Row("Stokes 16³", []),
+    "stokes_large": Row("Stokes 26³", []),
     # Its peer is a whole program, OPM's upscale_perm.
     "upscaling": Row("Upscaling, 60 × 110 × 20 of SPE10", [], needs_spe10=True),
 }
