@@ -36,7 +36,6 @@ Contender ours(DiscreteProblem<dim> &discrete) {
           },
           [state, &discrete] { return discrete.error(state->x); },
           [state](const unsigned int steps) {
-            // Two passes beside the steps; all else is read on the way in and on the way out.
             const robindd::Statistics &sizes = state->solver.statistics();
             // Each of two passes reads all factors twice, apart from its steps.
             return Figures{{"unknowns", state->x.size()},

@@ -39,7 +39,7 @@ struct ROBINDD_EXPORT Options {
   std::function<double(double, double)> gamma = [](double h, double) { return h; };
   std::function<double(double, double)> theta = [](double, double) { return 2. / 3; };
 
-  /// Told the name of each phase of the set-up as it starts.
+  /// Told the name of each phase of the set-up as it starts, also if a solve has to factor anew.
   std::function<void(const std::string &)> progress;
   /// Told, on all ranks, if rounding limits a solution's accuracy. If empty, that goes to standard
   /// error, and an error that may exceed 1% is a failure to converge.

@@ -68,7 +68,7 @@ TEST(SinglePrecisionOnAnyRanks, TakesMatricesAndLoadsBeyondTheRangeOfFloats) {
 }
 
 TEST(SinglePrecisionOnAnyRanks, GivesWayToDoubleWhenRefinementStalls) {
-  // Stiffness along x alone, in a body that is held weakly: the soft mode spans all subdomains.
+  // A body that is held weakly: its soft mode spans all subdomains.
   ElementProblem problem = ElementProblem::diffusion(3, 12);
   for (ElementProblem::Element &element : problem.elements)
     element.matrix += 1e-11 * element.matrix(0, 0) * MatrixXd::Identity(8, 8);

@@ -93,7 +93,8 @@ class AgainstDirect(ProgramTest):
                     rows = self.compare({**box(shape, cells), **general_problem(pde, SHAPES[shape][0])},
                                         [("metis", count, 2), ("metis", count, 3), ("box", cells // 2, 3)])
                     self.assertEqual([row["levels"] for row in rows], [2, 3, 3])
-                    self.assertLessEqual(rows[1]["iterations"], rows[0]["iterations"] * 1.2 + 2)
+                    # One iteration carries both levels, so it takes the further one's ten steps at least.
+                    self.assertLessEqual(rows[1]["iterations"], max(rows[0]["iterations"] * 1.2 + 2, 12))
 
     def test_degenerate_splits(self):
         """One subdomain, strips, counts that do not divide the mesh, one cell to a subdomain, and more than that."""

@@ -108,8 +108,8 @@ class Choices(ProgramTest):
                            "Study/Sweep 3": "s: 1 | 1e-30 | 1e30"}, may_fail=True)
         for row in rows:
             self.assert_close(row["energy"] / row["s"] ** 2, rows[0]["energy"], 1e-5, row)
-        # The published relaxation's test is absolute, which rounding keeps a huge load from meeting.
-        self.assertEqual([row["converged"] for row in rows], [True] * 17 + [False])
+        # The published relaxation's test is absolute. A huge load meets it only if rounding leaves a fixed point.
+        self.assertEqual([row["converged"] for row in rows[:17]], [True] * 17)
 
 
 if __name__ == "__main__":

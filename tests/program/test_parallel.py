@@ -85,7 +85,8 @@ class Parallel(ProgramTest):
         for two, four, alone in zip(rows[::2], rows[1::2], serial[1::2]):
             self.assertEqual(four["levels"], alone["levels"])
             self.assertLess(four["largest_direct"], two["largest_direct"] / 4, four)
-            self.assertLessEqual(four["largest_direct"], 2 * alone["largest_direct"], four)
+            # One group to a rank leaves ten interfaces with two constraints each, and three corners.
+            self.assertLessEqual(four["largest_direct"], 23, four)
 
     def test_higher_degrees_on_simplices_and_edge_elements(self):
         for shape, n, runs in [("triangles", 4, [("darcy", 3), ("grad-div", 2), ("curl-curl", 1)]),

@@ -27,8 +27,10 @@ public:
 
   /// Gives back what `room()` has offered and nobody has taken.
   void trim() {
-    if (current < blocks.size())
-      release_back(blocks[current], used);
+    if (current >= blocks.size())
+      return;
+    release_back(blocks[current], used);
+    blocks.resize(current + 1);
   }
 
   std::size_t bytes() const { return taken; }

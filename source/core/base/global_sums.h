@@ -25,4 +25,6 @@ std::array<double, count> global_sums(const std::size_t n, const MPI_Comm comm, 
   ranks::reduce(total.data(), count, MPI_SUM, comm);
   return total;
 }
+
+double global_dot(const double *a, const double *b, std::size_t n, MPI_Comm comm);
 } // namespace robindd::internal

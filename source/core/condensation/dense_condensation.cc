@@ -135,7 +135,7 @@ private:
         sources =
             list_sources(n, &order[map.subdomains[batch.subdomains[l]].boundary_start], space);
       std::size_t k = 0;
-      if constexpr (width < Number >> 1)
+      if constexpr (width<Number> != 1)
         for (; same_order && k + n_lanes <= size; k += n_lanes) {
           const auto lanes = transposed({schur[sources[k]], schur[sources[k + 1]],
                                          schur[sources[k + 2]], schur[sources[k + 3]]});

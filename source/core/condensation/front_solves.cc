@@ -100,7 +100,7 @@ private:
 /// The front's vector, as a Panel needs it.
 template <typename Number>
 Number *open(const DissectionPlan &plan, const DissectionPlan::Front &f, Number *x, Number *work) {
-  if constexpr (width < Number >> 1)
+  if constexpr (width<Number> != 1)
     return x + f.first_pivot;
   else {
     for (std::size_t k = 0; k < f.n_pivots; ++k)

@@ -5,7 +5,7 @@
 
 namespace robindd::internal {
 namespace {
-/// Of pivots, whose roots floats must hold with room to spare.
+/// Of pivots and diagonal entries, whose roots floats must hold with room to spare.
 constexpr double widest_range = 1e50;
 } // namespace
 
@@ -120,6 +120,10 @@ double Frontal<Number>::condition(const DissectionPlan &plan, const Number *fact
                                : Number{} + HUGE_VAL;
       worst = ratio > worst ? ratio : worst;
     }
+  for (std::size_t i = plan.n_interior; i < plan.numbers.size(); ++i) {
+    const Number d = diagonal_space[i];
+    worst = d > widest_range || (d > 0 && d < 1 / widest_range) ? Number{} + HUGE_VAL : worst;
+  }
   const double *const lanes = &lane(worst, 0);
   return *std::max_element(lanes, lanes + width<Number>);
 }

@@ -1,6 +1,7 @@
 #include "dense/local_problem.h"
 
 #include "base/groups.h"
+#include "base/lookahead.h"
 #include "dense/breakdown.h"
 #include "dense/tiled_factor.h"
 

@@ -1,5 +1,6 @@
 #include "dense/tiled_factor.h"
 
+#include "base/lookahead.h"
 #include "base/packed.h"
 
 #include <cstdint>

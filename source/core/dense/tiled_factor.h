@@ -22,28 +22,12 @@ public:
   std::size_t bytes() const;
   /// Stores the lower triangle l.
   void write(Block l, char *tiles) const;
-  /// Replaces x by inverse(L L^T) x, and meanwhile fetches as much memory as follows the tiles.
+  /// Replaces x by inverse(L L^T) x, and prefetches the `bytes()` that follow the tiles.
   void solve(const char *tiles, Real *x) const;
 
 private:
   /// The bytes of a tile below the diagonal, in the column of tiles that starts at j. The first
   /// omits columns that meet the zeros, and is read with whatever lies before it.
   std::size_t step(std::size_t j) const;
-};
-
-/// Asks for memory a little at a time.
-class Lookahead {
-public:
-  explicit Lookahead(const void *next) : next(static_cast<const char *>(next)) {}
-
-  template <std::size_t bytes>
-  void fetch() {
-    for (std::size_t k = 0; k < bytes; k += 64)
-      __builtin_prefetch(next + k, 0, 2);
-    next += bytes;
-  }
-
-private:
-  const char *next;
 };
 } // namespace robindd::internal

@@ -67,12 +67,6 @@ void project(const BigVector<Real> *vectors, const Real *a, const Real *b, const
 }
 } // namespace
 
-double global_dot(const double *a, const double *b, const std::size_t n, const MPI_Comm comm) {
-  return reduce(n, 1, comm, [&](const std::size_t begin, const std::size_t size, double *out) {
-    *out = dot(a + begin, b + begin, size);
-  })[0];
-}
-
 template <typename Real>
 Real *Gmres<Real>::vector(const unsigned int k, const std::size_t n, const MPI_Comm comm) {
   if (k == 0 || basis.size() == k)

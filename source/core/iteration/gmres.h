@@ -1,12 +1,9 @@
 #pragma once
 
 #include "base/big_vector.h"
-#include "base/ranks.h"
+#include "base/global_sums.h"
 
 namespace robindd::internal {
-/// The sum over all ranks; it does not depend on the number of threads.
-double global_dot(const double *a, const double *b, std::size_t n, MPI_Comm comm);
-
 /// One cycle of GMRES for x - B x = r, with a basis of Reals. It is modified Gram-Schmidt in the
 /// form that needs two passes over the basis and two reductions a step. deal.II's takes a pass and
 /// a reduction for every basis vector.

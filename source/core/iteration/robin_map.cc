@@ -1,6 +1,6 @@
 #include "iteration/robin_map.h"
 
-#include "iteration/gmres.h"
+#include "base/global_sums.h"
 
 namespace robindd::internal {
 void RobinMap::attach(ConstrainedProblem &factorized) {

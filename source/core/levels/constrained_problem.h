@@ -6,7 +6,7 @@
 #include "levels/local_problems.h"
 
 namespace robindd::internal {
-/// Step 1 of the method, U: the Robin problems of all subdomains, coupled by the constraints.
+/// The Robin problems of all subdomains, coupled by the constraints.
 /// Its vectors are in the interface bases. Robin data live on the entries that have a partner in
 /// `exchange`, and are zero on the others.
 class ConstrainedProblem {

@@ -39,7 +39,7 @@ private:
   BoundaryWeights weights;
   InterfaceBases bases;
   LocalProblems locals;
-  /// Made anew only if the number of an interface's constraints has changed.
+  /// Made anew for a saddle point, or if the number of an interface's constraints has changed.
   std::unique_ptr<ConstrainedProblem> problem;
   RobinMap robin_map;
   const std::unique_ptr<RobinIteration> iteration;

@@ -48,17 +48,22 @@ void SystemSolver::find_shares(const ElementPattern &pattern,
 void SystemSolver::factorize(ElementValues &elements) {
   migration.send(elements);
   solver->factorize(elements, precision);
+  has_factors = true;
 }
 
 void SystemSolver::raise_precision(ElementValues &elements) {
   keep_to_double();
+  has_factors = false;
   on_all_ranks(partitioner->comm, [&] {
     migration.send(elements);
     dynamic_cast<RobinSolver &>(*solver).factorize_again(elements, precision);
   });
+  has_factors = true;
 }
 
 Outcome SystemSolver::solve(const double *load, double *x, const Goal &goal) {
+  if (!has_factors)
+    throw InputError("an earlier solve has failed while it factored anew; repeat the set-up");
   const std::size_t n = partitioner->n_owned;
   if (shares.empty()) {
     for_entries(n, [&](const std::size_t i) { x[i] = 0; });

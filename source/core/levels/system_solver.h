@@ -34,6 +34,8 @@ private:
   std::shared_ptr<const Partitioner> partitioner;
   std::unique_ptr<LinearSolver> solver;
   Precision precision;
+  /// Not after a factorization that has thrown.
+  bool has_factors = false;
 
   /// For the entries that travel: one over the number of ranks that use one, or 0 if this does not.
   std::vector<std::pair<unsigned int, double>> shares;

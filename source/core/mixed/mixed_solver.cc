@@ -1,7 +1,7 @@
 #include "mixed/mixed_solver.h"
 
+#include "base/global_sums.h"
 #include "base/ratio.h"
-#include "iteration/gmres.h"
 
 namespace robindd::internal {
 namespace {

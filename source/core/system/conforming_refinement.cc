@@ -1,7 +1,6 @@
 #include "system/conforming_refinement.h"
 
 #include "base/global_sums.h"
-#include "iteration/gmres.h"
 #include "system/element_product.h"
 
 namespace robindd::internal {
@@ -35,15 +34,18 @@ void ConformingRefinement::raise_precision(const bool starts_again) {
 
 Refinement::Correction ConformingRefinement::correct(const Goal &goal) {
   const std::size_t n = layout.n_owned;
-  if (!first) {
-    const Outcome outcome = matrix.solver.solve(load, x, goal);
-    return *(first = {outcome, outcome.energy > 0 ? outcome.energy
-                                                  : std::abs(global_dot(load, x, n, layout.comm))});
-  }
+  const auto solve = [&](const double *from, double *to) -> Correction {
+    const Outcome outcome = matrix.solver.solve(from, to, goal);
+    // The work of a saddle point problem has terms of both signs, and so is the second choice.
+    return {outcome,
+            outcome.energy > 0 ? outcome.energy : std::abs(global_dot(from, to, n, layout.comm))};
+  };
+  if (!first)
+    return *(first = solve(load, x));
   on_all_ranks(layout.comm, [&] { work.resize(layout.n_local()); });
-  const Outcome outcome = matrix.solver.solve(residual.data(), work.data(), goal);
+  const Correction pass = solve(residual.data(), work.data());
   for_entries(n, [&](const std::size_t i) { x[i] += work[i]; });
-  return {outcome, std::abs(global_dot(residual.data(), work.data(), n, layout.comm))};
+  return pass;
 }
 
 void ConformingRefinement::update_residual() {

@@ -1,6 +1,7 @@
 #include "system/outer_loop.h"
 
 #include "base/ratio.h"
+#include "system/gain_meter.h"
 
 #include <robindd/internal/text.h>
 
@@ -18,16 +19,10 @@ using Assessment = Refinement::Assessment;
 constexpr unsigned int most_passes = 16;
 /// Where the solution's energy is not known beforehand, a first pass to this finds it.
 constexpr double first_tolerance = 3e-6;
-/// What rounding is taken to leave of that pass, and the most that any later one is asked to gain.
-constexpr double first_gain = 1e-7, best_gain = 1e-11;
+/// The most that any later one is asked to gain.
+constexpr double best_gain = 1e-11;
 /// The least share that a pass in single precision is asked to leave.
 constexpr double best_single_gain = 3e-6;
-/// What it is taken to lose until a second pass has measured that: at least, and where nothing
-/// tells the condition number.
-constexpr double least_single_loss = 1e-4, unknown_single_loss = 1e-3;
-/// A pass that loses more than the first is not worth its steps. Beyond the second, the solution
-/// so far is worth nothing.
-constexpr double stalling_loss = 1e-2, ruinous_loss = 0.3;
 /// Pressures are asked for this many times the tolerance, in the maximum norm.
 constexpr double pressure_slack = 100;
 /// Rounding errors above the first get a warning. If nobody listens, the second is a failure.
@@ -88,13 +83,8 @@ private:
   std::optional<Correction> before;
   /// The energy that errors are relative to, and the imbalance over what is allowed.
   double scale = 0, excess = 0;
-  unsigned int stalls = 0;
-  /// The share of the error that a pass leaves: as measured, or after the first as expected.
-  double gain = 0;
-  /// The share that a pass has been seen to leave, and the one that its iteration had admitted.
-  double seen_loss = 0, admitted_loss = 0;
-  /// The latter for the last pass.
-  double last_admitted = 0;
+  unsigned int n_passes = 0, stalls = 0;
+  GainMeter meter;
 
   bool is_single() const { return system.loss() > 0; }
   /// Whether the loose solver knows its own error.
@@ -103,41 +93,11 @@ private:
   void aim_first(bool from_element_loads);
   void aim_at_tolerance();
   void turn_to_double(const Correction &pass, bool from_element_loads);
-  void measure_gain(const Correction &pass, const Assessment &now);
-  double expected_loss(const Correction &pass, const Assessment &now) const;
   /// The stopping rule. It also sets the error.
   bool is_met(const Correction &pass, const Assessment &now);
   bool needs_double(const Correction &pass) const;
   bool is_stuck(const Correction &pass) const;
 };
-
-double gained(const double now, const double then) {
-  return std::min(1., ratio(now, then));
-}
-
-void OuterLoop::measure_gain(const Correction &pass, const Assessment &now) {
-  const double left =
-      pass.outcome.residual * (goal.energy > 0 ? std::sqrt(ratio(goal.energy, pass.energy)) : 1);
-  admitted_loss = std::exchange(last_admitted, left);
-  if (!before) {
-    admitted_loss = left;
-    gain = is_single() ? expected_loss(pass, now) : first_gain;
-    seen_loss = std::sqrt(ratio(now.least_error, pass.energy));
-    return;
-  }
-  // A correction that only answers the rounding of the residual says nothing of the solver.
-  if (is_single() &&
-      std::sqrt(pass.energy) < 1e-15 * ratio(now.diagonal_energy, std::sqrt(now.energy)))
-    return;
-  seen_loss = gain = std::sqrt(gained(pass.energy, before->energy));
-}
-
-double OuterLoop::expected_loss(const Correction &pass, const Assessment &now) const {
-  if (now.diagonal_energy == 0)
-    return std::max(system.loss(), unknown_single_loss);
-  const double by_solution = single_rounding * std::sqrt(ratio(now.diagonal_energy, pass.energy));
-  return std::clamp(3 * std::max(system.loss(), by_solution), least_single_loss, 0.1);
-}
 
 bool OuterLoop::is_met(const Correction &pass, const Assessment &now) {
   scale = std::max(now.energy, ratio(now.noise, tolerance * tolerance));
@@ -150,8 +110,8 @@ bool OuterLoop::is_met(const Correction &pass, const Assessment &now) {
       relative(goal.energy > 0 ? goal.energy : (has_energy ? pass.outcome.energy : pass.energy));
   const double left = pass.outcome.residual * unit;
   // What rounding has, if it gains as much as in the last pass.
-  measure_gain(pass, now);
-  const double lost = is_exact() ? 0 : gain * std::sqrt(ratio(pass.energy, scale));
+  meter.measure(goal, pass, before, now, system.loss());
+  const double lost = is_exact() ? 0 : meter.gain * std::sqrt(ratio(pass.energy, scale));
   // What the true residual proves. The published tests are not of the error, and stand alone.
   const double proven =
       has_energy || method == Method::direct ? std::sqrt(ratio(now.least_error, scale)) : 0;
@@ -159,11 +119,13 @@ bool OuterLoop::is_met(const Correction &pass, const Assessment &now) {
   if (!std::isfinite(pass.outcome.residual + pass.energy + now.energy + now.least_error))
     error = NAN;
 
-  const double pressure_gain = before ? gained(pass.move, before->move) : goal.tolerance;
+  const double pressure_gain =
+      before ? std::min(1., ratio(pass.move, before->move)) : goal.tolerance;
   const double pressure_error =
       ratio(pass.move, now.pressure) * std::max(pressure_gain, now.hidden_pressure);
   excess = now.imbalance / std::max(tolerance, now.imbalance_noise);
-  if (before && (is_exact() ? error > 0.7 * previous : gain > 0.7 && pressure_gain > 0.7))
+  if (before && (system.solves_own_matrix() ? error > 0.7 * previous
+                                            : meter.gain > 0.7 && pressure_gain > 0.7))
     ++stalls;
 
   if (is_exact()) // the direct method and MINRES may reach a goal with a slightly larger residual
@@ -175,8 +137,7 @@ bool OuterLoop::is_met(const Correction &pass, const Assessment &now) {
 
 bool OuterLoop::needs_double(const Correction &pass) const {
   return is_single() && !pass.outcome.stopped && steps < control.max_steps &&
-         (std::isnan(error) || !pass.outcome.reached_goal || stalls >= 2 ||
-          seen_loss > std::max(stalling_loss, 20 * admitted_loss));
+         (std::isnan(error) || meter.is_stalling() || stalls >= 2 || n_passes == most_passes);
 }
 
 bool OuterLoop::is_stuck(const Correction &pass) const {
@@ -209,9 +170,9 @@ void OuterLoop::aim_first(const bool from_element_loads) {
 }
 
 void OuterLoop::turn_to_double(const Correction &pass, const bool from_element_loads) {
-  const bool starts_again = !(seen_loss < ruinous_loss && error < 1 && pass.outcome.reached_goal);
+  const bool starts_again = meter.is_ruinous() || !(error < 1);
   system.raise_precision(starts_again);
-  goal.least_share = stalls = 0;
+  goal.least_share = n_passes = stalls = 0;
   before = pass;
   starts_again ? aim_first(from_element_loads) : aim_at_tolerance();
 }
@@ -221,19 +182,20 @@ bool OuterLoop::run(const bool from_element_loads) {
   goal.least_share = is_single() ? std::max(best_single_gain, 0.3 * system.loss()) : 0;
   aim_first(from_element_loads);
   goal.go_on = [&](const unsigned int step, const double value) {
-    monitor.tell(steps + step, goal.energy > 0 ? value : value * error);
+    // A control that accepts early must not take the iteration's word beyond what rounding allows.
+    monitor.tell(steps + step,
+                 std::max(goal.energy > 0 ? value : value * error, goal.least_share * error));
     return !monitor.wants_end();
   };
 
   bool met = false, was_met = false;
-  for (unsigned int n_passes = 1;; ++n_passes) {
+  for (n_passes = 1;; ++n_passes) {
     goal.max_steps = control.max_steps - steps;
     const Correction pass = system.correct(goal);
     steps += pass.outcome.steps;
     met = is_met(pass, system.assess());
     if (!met && needs_double(pass)) {
       turn_to_double(pass, from_element_loads);
-      n_passes = 0;
       continue;
     }
     before = pass;
