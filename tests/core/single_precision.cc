@@ -77,6 +77,12 @@ TEST(SinglePrecisionOnAnyRanks, GivesWayToDoubleWhenRefinementStalls) {
   EXPECT_LT(result.error, 1e-4);
 }
 
+TEST(SinglePrecisionOnAnyRanks, EndsATightSolveAtAHighContrast) {
+  // The direct solve that it is set against has about eight digits here.
+  for (const double contrast : {1e6, 1e7})
+    EXPECT_LT(solve(with_inclusions(contrast), 1e-12).error, 1e-6) << contrast;
+}
+
 TEST(CarriedLevelsOnAnyRanks, CostFewStepsMoreThanADirectSolve) {
   const ElementProblem problem = with_inclusions(1e4);
   const unsigned int steps = solve(problem, 1e-9, 2).steps;
