@@ -71,7 +71,7 @@ TEST(SinglePrecisionOnAnyRanks, GivesWayToDoubleWhenRefinementStalls) {
   // A body that is held weakly: its soft mode spans all subdomains.
   ElementProblem problem = ElementProblem::diffusion(3, 12);
   for (ElementProblem::Element &element : problem.elements)
-    element.matrix += 1e-11 * element.matrix(0, 0) * MatrixXd::Identity(8, 8);
+    element.matrix += 1e-12 * element.matrix(0, 0) * MatrixXd::Identity(8, 8);
   const Solve result = solve(problem, 1e-8);
   EXPECT_GT(result.bytes, 1.3);
   EXPECT_LT(result.error, 1e-4);

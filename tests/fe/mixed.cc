@@ -17,6 +17,7 @@
 #include <deal.II/lac/trilinos_parallel_block_vector.h>
 
 #include <gtest/gtest.h>
+#include <tbb/global_control.h>
 
 #include <future>
 #include <malloc.h>
@@ -513,6 +514,8 @@ TEST_P(EitherSystem, TwoThreadsSolveAtOnce) {
 }
 
 TEST_P(EitherSystem, MemoryIsFlatOverAHundredSetUps) {
+  // Another thread would make its scratch space whenever it first got work.
+  const tbb::global_control one_thread(tbb::global_control::max_allowed_parallelism, 1);
   Solver<2> solver = make_solver(darcy.control);
   const auto heap_after = [&](const unsigned int n_setups) {
     for (unsigned int n = 0; n < n_setups; ++n)

@@ -60,7 +60,7 @@ class Rates(ProgramTest):
         dim = SHAPES[shape][0]
         with self.subTest(shape=shape, degree=degree, mesh=mesh):
             rows = self.study({**mesh, **problem(pde, manufactured(pde, dim)), "Degree": degree,
-                               "Decomposition/Subdomains": 8, "Solver/Tolerance": 1e-11,
+                               "Decomposition/Subdomains": 8, "Solver/Tolerance": 1e-12,
                                "Study/Refinement cycles": cycles})
             self.assertEqual(len(rows), cycles)
             for norm, rate in (rates or expected_rates(pde, degree)).items():
