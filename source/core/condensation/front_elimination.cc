@@ -23,7 +23,7 @@ enum class Update { replace, subtract, add };
 
 /// The first `depth` columns of a panel, and C columns from j on that they update.
 template <typename Number, Update update, int C>
-struct Columns {
+struct ColumnUpdate {
   const Number *panel;
   std::size_t m, depth, j;
   std::array<const Number *, C> in;
@@ -90,7 +90,7 @@ void factor_pivots(Number *panel, const std::size_t m, const std::size_t p) {
   for (std::size_t j = 0; j < p; ++j) {
     Number *column = panel + packed_column(m, j);
     if (j > 0)
-      Columns<Number, Update::subtract, 1>{panel, m, j, j, {column}, {column}}.run();
+      ColumnUpdate<Number, Update::subtract, 1>{panel, m, j, j, {column}, {column}}.run();
     check_pivots(is_positive(column[j]));
     const Number inverse = root(column[j]) * (1 / column[j]);
     column[j] = inverse;
@@ -102,7 +102,7 @@ void factor_pivots(Number *panel, const std::size_t m, const std::size_t p) {
 template <Update update, int C, typename Number>
 [[gnu::always_inline]] inline void update_columns(const FrontParts<Number> front,
                                                   const std::size_t j) {
-  Columns<Number, update, C> columns = {front.panel, front.m, front.p, j, {}, {}};
+  ColumnUpdate<Number, update, C> columns = {front.panel, front.m, front.p, j, {}, {}};
   for (std::size_t c = 0; c < C; ++c) {
     const std::ptrdiff_t start = packed_column(front.m - front.p, j + c - front.p) - front.p;
     columns.in[c] = update == Update::replace ? nullptr : front.rest + start;
