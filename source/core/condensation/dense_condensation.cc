@@ -132,8 +132,8 @@ private:
     const unsigned int *sources = nullptr;
     for (unsigned int l = 0; l < width<Number>; ++l) {
       if (l == 0 || !same_order)
-        sources =
-            list_sources(n, &order[map.subdomains[batch.subdomains[l]].boundary_start], space);
+        sources = list_sources(n, order.data() + map.subdomains[batch.subdomains[l]].boundary_start,
+                               space);
       std::size_t k = 0;
       if constexpr (width<Number> != 1)
         for (; same_order && k + n_lanes <= size; k += n_lanes) {
