@@ -216,14 +216,18 @@ void DissectionPlan::list_places(const Shape &shape) {
   FrontPlaces finder;
   std::vector<const Front *> waiting;
   const unsigned int *element = elements.data();
-  const auto take = [&](const std::size_t place) { places.push_back(place); };
+  std::size_t listed = 0;
+  const auto take = [&](const std::size_t k, const std::size_t place) {
+    places.resize(std::max(places.size(), listed + k + 1));
+    places[listed + k] = place;
+  };
   for (const Front &front : fronts) {
     finder.open(*this, front);
-    for (unsigned int e = 0; e < front.n_elements; ++e)
+    for (unsigned int e = 0; e < front.n_elements; ++e, listed = places.size())
       finder.of_element(*this, shape, *element++, take);
     for (const Part part : {Part::pivots, Part::rest})
       for (auto child = waiting.end() - front.n_children;
-           !front.is_in_place() && child != waiting.end(); ++child)
+           !front.is_in_place() && child != waiting.end(); ++child, listed = places.size())
         finder.of_child(*this, **child, columns_for(front, **child, part), take);
     waiting.resize(waiting.size() - front.n_children);
     waiting.push_back(&front);

@@ -16,8 +16,11 @@ void Frontal<Number>::read_elements(const DissectionPlan &plan, const ElementVal
   const Shape &shape = *subdomains[0]->shape;
   const unsigned int n = subdomains[0]->n_elements();
   element_starts.resize(n + 1);
-  for (unsigned int e = 0; e < n; ++e)
+  for (unsigned int e = 0; e < n; ++e) {
     element_starts[e + 1] = element_starts[e] + packed_size(shape.starts[e + 1] - shape.starts[e]);
+    if constexpr (width<Number> == 1)
+      elements.prefetch(subdomains[0]->elements[e]);
+  }
   Number *values = at_least(element_space, element_starts[n]);
   for (unsigned int e = 0; e < n; ++e) {
     std::array<const double *, width<Number>> matrices;
@@ -46,7 +49,8 @@ template <typename Find>
 void Frontal<Number>::add(const Number *values, const std::size_t n, Number *part,
                           const std::size_t first, const Find &find) {
   if (listed == nullptr)
-    return find([&](const std::size_t place) { part[place - first] += *values++; });
+    return find(
+        [&](const std::size_t k, const std::size_t place) { part[place - first] += values[k]; });
   const unsigned int *const places = std::exchange(listed, listed + n);
 #pragma GCC unroll 4
   for (std::size_t k = 0; k < n; ++k)

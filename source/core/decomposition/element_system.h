@@ -86,6 +86,11 @@ public:
   /// Packed.
   double *matrix(const std::size_t e) { return matrices.data() + matrix_starts[e]; }
   const double *matrix(const std::size_t e) const { return matrices.data() + matrix_starts[e]; }
+  /// Asks for a matrix's first cache lines, which hold all of a small one.
+  void prefetch(const std::size_t e) const {
+    __builtin_prefetch(matrix(e), 0, 2);
+    __builtin_prefetch(matrix(e) + 7, 0, 2);
+  }
   /// The columns' entries, unknown after unknown.
   double *weights(const std::size_t e) { return all_weights.data() + starts[e] * n_columns; }
   const double *weights(const std::size_t e) const {

@@ -256,8 +256,11 @@ void SubdomainDoFMap::number_dofs(const ElementPattern &pattern,
     subdomain.elements = &elements[element_starts[s]];
     const std::size_t n_elements = element_starts[s + 1] - element_starts[s];
     shape.starts.resize(n_elements + 1);
-    for (std::size_t e = 0; e < n_elements; ++e)
+    for (std::size_t e = 0; e < n_elements; ++e) {
       shape.starts[e + 1] = shape.starts[e] + pattern.size(subdomain.elements[e]);
+      // Those of an unstructured mesh lie all over the memory.
+      __builtin_prefetch(pattern.dofs.data() + pattern.starts[subdomain.elements[e]], 0, 2);
+    }
     shape.dofs.resize(shape.starts.back());
     shape.roles.resize(pattern.space.is_saddle_point ? shape.dofs.size() : 0);
     scratch.number.reset(shape.dofs.size());

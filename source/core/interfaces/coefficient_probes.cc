@@ -32,6 +32,8 @@ void take_probes(const Subdomain &subdomain, const ElementValues &elements, cons
     return subdomain.shape->starts[e + 1] - subdomain.shape->starts[e];
   };
   values.assign(2 * subdomain.n_elements(), 0.);
+  for (unsigned int e = 0; e < subdomain.n_elements(); ++e)
+    elements.prefetch(subdomain.elements[e]);
   for (unsigned int e = 0, count = 0; e < subdomain.n_elements(); e += count) {
     const unsigned int n = size(e);
     for (count = 1; count < n_lanes && e + count < subdomain.n_elements() && size(e + count) == n;)

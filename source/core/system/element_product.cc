@@ -5,6 +5,9 @@
 
 namespace robindd::internal {
 namespace {
+/// The unknowns of an unstructured mesh lie all over the memory. So many are asked for in advance.
+constexpr std::size_t lead = 96;
+
 /// `work` has twice as many entries as the element.
 void subtract_element(const unsigned int n, const unsigned int *dofs, const double *a,
                       const double *x, const SharedSum r, double *work) {
@@ -13,9 +16,23 @@ void subtract_element(const unsigned int n, const unsigned int *dofs, const doub
     in[i] = x[dofs[i]];
     out[i] = 0;
   }
+  // The columns end together, so that each meets the sums in the vectors that the last has stored.
   for (unsigned int j = 0; j < n; a += n - j++) {
-    add_multiple(out + j + 1, in[j], a + 1, n - j - 1);
-    r.add(dofs[j], -out[j] - dot(a, in + j, n - j));
+    Lanes terms = {};
+    unsigned int end = n;
+    for (; end > j + n_lanes; end -= n_lanes) {
+      const unsigned int i = end - n_lanes;
+      __builtin_prefetch(a + i - j + 512);
+      const Lanes column = load(a + i - j);
+      terms += column * load(in + i);
+      store(out + i, load(out + i) + column * in[j]);
+    }
+    double total = sum(terms) + a[0] * in[j];
+    for (unsigned int i = j + 1; i < end; ++i) {
+      total += a[i - j] * in[i];
+      out[i] += a[i - j] * in[j];
+    }
+    r.add(dofs[j], -out[j] - total);
   }
 }
 
@@ -59,8 +76,12 @@ void subtract_product(const ElementPattern &pattern, const ElementValues &values
   const SharedSum sum(r);
   parallel_chunks(n_elements, [&](const std::size_t begin, const std::size_t end) {
     std::vector<double> work;
-    for (std::size_t e = begin; e < end;) {
+    for (std::size_t e = begin, fetched = pattern.starts[begin]; e < end;) {
       const unsigned int *dofs = pattern.dofs.data() + pattern.starts[e];
+      for (; fetched < std::min(pattern.starts[e] + lead, pattern.starts[end]); ++fetched) {
+        __builtin_prefetch(x + pattern.dofs[fetched]);
+        __builtin_prefetch(r + pattern.dofs[fetched], 1);
+      }
       if (e + n_lanes <= end && subtract_four_if_usual<3, 4, 6, 8, 12>(&pattern.starts[e], dofs,
                                                                        values.matrix(e), x, sum)) {
         e += n_lanes;
