@@ -66,7 +66,8 @@ Outcome SystemSolver::solve(const double *load, double *x, const Goal &goal) {
     throw InputError("an earlier solve has failed while it factored anew; repeat the set-up");
   const std::size_t n = partitioner->n_owned;
   if (shares.empty()) {
-    for_entries(n, [&](const std::size_t i) { x[i] = 0; });
+    if (x != load)
+      for_entries(n, [&](const std::size_t i) { x[i] = 0; });
     return solver->solve(load, x, goal);
   }
   for_entries(n, [&](const std::size_t i) {

@@ -23,7 +23,8 @@ public:
     return precision == Precision::single ? std::max(solver->loss, single_rounding) : 0;
   }
 
-  /// Entries of x that are in no element come out as zero.
+  /// Entries of x that are in no element come out as zero. With an iterative method x may be the
+  /// load, if that is zero there.
   Outcome solve(const double *load, double *x, const Goal &goal);
 
   const Statistics &statistics() const { return solver->statistics; }

@@ -42,9 +42,11 @@ Refinement::Correction ConformingRefinement::correct(const Goal &goal) {
   };
   if (!first)
     return *(first = solve(load, x));
-  on_all_ranks(layout.comm, [&] { work.resize(layout.n_local()); });
-  const Correction pass = solve(residual.data(), work.data());
-  for_entries(n, [&](const std::size_t i) { x[i] += work[i]; });
+  // A solver that tells the energy leaves no use for the residual.
+  BigVector<double> &correction = first->outcome.energy > 0 ? residual : work;
+  on_all_ranks(layout.comm, [&] { correction.resize(layout.n_local()); });
+  const Correction pass = solve(residual.data(), correction.data());
+  for_entries(n, [&](const std::size_t i) { x[i] += correction[i]; });
   return pass;
 }
 

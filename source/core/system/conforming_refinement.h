@@ -48,7 +48,7 @@ private:
   /// With the constraints' values.
   double energy = 0;
 
-  /// `work` is x with its ghosts, or a correction. One rank needs neither at first.
+  /// `work` is x with its ghosts, or a correction. As a rule one rank needs neither.
   BigVector<double> residual, work;
 
   void update_residual();
