@@ -216,19 +216,25 @@ void DissectionPlan::list_places(const Shape &shape) {
   FrontPlaces finder;
   std::vector<const Front *> waiting;
   const unsigned int *element = elements.data();
-  std::size_t listed = 0;
-  const auto take = [&](const std::size_t k, const std::size_t place) {
-    places.resize(std::max(places.size(), listed + k + 1));
-    places[listed + k] = place;
+  const auto append = [&](const std::size_t n) {
+    places.resize(places.size() + n);
+    return [listed = places.data() + places.size() - n](
+               const std::size_t k, const std::size_t place) { listed[k] = place; };
   };
   for (const Front &front : fronts) {
     finder.open(*this, front);
-    for (unsigned int e = 0; e < front.n_elements; ++e, listed = places.size())
-      finder.of_element(*this, shape, *element++, take);
+    for (const unsigned int *end = element + front.n_elements; element != end; ++element)
+      finder.of_element(*this, shape, *element,
+                        append(packed_size(shape.starts[*element + 1] - shape.starts[*element])));
     for (const Part part : {Part::pivots, Part::rest})
-      for (auto child = waiting.end() - front.n_children;
-           !front.is_in_place() && child != waiting.end(); ++child, listed = places.size())
-        finder.of_child(*this, **child, columns_for(front, **child, part), take);
+      for (auto next = waiting.end() - front.n_children;
+           !front.is_in_place() && next != waiting.end(); ++next) {
+        const Front &child = **next;
+        const Range columns = columns_for(front, child, part);
+        finder.of_child(*this, child, columns,
+                        append(packed_size(child.n_passed - columns.first) -
+                               packed_size(child.n_passed - columns.second)));
+      }
     waiting.resize(waiting.size() - front.n_children);
     waiting.push_back(&front);
   }

@@ -7,7 +7,7 @@
 namespace robindd::internal {
 SystemSolver::SystemSolver(ElementPattern &pattern, std::vector<unsigned int> labels,
                            const Options &options, const RobinParameters &parameters)
-    : migration(pattern, labels), partitioner(pattern.partitioner),
+    : works_in_place(measures_energy(options)), migration(pattern, labels), partitioner(pattern.partitioner),
       precision(is_default_method(options) ? Precision::single : Precision::full) {
   find_shares(pattern, labels);
   if (options.method == Method::direct) {
@@ -64,6 +64,7 @@ void SystemSolver::raise_precision(ElementValues &elements) {
 Outcome SystemSolver::solve(const double *load, double *x, const Goal &goal) {
   if (!has_factors)
     throw InputError("an earlier solve has failed while it factored anew; repeat the set-up");
+  ROBINDD_INVARIANT(works_in_place || x != load || partitioner->n_owned == 0);
   const std::size_t n = partitioner->n_owned;
   if (shares.empty()) {
     if (x != load)

@@ -42,8 +42,7 @@ Refinement::Correction ConformingRefinement::correct(const Goal &goal) {
   };
   if (!first)
     return *(first = solve(load, x));
-  // A solver that tells the energy leaves no use for the residual.
-  BigVector<double> &correction = first->outcome.energy > 0 ? residual : work;
+  BigVector<double> &correction = matrix.solver.works_in_place ? residual : work;
   on_all_ranks(layout.comm, [&] { correction.resize(layout.n_local()); });
   const Correction pass = solve(residual.data(), correction.data());
   for_entries(n, [&](const std::size_t i) { x[i] += correction[i]; });
