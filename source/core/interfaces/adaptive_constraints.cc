@@ -43,7 +43,7 @@ Block factor_pair(const double *first, const double *second, const std::size_t n
   return panel;
 }
 
-/// K: the inverse of the free cost on the dual modes, less I.
+/// K: the inverse of the free cost on these functions, less I.
 Block AdaptiveConstraints::excess(const std::vector<const double *> &b, const Block loads) {
   const std::size_t n = loads.rows, m = loads.columns;
   Block panel = factor_pair(b[0], b[1], n, first_space);
@@ -70,33 +70,54 @@ Block AdaptiveConstraints::excess(const std::vector<const double *> &b, const Bl
   return k;
 }
 
+/// Leaves K times a slow mode in `ky`, and returns its eigenvalue, or 0 if there is none. A few
+/// power steps find it well enough, since what they miss stays in K for the next.
+double AdaptiveConstraints::find_slow_mode(const Block k, const double threshold) {
+  std::size_t largest = 0;
+  double trace = 0;
+  for (std::size_t i = 0; i < k.rows; ++i) {
+    largest = k(i, i) > k(largest, largest) ? i : largest;
+    trace += k(i, i);
+  }
+  if (trace < threshold - 1)
+    return 0;
+  ky.assign(k.column(largest), k.column(largest) + k.rows);
+  for (unsigned int power = 0; power < 3; ++power) {
+    y = ky;
+    normalize(y);
+    apply(k, y, ky);
+  }
+  const double value = inner(y, ky);
+  return value >= threshold - 1 ? value : 0;
+}
+
 std::size_t AdaptiveConstraints::find(const std::vector<const double *> &b, const Block loads,
-                                      const double threshold, const Block modes) {
-  // A few power steps find a mode well enough, since what it misses stays in K for the next.
-  const Block k = excess(b, loads);
-  const std::size_t n = k.rows;
-  std::size_t n_found = 0;
-  for (; n_found < n; ++n_found) {
-    std::size_t largest = 0;
-    double trace = 0;
-    for (std::size_t i = 0; i < n; ++i) {
-      largest = k(i, i) > k(largest, largest) ? i : largest;
-      trace += k(i, i);
-    }
-    if (trace < threshold - 1)
-      break;
-    ky.assign(k.column(largest), k.column(largest) + n);
-    for (unsigned int power = 0; power < 3; ++power) {
-      y = ky;
-      normalize(y);
-      apply(k, y, ky);
-    }
-    const double value = inner(y, ky);
-    if (!(value >= threshold - 1))
-      break;
+                                      const double threshold, const Block functions,
+                                      const std::size_t n_fixed) {
+  const Block whole = excess(b, loads);
+  const std::size_t n = whole.rows, n_dual = n - n_fixed;
+  const Block k = whole.part(n_fixed, n_fixed, n_dual, n_dual);
+  double value = find_slow_mode(k, threshold);
+  if (value == 0)
+    return 0;
+
+  // The response to a fixed constraint's load is its cheapest function. What is left of K is the
+  // response with that constraint held.
+  for (std::size_t p = 0; p < n_fixed; ++p) {
+    ky.assign(&whole(p, p), &whole(n, p));
+    ky[0] += 1;
+    add_outer(whole.part(p, p, n - p, n - p), -1 / ky[0], ky);
+    for (std::size_t j = 0; j < n; ++j)
+      functions(p, j) = j < p ? 0 : ky[j - p];
+  }
+  if (n_fixed > 0)
+    value = find_slow_mode(k, threshold);
+
+  std::size_t n_found = n_fixed;
+  for (; value > 0 && n_found < n; ++n_found, value = find_slow_mode(k, threshold)) {
     add_outer(k, -1 / value, ky);
-    for (std::size_t i = 0; i < n; ++i)
-      modes(n_found, i) = ky[i];
+    for (std::size_t j = 0; j < n_dual; ++j)
+      functions(n_found, n_fixed + j) = ky[j];
   }
   return n_found;
 }

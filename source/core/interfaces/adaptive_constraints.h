@@ -17,16 +17,20 @@ Block factor_pair(const double *first, const double *second, std::size_t n, Work
 /// halves the coarse problem. An object is the work space of one thread.
 class AdaptiveConstraints {
 public:
-  /// `b` are the sides' packed B. The columns of `loads` are the dual basis functions times
-  /// the sum of the Robin operators. Writes the modes in that basis to the rows of `modes`, which
-  /// may overlap `loads`, and returns their number.
+  /// `b` are the sides' packed B. The columns of `loads` are basis functions times the sum of the
+  /// Robin operators: `n_fixed` primal ones, then the dual ones. Writes functions in that basis to
+  /// the rows of `functions`, which may overlap `loads`, and returns their number.
+  ///
+  /// There are none if no mode is slow. Otherwise the first `n_fixed` span the cheapest functions
+  /// that meet the fixed constraints, and the others are the modes that are slow beside those.
   std::size_t find(const std::vector<const double *> &b, Block loads, double threshold,
-                   Block modes);
+                   Block functions, std::size_t n_fixed = 0);
 
 private:
   Workspace first_space, second_space, product_space, excess_space;
   std::vector<double> y, ky, merged;
 
   Block excess(const std::vector<const double *> &b, Block loads);
+  double find_slow_mode(Block k, double threshold);
 };
 } // namespace robindd::internal

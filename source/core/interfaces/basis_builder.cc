@@ -112,8 +112,8 @@ void InterfaceBases::Builder::make_bases(const std::vector<unsigned int> &interf
   // Where the first of alike interfaces needs no adaptive constraint, the others seek none.
   parallel_for(followers.size(), [&](const std::size_t k) {
     const auto [i, first] = followers[k];
-    bases.adaptive_rows[i].clear();
-    make_basis(i, !bases.adaptive_rows[first].empty(), remote);
+    bases.n_adapted[i] = 0;
+    make_basis(i, bases.n_adapted[first] > 0, remote);
   });
 }
 
@@ -134,7 +134,8 @@ void InterfaceBases::Builder::make_basis(const unsigned int i, const bool search
 
   const Block basis = {bases.storage.data() + bases.starts[i], interface.size, interface.size,
                        interface.size};
-  const auto [n_primal, excess] = maker.make(basis, bases.adaptive_rows[i]);
+  const auto [n_primal, n_adapted, excess] = maker.make(basis, bases.n_adapted[i]);
+  bases.n_adapted[i] = n_adapted;
   excesses[i] = excess;
   for (unsigned int m = interface.first_member; m < interface.end_member; ++m)
     if (const unsigned int side = map.members[m].side; side != invalid) {

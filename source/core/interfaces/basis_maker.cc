@@ -4,6 +4,10 @@
 
 namespace robindd::internal {
 namespace {
+/// A function with so much more in its dual part than in its primal one would spoil the basis. It
+/// comes only from an earlier basis whose fixed constraints were others.
+constexpr double steepest_tilt = 30;
+
 /// For columns of whole vectors.
 void rotate(double *a, double *b, const double cosine, const double sine, const std::size_t n) {
   for (std::size_t i = 0; i < n; i += n_lanes) {
@@ -12,78 +16,11 @@ void rotate(double *a, double *b, const double cosine, const double sine, const 
     store(b + i, cosine * y - sine * x);
   }
 }
-} // namespace
-
-void BasisMaker::list_fixed_constraints() {
-  constraints.clear();
-  if (options.constraints == Constraints::none)
-    return;
-  // A nodal unknown's flux differs from side to side: on an edge, and at an open boundary.
-  const unsigned int n_fluxes =
-      !columns.has_flux ? 0 : (traits.kind == SpaceKind::nodal ? interface.n_sides : 1);
-  for (unsigned int side = 0; side < n_fluxes; ++side)
-    constraints.insert(constraints.end(), interface.sides[side].weights.begin(),
-                       interface.sides[side].weights.begin() + interface.size);
-  for (unsigned int c = columns.has_flux; c < columns.n_constraints(); ++c)
-    for (unsigned int i = 0; i < interface.size; ++i)
-      constraints.push_back(interface.weight_sum(c, i));
-}
-
-BasisMaker::Result BasisMaker::make(const Block basis, std::vector<double> &adaptive_rows) {
-  const std::size_t n = basis.rows;
-  const bool searches = !interface.sides[0].compliance.empty();
-  if (searches)
-    adaptive_rows.clear();
-  list_fixed_constraints();
-  constraints.insert(constraints.end(), adaptive_rows.begin(), adaptive_rows.end());
-  const std::size_t n_constraints = constraints.size() / n;
-
-  // Below the sum of the Robin operators, L L^T, stand I and C^T. They become T = inverse(L)^T and
-  // the constraints in that basis.
-  const Block panel = space.zeros(2 * n + n_constraints, n).padded();
-  const double robin_excess = robin.write_sum(interface, panel);
-  for (std::size_t j = 0; j < n; ++j) {
-    panel(n + j, j) = 1;
-    for (std::size_t c = 0; c < n_constraints; ++c)
-      panel(2 * n + c, j) = constraints[c * n + j];
-  }
-  check_pivots(factor_panel(panel));
-
-  std::size_t n_primal = make_primal(panel, panel.part(2 * n, 0, n_constraints, n), 0);
-  if (searches && n_primal < n)
-    n_primal = search(panel, n_primal, adaptive_rows);
-  for (std::size_t j = 0; j < n; ++j)
-    copy_short(&panel(n, j), n, basis.column(j));
-  ROBINDD_INVARIANT(n_primal <= n);
-  return {static_cast<unsigned int>(n_primal), robin_excess};
-}
-
-std::size_t BasisMaker::search(const Block panel, const std::size_t n_fixed,
-                               std::vector<double> &adaptive_rows) {
-  const std::size_t n = panel.columns;
-  std::vector<const double *> compliances;
-  for (const SideDescription &side : interface)
-    compliances.push_back(side.compliance.data());
-  const Block modes = panel.part(0, n_fixed, n, n - n_fixed);
-  const std::size_t n_found = adaptive.find(compliances, modes, options.adaptive_threshold, modes);
-  const std::size_t n_primal = make_primal(panel, panel.part(0, 0, n_found, n), n_fixed);
-  if (n_primal == n_fixed)
-    return n_primal;
-
-  // A primal function's constraint is its product with the sum of the Robin operators.
-  const Block sum = sum_space.zeros(n, n);
-  robin.write_sum(interface, sum);
-  mirror(sum);
-  adaptive_rows.resize((n_primal - n_fixed) * n);
-  multiply({adaptive_rows.data(), n, n_primal - n_fixed, n}, sum,
-           panel.part(n, n_fixed, n, n_primal - n_fixed));
-  return n_primal;
-}
 
 /// Rotates the dual columns of the panel until the primal ones span `vectors`, which are rows of
 /// it. Unlike reflections, that leaves T's dual columns zero below the diagonal. Returns the new
 /// number of primal columns.
-std::size_t BasisMaker::make_primal(const Block panel, const Block vectors, std::size_t n_primal) {
+std::size_t make_primal(const Block panel, const Block vectors, std::size_t n_primal) {
   const std::size_t n = panel.columns, first_dual = n_primal;
   for (std::size_t v = 0; v < vectors.rows; ++v) {
     double whole = 0, dual = 0;
@@ -105,5 +42,97 @@ std::size_t BasisMaker::make_primal(const Block panel, const Block vectors, std:
     ++n_primal;
   }
   return n_primal;
+}
+
+/// Adds dual columns to the first columns of the basis, so that the primal ones span `functions`,
+/// whose rows are given in it. The dual ones stay, and so does every constraint's value.
+void tilt(const Block basis, const Block functions, const std::size_t n_primal) {
+  for (std::size_t p = 0; p < functions.rows; ++p)
+    for (std::size_t q = 0; q < functions.rows; ++q) {
+      const double share = q == p ? 0 : functions(q, p) / functions(p, p);
+      for (std::size_t j = 0; j < functions.columns; ++j)
+        functions(q, j) -= share * functions(p, j);
+    }
+  for (std::size_t p = 0; p < functions.rows; ++p) {
+    double square = 0;
+    for (std::size_t j = n_primal; j < basis.columns; ++j)
+      square += functions(p, j) * functions(p, j);
+    if (square < steepest_tilt * steepest_tilt * functions(p, p) * functions(p, p))
+      for (std::size_t j = n_primal; j < basis.columns; ++j)
+        add_multiple(basis.column(p), functions(p, j) / functions(p, p), basis.column(j),
+                     basis.rows);
+  }
+}
+} // namespace
+
+void BasisMaker::list_fixed_constraints() {
+  constraints.clear();
+  if (options.constraints == Constraints::none)
+    return;
+  // A nodal unknown's flux differs from side to side: on an edge, and at an open boundary.
+  const unsigned int n_fluxes =
+      !columns.has_flux ? 0 : (traits.kind == SpaceKind::nodal ? interface.n_sides : 1);
+  for (unsigned int side = 0; side < n_fluxes; ++side)
+    constraints.insert(constraints.end(), interface.sides[side].weights.begin(),
+                       interface.sides[side].weights.begin() + interface.size);
+  for (unsigned int c = columns.has_flux; c < columns.n_constraints(); ++c)
+    for (unsigned int i = 0; i < interface.size; ++i)
+      constraints.push_back(interface.weight_sum(c, i));
+}
+
+BasisMaker::Result BasisMaker::make(const Block basis, const unsigned int n_adapted) {
+  const std::size_t n = basis.rows;
+  list_fixed_constraints();
+  const std::size_t n_constraints = constraints.size() / n;
+
+  // Below the sum of the Robin operators, L L^T, stand I and C^T. They become T = inverse(L)^T and
+  // the constraints in that basis.
+  const Block panel = space.zeros(2 * n + n_constraints, n).padded();
+  const double robin_excess = robin.write_sum(interface, panel);
+  for (std::size_t j = 0; j < n; ++j) {
+    panel(n + j, j) = 1;
+    for (std::size_t c = 0; c < n_constraints; ++c)
+      panel(2 * n + c, j) = constraints[c * n + j];
+  }
+  check_pivots(factor_panel(panel));
+  const std::size_t n_fixed = make_primal(panel, panel.part(2 * n, 0, n_constraints, n), 0);
+
+  // The published variants need an orthonormal basis. Rows of the wanted functions replace L.
+  const std::size_t n_tilted = is_default_method(options) ? n_fixed : 0, first = n_fixed - n_tilted;
+  const Block loads = panel.part(0, first, n, n - first);
+  std::size_t n_wanted = 0;
+  if (n_fixed < n && !interface.sides[0].compliance.empty())
+    n_wanted = search(loads, n_tilted);
+  else if (n_fixed < n && n_adapted >= std::max<std::size_t>(n_fixed, first + 1))
+    n_wanted = recall(loads, basis.part(0, first, n, n_adapted - first));
+  std::size_t n_primal = n_fixed;
+  if (n_wanted > 0) {
+    n_primal = make_primal(panel, panel.part(n_tilted, 0, n_wanted - n_tilted, n), n_fixed);
+    tilt(panel.part(n, 0, n, n), panel.part(0, 0, n_tilted, n), n_primal);
+  }
+
+  for (std::size_t j = 0; j < n; ++j)
+    copy_short(&panel(n, j), n, basis.column(j));
+  ROBINDD_INVARIANT(n_primal <= n);
+  return {static_cast<unsigned int>(n_primal), static_cast<unsigned int>(n_wanted > 0 ? n_primal : 0),
+          robin_excess};
+}
+
+std::size_t BasisMaker::search(const Block loads, const std::size_t n_fixed) {
+  std::vector<const double *> compliances;
+  for (const SideDescription &side : interface)
+    compliances.push_back(side.compliance.data());
+  return adaptive.find(compliances, loads, options.adaptive_threshold, loads, n_fixed);
+}
+
+/// As `search()`, but takes the functions of an earlier basis.
+std::size_t BasisMaker::recall(const Block loads, const Block functions) {
+  const Block copy = kept_space.uninitialized(loads.rows, loads.columns);
+  for (std::size_t j = 0; j < loads.columns; ++j)
+    copy_short(loads.column(j), loads.rows, copy.column(j));
+  for (std::size_t j = 0; j < loads.columns; ++j)
+    for (std::size_t p = 0; p < functions.columns; ++p)
+      loads(p, j) = dot(functions.column(p), copy.column(j), loads.rows);
+  return functions.columns;
 }
 } // namespace robindd::internal

@@ -16,13 +16,14 @@ public:
   InterfaceDescription interface;
 
   struct Result {
-    unsigned int n_primal;
+    /// `n_adapted` is `n_primal` if those functions owe anything to a search, and 0 if not.
+    unsigned int n_primal, n_adapted;
     double robin_excess;
   };
 
-  /// `adaptive_rows` are the vectors of the adaptive constraints. They are found anew if the sides
-  /// have their compliance, and are used as they come if not.
-  Result make(Block basis, std::vector<double> &adaptive_rows);
+  /// It searches for adaptive constraints if the sides have their compliance. If not, it keeps the
+  /// span of the first `n_adapted` functions that `basis` has.
+  Result make(Block basis, unsigned int n_adapted);
 
 private:
   const SpaceTraits traits;
@@ -30,11 +31,11 @@ private:
   const Options &options;
   const RobinTerm &robin;
   AdaptiveConstraints adaptive;
-  Workspace space, sum_space;
+  Workspace space, kept_space;
   std::vector<double> constraints;
 
   void list_fixed_constraints();
-  std::size_t search(Block panel, std::size_t n_primal, std::vector<double> &adaptive_rows);
-  std::size_t make_primal(Block panel, Block vectors, std::size_t n_primal);
+  std::size_t search(Block loads, std::size_t n_fixed);
+  std::size_t recall(Block loads, Block functions);
 };
 } // namespace robindd::internal

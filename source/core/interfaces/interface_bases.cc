@@ -6,7 +6,7 @@ namespace robindd::internal {
 InterfaceBases::InterfaceBases(const SubdomainDoFMap &map, const SpaceTraits &space,
                                const Options &options, const RobinTerm &robin)
     : robin(robin), sides(map.sides.size()), subdomains(map.subdomains.size()), map(map),
-      space(space), options(options), extensions(map), adaptive_rows(map.interfaces.size()) {
+      space(space), options(options), extensions(map), n_adapted(map.interfaces.size()) {
   for (const Interface &interface : map.interfaces)
     starts.push_back(starts.back() + std::size_t(interface.size) * interface.size);
   storage.resize(starts.back());

@@ -72,8 +72,8 @@ private:
   std::vector<std::size_t> starts = {0};
   std::optional<CoefficientProbes> probes;
   FaceExtensions extensions;
-  /// By interface.
-  std::vector<std::vector<double>> adaptive_rows;
+  /// By interface: the functions that the next basis keeps, unless it has a search of its own.
+  std::vector<unsigned int> n_adapted;
 
   /// Gives a subdomain the next part of a vector.
   void lay_out(unsigned int s);
