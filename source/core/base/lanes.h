@@ -88,6 +88,20 @@ inline void interleave(const std::array<const double *, n_lanes> &from, const st
   }
 }
 
+/// The reverse of `interleave()`.
+inline void deinterleave(const Lanes *from, const std::size_t n,
+                         const std::array<double *, n_lanes> &out) {
+  std::size_t k = 0;
+  for (; k + n_lanes <= n; k += n_lanes) {
+    const auto entries = transposed({from[k], from[k + 1], from[k + 2], from[k + 3]});
+    for (std::size_t l = 0; l < n_lanes; ++l)
+      store(out[l] + k, entries[l]);
+  }
+  for (; k < n; ++k)
+    for (std::size_t l = 0; l < n_lanes; ++l)
+      out[l][k] = from[k][l];
+}
+
 inline double sum(const FloatLanes v) {
   const auto half =
       __builtin_shufflevector(v, v, 0, 1, 2, 3) + __builtin_shufflevector(v, v, 4, 5, 6, 7);

@@ -73,7 +73,8 @@ private:
   struct Space {
     Frontal<Number> frontal;
     BigVector<Number> vector, front;
-    BigVector<unsigned int> sources;
+    BigVector<double> unordered;
+    BigVector<unsigned int> columns;
   };
   struct Scratch {
     Space<double> single;
@@ -105,8 +106,7 @@ private:
     Arena &arena = arenas.local();
     const std::size_t size = plan.factor_size * width<Number>;
     auto *const factor = static_cast<Number *>(arena.room(size * sizeof(double)));
-    hand_over(batch, space.frontal.factorize(plan, elements, subdomains, factor), space.sources,
-              receiver);
+    hand_over(batch, space.frontal.factorize(plan, elements, subdomains, factor), space, receiver);
 
     const double condition =
         precision == Precision::single ? space.frontal.condition(plan, factor) : HUGE_VAL;
@@ -119,49 +119,38 @@ private:
 
   /// Gives the receiver each Schur complement, in the order of its subdomain's boundary.
   template <typename Number>
-  void hand_over(const Batch &batch, Number *schur, BigVector<unsigned int> &space,
+  void hand_over(const Batch &batch, const Number *schur, Space<Number> &space,
                  const Receiver &receiver) const {
-    const Subdomain &first = map.subdomains[batch.subdomains[0]];
-    const std::size_t n = first.boundary.size(), size = packed_size(n);
-    std::array<double *, width<Number>> out;
-    bool same_order = true;
+    const std::size_t n = map.subdomains[batch.subdomains[0]].boundary.size(),
+                      size = packed_size(n);
+    std::array<double *, width<Number>> places, out;
+    std::array<const unsigned int *, width<Number>> rows;
     for (unsigned int l = 0; l < width<Number>; ++l) {
-      out[l] = receiver.place(batch.subdomains[l]);
-      same_order &= map.subdomains[batch.subdomains[l]].boundary == first.boundary;
+      places[l] = receiver.place(batch.subdomains[l]);
+      rows[l] = order.data() + map.subdomains[batch.subdomains[l]].boundary_start;
+      out[l] = std::is_sorted(rows[l], rows[l] + n)
+                   ? places[l]
+                   : at_least(space.unordered, size * width<Number>) + l * size;
     }
-    const unsigned int *sources = nullptr;
-    for (unsigned int l = 0; l < width<Number>; ++l) {
-      if (l == 0 || !same_order)
-        sources = list_sources(n, order.data() + map.subdomains[batch.subdomains[l]].boundary_start,
-                               space);
-      std::size_t k = 0;
-      if constexpr (width<Number> != 1)
-        for (; same_order && k + n_lanes <= size; k += n_lanes) {
-          const auto lanes = transposed({schur[sources[k]], schur[sources[k + 1]],
-                                         schur[sources[k + 2]], schur[sources[k + 3]]});
-          for (unsigned int i = 0; i < n_lanes; ++i)
-            store(out[i] + k, lanes[i]);
-        }
-      for (; k < size; ++k)
-        for (unsigned int i = l; i < (same_order ? width<Number> : l + 1); ++i)
-          out[i][k] = lane(schur[sources[k]], i);
-      if (same_order)
-        return;
-    }
+    if constexpr (width<Number> == 1)
+      std::copy_n(schur, size, out[0]);
+    else
+      deinterleave(schur, size, out);
+    for (unsigned int l = 0; l < width<Number>; ++l)
+      if (out[l] != places[l])
+        reorder(out[l], n, rows[l], places[l], at_least(space.columns, n));
   }
 
-  /// The entries of a packed matrix with its rows and columns taken in a new order.
-  static const unsigned int *list_sources(const unsigned int n, const unsigned int *rows,
-                                          BigVector<unsigned int> &space) {
-    unsigned int *const columns = at_least(space, n + packed_size(n)), *entry = columns + n;
+  /// Copies a packed matrix with its rows and columns taken in a new order.
+  static void reorder(const double *from, const unsigned int n, const unsigned int *rows,
+                      double *to, unsigned int *columns) {
     for (unsigned int i = 0; i < n; ++i)
       columns[i] = packed_column(n, rows[i]);
-    for (std::size_t j = 0; j < n; entry += n - j++) {
+    for (std::size_t j = 0; j < n; to += n - j++) {
       const unsigned int column = columns[j], row = rows[j];
       for (std::size_t i = j; i < n; ++i) // the lesser of the two is the one in the lower triangle
-        entry[i - j] = std::min(column + rows[i], columns[i] + row);
+        to[i - j] = from[std::min(column + rows[i], columns[i] + row)];
     }
-    return columns + n;
   }
 
   /// Calls `work(FrontSolves, factor)` for the type that the factor has.

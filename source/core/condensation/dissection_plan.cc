@@ -108,13 +108,10 @@ private:
     const bool is_root = end - begin == static_cast<std::ptrdiff_t>(points.size());
     if (plan.n_interior == first_pivot && !is_leaf && !is_root)
       return n_children;
-    add_front(first_pivot, first_open, is_leaf ? end - begin : 0, n_children, false);
-
-    if (const unsigned int first_multiplier = plan.n_interior; !roles.empty()) {
+    const unsigned int n_positive = plan.n_interior - first_pivot;
+    if (!roles.empty())
       eliminate(first_open, true);
-      if (plan.n_interior > first_multiplier)
-        add_front(first_multiplier, first_open, 0, 1, true);
-    }
+    add_front(first_pivot, first_open, is_leaf ? end - begin : 0, n_children, n_positive);
     return 1;
   }
 
@@ -154,10 +151,10 @@ private:
 
   void add_front(const unsigned int first_pivot, const std::size_t first_open,
                  const unsigned int n_elements, const unsigned int n_children,
-                 const bool negative) {
+                 const unsigned int n_positive) {
     plan.fronts.push_back(
         {first_pivot, plan.n_interior - first_pivot, static_cast<unsigned int>(plan.indices.size()),
-         static_cast<unsigned int>(open.size() - first_open), n_elements, n_children, negative});
+         static_cast<unsigned int>(open.size() - first_open), n_elements, n_children, n_positive});
     for (std::size_t i = first_open; i < open.size(); ++i)
       plan.indices.push_back(open[i].dof);
   }
@@ -168,9 +165,8 @@ DissectionPlan::DissectionPlan(const ElementPattern &pattern, const Subdomain &s
   const Planner planner(*this, pattern, subdomain);
   if (n_interior + subdomain.boundary.size() != numbers.size())
     throw Breakdown("the pressure is not determined in a part of the mesh");
-  unsigned int next = n_interior;
-  for (unsigned int &number : numbers)
-    number = number == invalid ? next++ : number;
+  for (std::size_t b = 0; b < subdomain.boundary.size(); ++b)
+    numbers[subdomain.boundary[b]] = n_interior + b;
   for (unsigned int &index : indices)
     index = numbers[index];
 
@@ -191,20 +187,16 @@ void DissectionPlan::place_schur_complements() {
   for (std::size_t f = fronts.size(); f-- > 0;) {
     stacks[f] = pending.back();
     pending.pop_back();
-    pending.insert(pending.end(), fronts[f].n_children,
-                   fronts[f].is_in_place() ? stacks[f] : 1 - stacks[f]);
+    pending.insert(pending.end(), fronts[f].n_children, 1 - stacks[f]);
   }
 
   std::array<std::vector<std::size_t>, 2> tops = {{{0}, {0}}};
   std::array<std::size_t, 2> sizes = {};
   for (std::size_t f = 0; f < fronts.size(); ++f) {
     std::vector<std::size_t> &own = tops[stacks[f]], &other = tops[1 - stacks[f]];
-    const std::size_t size = packed_size(fronts[f].n_passed);
-    if (!fronts[f].is_in_place()) {
-      other.resize(other.size() - fronts[f].n_children);
-      own.push_back(own.back() + size);
-    }
-    fronts[f].schur_start = own.back() - size;
+    other.resize(other.size() - fronts[f].n_children);
+    fronts[f].schur_start = own.back();
+    own.push_back(own.back() + packed_size(fronts[f].n_passed));
     sizes[stacks[f]] = std::max(sizes[stacks[f]], own.back());
   }
   for (std::size_t f = 0; f < fronts.size(); ++f)
@@ -218,8 +210,8 @@ void DissectionPlan::list_places(const Shape &shape) {
   const unsigned int *element = elements.data();
   const auto append = [&](const std::size_t n) {
     places.resize(places.size() + n);
-    return [listed = places.data() + places.size() - n](
-               const std::size_t k, const std::size_t place) { listed[k] = place; };
+    return [listed = places.data() + places.size() -
+                     n](const std::size_t k, const std::size_t place) { listed[k] = place; };
   };
   for (const Front &front : fronts) {
     finder.open(*this, front);
@@ -227,8 +219,7 @@ void DissectionPlan::list_places(const Shape &shape) {
       finder.of_element(*this, shape, *element,
                         append(packed_size(shape.starts[*element + 1] - shape.starts[*element])));
     for (const Part part : {Part::pivots, Part::rest})
-      for (auto next = waiting.end() - front.n_children;
-           !front.is_in_place() && next != waiting.end(); ++next) {
+      for (auto next = waiting.end() - front.n_children; next != waiting.end(); ++next) {
         const Front &child = **next;
         const Range columns = columns_for(front, child, part);
         finder.of_child(*this, child, columns,

@@ -5,7 +5,8 @@
 namespace robindd::internal {
 /// The symbolic part of condensing a subdomain by nested dissection: its elements are split
 /// recursively, and each merge eliminates, in a dense front, the unknowns that nothing outside
-/// touches. Unknowns are numbered in the order of elimination, those that are kept last.
+/// touches. Unknowns are numbered in the order of elimination, and those that are kept last, in the
+/// order of this subdomain's boundary.
 struct DissectionPlan {
   DissectionPlan(const ElementPattern &pattern, const Subdomain &subdomain);
 
@@ -15,13 +16,11 @@ struct DissectionPlan {
     unsigned int first_index, n_passed;
     /// It is the sum of the next elements in `elements` and of the latest fronts not yet used.
     unsigned int n_elements, n_children;
-    /// The pivots are multipliers, whose block is negative definite.
-    bool negative;
+    /// The pivots after so many are multipliers, and are negative.
+    unsigned int n_positive;
     /// Where its Schur complement lies in the work space, apart from its children's.
     std::size_t schur_start = 0;
 
-    /// It has the unknowns of its one child, and works in that one's place.
-    bool is_in_place() const { return n_children == 1 && n_elements == 0; }
     std::size_t size() const { return n_pivots + n_passed; }
     std::size_t factor_size() const { return packed_size(size()) - packed_size(n_passed); }
   };

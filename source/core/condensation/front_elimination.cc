@@ -18,14 +18,15 @@ inline Value read(const Number *from) {
   return load<Value>(reinterpret_cast<const double *>(from));
 }
 
-/// What the products of a panel's columns do to other columns.
-enum class Update { replace, subtract, add };
+/// Whether the columns that a panel updates start from their entries or from zero.
+enum class Update { replace, subtract };
 
-/// The first `depth` columns of a panel, and C columns from j on that they update.
-template <typename Number, Update update, int C>
+/// The first `depth` columns of a panel, and C columns from j on that they update. If `is_signed`,
+/// the panel's columns after `n_positive` count with the other sign.
+template <typename Number, Update update, bool is_signed, int C>
 struct ColumnUpdate {
   const Number *panel;
-  std::size_t m, depth, j;
+  std::size_t m, depth, n_positive, j;
   std::array<const Number *, C> in;
   std::array<Number *, C> out;
 
@@ -44,14 +45,13 @@ struct ColumnUpdate {
       Number factors[count];
 #pragma GCC unroll 4
       for (int c = 0; c < count; ++c)
-        factors[c] = held(column[j + c]);
+        factors[c] = held(is_signed && k >= n_positive ? -column[j + c] : column[j + c]);
 #pragma GCC unroll 4
       for (int r = 0; r < R; ++r) {
         const Value value = held(read<Value>(column + i + r * step));
 #pragma GCC unroll 4
         for (int c = 0; c < count; ++c)
-          sums[c][r] = update == Update::add ? sums[c][r] + value * factors[c]
-                                             : sums[c][r] - value * factors[c];
+          sums[c][r] -= value * factors[c];
       }
     }
 #pragma GCC unroll 4
@@ -85,12 +85,17 @@ struct ColumnUpdate {
   }
 };
 
-template <typename Number>
-void factor_pivots(Number *panel, const std::size_t m, const std::size_t p) {
-  for (std::size_t j = 0; j < p; ++j) {
-    Number *column = panel + packed_column(m, j);
+template <bool is_signed, typename Number>
+void factor_pivots(const FrontParts<Number> front) {
+  const std::size_t m = front.m;
+  for (std::size_t j = 0; j < front.p; ++j) {
+    Number *column = front.panel + packed_column(m, j);
     if (j > 0)
-      ColumnUpdate<Number, Update::subtract, 1>{panel, m, j, j, {column}, {column}}.run();
+      ColumnUpdate<Number, Update::subtract, is_signed, 1>{
+          front.panel, m, j, front.n_positive, j, {column}, {column}}
+          .run();
+    for (std::size_t i = j; is_signed && j >= front.n_positive && i < m; ++i)
+      column[i] = -column[i];
     check_pivots(is_positive(column[j]));
     const Number inverse = root(column[j]) * (1 / column[j]);
     column[j] = inverse;
@@ -99,10 +104,11 @@ void factor_pivots(Number *panel, const std::size_t m, const std::size_t p) {
   }
 }
 
-template <Update update, int C, typename Number>
+template <Update update, bool is_signed, int C, typename Number>
 [[gnu::always_inline]] inline void update_columns(const FrontParts<Number> front,
                                                   const std::size_t j) {
-  ColumnUpdate<Number, update, C> columns = {front.panel, front.m, front.p, j, {}, {}};
+  ColumnUpdate<Number, update, is_signed, C> columns = {
+      front.panel, front.m, front.p, front.n_positive, j, {}, {}};
   for (std::size_t c = 0; c < C; ++c) {
     const std::ptrdiff_t start = packed_column(front.m - front.p, j + c - front.p) - front.p;
     columns.in[c] = update == Update::replace ? nullptr : front.rest + start;
@@ -111,29 +117,30 @@ template <Update update, int C, typename Number>
   columns.run();
 }
 
-template <Update update, typename Number>
+template <Update update, bool is_signed, typename Number>
 void update_rest(const FrontParts<Number> front) {
   std::size_t j = front.p;
   for (; j + 3 <= front.m; j += 3)
-    update_columns<update, 3>(front, j);
+    update_columns<update, is_signed, 3>(front, j);
   for (; j < front.m; ++j)
-    update_columns<update, 1>(front, j);
+    update_columns<update, is_signed, 1>(front, j);
+}
+
+template <bool is_signed, typename Number>
+void eliminate_small_front(const FrontParts<Number> &front) {
+  factor_pivots<is_signed>(front);
+  front.rest == nullptr ? update_rest<Update::replace, is_signed>(front)
+                        : update_rest<Update::subtract, is_signed>(front);
 }
 } // namespace
 
 template <typename Number>
 void eliminate(const FrontParts<Number> &front) {
-  const auto [m, p, panel, rest, schur, negative] = front;
+  const auto [m, p, panel, rest, schur, n_positive] = front;
   if constexpr (width<Number> == 1)
-    if (p >= many_pivots && !negative)
-      return eliminate_large_front(panel, m, p, rest, schur);
-  for (std::size_t i = 0; negative && i < packed_size(m) - packed_size(m - p); ++i)
-    panel[i] = -panel[i];
-  factor_pivots(panel, m, p);
-  if (negative)
-    update_rest<Update::add>(front);
-  else
-    rest == nullptr ? update_rest<Update::replace>(front) : update_rest<Update::subtract>(front);
+    if (p >= many_pivots)
+      return eliminate_large_front(panel, m, p, n_positive, rest, schur);
+  n_positive < p ? eliminate_small_front<true>(front) : eliminate_small_front<false>(front);
 }
 
 template void eliminate(const FrontParts<double> &);

@@ -11,14 +11,14 @@ struct FrontParts {
   Number *panel;
   /// The others, or null for zeros.
   const Number *rest;
-  /// For the Schur complement. It may be `rest`.
+  /// For the Schur complement.
   Number *schur;
-  /// The pivots' block is negative definite.
-  bool negative;
+  /// The pivots after so many are negative.
+  std::size_t n_positive;
 };
 
-/// Replaces the panel by the Cholesky factor of it or of its negative, with the diagonal inverted,
-/// and writes the Schur complement.
+/// Replaces the panel by the L of L D L^T, where D has the signs of the pivots, with the diagonal
+/// inverted. Writes the Schur complement.
 template <typename Number>
 void eliminate(const FrontParts<Number> &front);
 } // namespace robindd::internal

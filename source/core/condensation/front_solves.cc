@@ -123,7 +123,7 @@ double FrontSolves<Number, Stored>::forward(const DissectionPlan &plan, const St
     });
     for (std::size_t k = 0; k < f.n_pivots; ++k) {
       energy += own[k] * own[k];
-      x[f.first_pivot + k] = f.negative ? -own[k] : own[k];
+      x[f.first_pivot + k] = k < f.n_positive ? own[k] : -own[k];
     }
     for (std::size_t i = 0; width<Number> == 1 && i < f.n_passed; ++i)
       x[plan.indices[f.first_index + i]] = own[f.n_pivots + i];

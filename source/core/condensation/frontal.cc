@@ -83,13 +83,13 @@ Number *Frontal<Number>::factorize(const DissectionPlan &plan, const ElementValu
 
   for (const Front &f : plan.fronts) {
     const std::size_t m = f.size(), size = f.factor_size();
-    FrontParts<Number> parts = {m, f.n_pivots, factor, nullptr, stack + f.schur_start, f.negative};
+    FrontParts<Number> parts = {m,           f.n_pivots, factor, nullptr, stack + f.schur_start,
+                                f.n_positive};
     if (listed == nullptr)
       finder.open(plan, f);
-    if (f.n_elements > 0 || f.is_in_place()) {
-      Number *const whole =
-          f.is_in_place() ? parts.schur - size : at_least(leaf_space, packed_size(m));
-      std::fill_n(whole, f.is_in_place() ? 0 : packed_size(m), Number{});
+    if (f.n_elements > 0) {
+      Number *const whole = at_least(leaf_space, packed_size(m));
+      std::fill_n(whole, packed_size(m), Number{});
       for (const unsigned int *end = element + f.n_elements; element != end; ++element)
         add(element_space.data() + element_starts[*element],
             element_starts[*element + 1] - element_starts[*element], whole, 0,

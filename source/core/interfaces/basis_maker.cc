@@ -114,8 +114,8 @@ BasisMaker::Result BasisMaker::make(const Block basis, const unsigned int n_adap
   for (std::size_t j = 0; j < n; ++j)
     copy_short(&panel(n, j), n, basis.column(j));
   ROBINDD_INVARIANT(n_primal <= n);
-  return {static_cast<unsigned int>(n_primal), static_cast<unsigned int>(n_wanted > 0 ? n_primal : 0),
-          robin_excess};
+  return {static_cast<unsigned int>(n_primal),
+          static_cast<unsigned int>(n_wanted > 0 ? n_primal : 0), robin_excess};
 }
 
 std::size_t BasisMaker::search(const Block loads, const std::size_t n_fixed) {

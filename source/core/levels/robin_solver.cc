@@ -6,7 +6,8 @@ namespace robindd::internal {
 namespace {
 Options completed(Options options, const ElementPattern &pattern) {
   if (options.adaptive_threshold == 0)
-    options.adaptive_threshold = pattern.space.dim == 2 ? 2 : (pattern.space.kind == SpaceKind::flux ? 6 : 3);
+    options.adaptive_threshold =
+        pattern.space.dim == 2 ? 2 : (pattern.space.kind == SpaceKind::flux ? 6 : 3);
   return options;
 }
 } // namespace

@@ -7,7 +7,8 @@
 namespace robindd::internal {
 SystemSolver::SystemSolver(ElementPattern &pattern, std::vector<unsigned int> labels,
                            const Options &options, const RobinParameters &parameters)
-    : works_in_place(measures_energy(options)), migration(pattern, labels), partitioner(pattern.partitioner),
+    : works_in_place(measures_energy(options)), migration(pattern, labels),
+      partitioner(pattern.partitioner),
       precision(is_default_method(options) ? Precision::single : Precision::full) {
   find_shares(pattern, labels);
   if (options.method == Method::direct) {

@@ -23,8 +23,8 @@ public:
     return precision == Precision::single ? std::max(solver->loss, single_rounding) : 0;
   }
 
-  /// Whether x may be the load, if that is zero where no element is. Such a solver tells the energy,
-  /// for which others leave the caller a product of the two.
+  /// Whether x may be the load, if that is zero where no element is. Such a solver tells the
+  /// energy, for which others leave the caller a product of the two.
   const bool works_in_place;
   /// Entries of x that are in no element come out as zero.
   Outcome solve(const double *load, double *x, const Goal &goal);
