@@ -7,6 +7,8 @@ namespace robindd::internal {
 namespace {
 /// The unknowns of an unstructured mesh lie all over the memory. So many are asked for in advance.
 constexpr std::size_t lead = 96;
+/// The same for the matrices' entries, which the processor's own prefetch loses at each page.
+constexpr std::size_t matrix_lead = 512;
 
 /// `work` has twice as many entries as the element.
 void subtract_element(const unsigned int n, const unsigned int *dofs, const double *a,
@@ -16,23 +18,11 @@ void subtract_element(const unsigned int n, const unsigned int *dofs, const doub
     in[i] = x[dofs[i]];
     out[i] = 0;
   }
-  // The columns end together, so that each meets the sums in the vectors that the last has stored.
+  for (std::size_t k = 0; k < packed_size(n); k += 8)
+    __builtin_prefetch(a + k + matrix_lead);
   for (unsigned int j = 0; j < n; a += n - j++) {
-    Lanes terms = {};
-    unsigned int end = n;
-    for (; end > j + n_lanes; end -= n_lanes) {
-      const unsigned int i = end - n_lanes;
-      __builtin_prefetch(a + i - j + 512);
-      const Lanes column = load(a + i - j);
-      terms += column * load(in + i);
-      store(out + i, load(out + i) + column * in[j]);
-    }
-    double total = sum(terms) + a[0] * in[j];
-    for (unsigned int i = j + 1; i < end; ++i) {
-      total += a[i - j] * in[i];
-      out[i] += a[i - j] * in[j];
-    }
-    r.add(dofs[j], -out[j] - total);
+    add_multiple(out + j + 1, in[j], a + 1, n - j - 1);
+    r.add(dofs[j], -out[j] - dot(a, in + j, n - j));
   }
 }
 
@@ -46,7 +36,7 @@ bool subtract_four(const std::size_t *starts, const unsigned int *dofs, const do
   constexpr std::size_t size = packed_size(n);
   Lanes a[size], in[n], out[n] = {};
   for (std::size_t k = 0; k < n_lanes * size; k += 8)
-    __builtin_prefetch(matrices + k + 512);
+    __builtin_prefetch(matrices + k + matrix_lead);
   interleave({matrices, matrices + size, matrices + 2 * size, matrices + 3 * size}, size, a);
   for (unsigned int i = 0; i < n; ++i)
     in[i] = Lanes{x[dofs[i]], x[dofs[n + i]], x[dofs[2 * n + i]], x[dofs[3 * n + i]]};
