@@ -35,16 +35,14 @@ protected:
     ratio = dual.transpose() * root * root.transpose() * dual;
 
     // The inverses of the sides' B are unlike shares of the free cost.
-    std::vector<std::vector<double>> packed(GetParam());
+    std::vector<std::vector<double>> blocks(GetParam());
     std::vector<const double *> sides;
     MatrixXd rest = MatrixXd::Identity(n, n);
-    for (std::vector<double> &side : packed) {
+    for (std::vector<double> &side : blocks) {
       const MatrixXd share =
-          &side == &packed.back() ? rest : MatrixXd(random_definite(n, random) / 12);
+          &side == &blocks.back() ? rest : MatrixXd(random_definite(n, random) / 12);
       rest -= share;
-      const MatrixXd b = root * solve_definite(share, root.transpose());
-      for (unsigned int j = 0; j < n; ++j)
-        side.insert(side.end(), b.col(j).begin() + j, b.col(j).end());
+      side = packed(root * solve_definite(share, root.transpose()));
       sides.push_back(side.data());
     }
 

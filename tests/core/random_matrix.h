@@ -30,11 +30,18 @@ inline MatrixXd solve_definite(const MatrixXd &a, const MatrixXd &b) {
   return b.size() == 0 ? b : a.llt().solve(b).eval();
 }
 
-inline MatrixXd unpacked(const double *packed, const unsigned int n) {
+inline std::vector<double> packed(const MatrixXd &a) {
+  std::vector<double> entries;
+  for (Eigen::Index j = 0; j < a.cols(); ++j)
+    entries.insert(entries.end(), a.col(j).begin() + j, a.col(j).end());
+  return entries;
+}
+
+inline MatrixXd unpacked(const double *entries, const unsigned int n) {
   MatrixXd full(n, n);
   for (unsigned int i = 0; i < n; ++i)
     for (unsigned int j = 0; j < n; ++j)
-      full(i, j) = packed[packed_index(n, i, j)];
+      full(i, j) = entries[packed_index(n, i, j)];
   return full;
 }
 
