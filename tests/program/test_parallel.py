@@ -118,6 +118,8 @@ class Parallel(ProgramTest):
         keys = {key: value for pde in PDES for key, value in general_problem(pde, 2, "k").items()}
         for ranks in 1, 2:
             rows = self.study({**keys, **data, **EVERY_PDE, **box("triangles", 48), "Decomposition/Subdomains": "8, 8",
+                               # Threads cut the coarse problem, and so round its factor, in another way.
+                               "Solver/Tolerance": 1e-11,
                                "Study/Sweep 2": "Solver/Local solver: dense | amesos",
                                "Study/Sweep 3": "Threads: 1 | 4"}, ranks)
             for one, four in zip(rows[::2], rows[1::2]):
