@@ -51,7 +51,7 @@ protected:
     Eigen::Map<MatrixXd, 0, Eigen::OuterStride<>> entries(loads.data, n, n_dual,
                                                           Eigen::OuterStride<>(loads.stride));
     entries = dual;
-    return entries.topRows(AdaptiveConstraints().find(sides, loads, threshold, loads));
+    return entries.topRows(AdaptiveConstraints().find(sides, loads, threshold, loads, 0));
   }
 
   /// The largest ratio among the modes that the constraints leave free.

@@ -71,8 +71,8 @@ void Frontal<Number>::add_children(const DissectionPlan &plan, const Front &f,
 }
 
 template <typename Number>
-Number *Frontal<Number>::factorize(const DissectionPlan &plan, const ElementValues &elements,
-                                   const Subdomains &subdomains, Number *factor) {
+const Number *Frontal<Number>::factorize(const DissectionPlan &plan, const ElementValues &elements,
+                                         const Subdomains &subdomains, Number *factor) {
   read_elements(plan, elements, subdomains);
   const Shape &shape = *subdomains[0]->shape;
   // The margin keeps the pointers to columns, which lie before their first entry, in the array.

@@ -24,7 +24,7 @@ public:
   /// There are none if no mode is slow. Otherwise the first `n_fixed` span the cheapest functions
   /// that meet the fixed constraints, and the others are the modes that are slow beside those.
   std::size_t find(const std::vector<const double *> &b, Block loads, double threshold,
-                   Block functions, std::size_t n_fixed = 0);
+                   Block functions, std::size_t n_fixed);
 
 private:
   Workspace first_space, second_space, product_space, excess_space;

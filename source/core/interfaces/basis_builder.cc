@@ -9,6 +9,7 @@ InterfaceBases::Builder::Builder(InterfaceBases &bases, const BoundaryWeights &w
       excesses(map.interfaces.size() + 1, 1.) {
   bases.order.clear();
   bases.size = 0;
+  bases.is_unfinished = true;
   if (!bases.probes)
     return;
   inverses.emplace(map, bases.space, weights, *bases.probes);
@@ -18,7 +19,8 @@ InterfaceBases::Builder::Builder(InterfaceBases &bases, const BoundaryWeights &w
 
 std::vector<bool> InterfaceBases::Builder::interfaces_to_search() const {
   const auto has_changed = [&](const unsigned int side) {
-    return bases.probes && bases.probes->has_changed(map.sides[side].subdomain);
+    return bases.probes &&
+           (bases.is_unfinished || bases.probes->has_changed(map.sides[side].subdomain));
   };
   const Remote remote = map.trade(
       [&](const unsigned int side) { return std::vector<double>(1, has_changed(side) ? 1 : 0); });
@@ -32,6 +34,7 @@ std::vector<bool> InterfaceBases::Builder::interfaces_to_search() const {
 
 std::vector<unsigned int> InterfaceBases::Builder::finish() {
   std::vector<unsigned int> rest = advance({}, true);
+  bases.is_unfinished = false;
   bases.robin_excess = ranks::max(*std::max_element(excesses.begin(), excesses.end()), map.comm());
   return rest;
 }

@@ -4,9 +4,9 @@
 
 namespace robindd::internal {
 namespace {
-/// A function with so much more in its dual part than in its primal one would spoil the basis. It
-/// comes only from an earlier basis whose fixed constraints were others.
-constexpr double steepest_tilt = 30;
+/// A search leaves a tilt whose square is about the threshold at most. One with so many times that
+/// is from an earlier basis whose fixed constraints were others, and would spoil this one.
+constexpr double steepest_tilt = 100;
 
 /// For columns of whole vectors.
 void rotate(double *a, double *b, const double cosine, const double sine, const std::size_t n) {
@@ -46,7 +46,8 @@ std::size_t make_primal(const Block panel, const Block vectors, std::size_t n_pr
 
 /// Adds dual columns to the first columns of the basis, so that the primal ones span `functions`,
 /// whose rows are given in it. The dual ones stay, and so does every constraint's value.
-void tilt(const Block basis, const Block functions, const std::size_t n_primal) {
+void tilt(const Block basis, const Block functions, const std::size_t n_primal,
+          const double threshold) {
   for (std::size_t p = 0; p < functions.rows; ++p)
     for (std::size_t q = 0; q < functions.rows; ++q) {
       const double share = q == p ? 0 : functions(q, p) / functions(p, p);
@@ -57,7 +58,7 @@ void tilt(const Block basis, const Block functions, const std::size_t n_primal) 
     double square = 0;
     for (std::size_t j = n_primal; j < basis.columns; ++j)
       square += functions(p, j) * functions(p, j);
-    if (square < steepest_tilt * steepest_tilt * functions(p, p) * functions(p, p))
+    if (square < steepest_tilt * threshold * functions(p, p) * functions(p, p))
       for (std::size_t j = n_primal; j < basis.columns; ++j)
         add_multiple(basis.column(p), functions(p, j) / functions(p, p), basis.column(j),
                      basis.rows);
@@ -108,7 +109,8 @@ BasisMaker::Result BasisMaker::make(const Block basis, const unsigned int n_adap
   std::size_t n_primal = n_fixed;
   if (n_wanted > 0) {
     n_primal = make_primal(panel, panel.part(n_tilted, 0, n_wanted - n_tilted, n), n_fixed);
-    tilt(panel.part(n, 0, n, n), panel.part(0, 0, n_tilted, n), n_primal);
+    tilt(panel.part(n, 0, n, n), panel.part(0, 0, n_tilted, n), n_primal,
+         options.adaptive_threshold);
   }
 
   for (std::size_t j = 0; j < n; ++j)

@@ -8,9 +8,9 @@
 #include <robindd/options.h>
 
 namespace robindd::internal {
-/// A basis T for each interface, in which the sides' Robin operators sum to the identity. Its
-/// first columns are primal: they span the constraints, and all sides agree on them. The others
-/// are dual, and are zero below the diagonal.
+/// A basis T for each interface. Its first columns are primal: they carry the constraints, and all
+/// sides agree on them. The others are dual, and are zero below the diagonal. On those, and in the
+/// published variants on all, the sides' Robin operators sum to the identity.
 ///
 /// Vectors in these bases list, for each subdomain, all dual unknowns, then all primal ones, then
 /// the corners and the balance, and last one multiplier for each primal unknown if that form is
@@ -21,7 +21,7 @@ public:
                  const RobinTerm &robin);
 
   /// Looks at the elements of the next Builder. Where they have hardly changed since an earlier
-  /// one, its adaptive constraints are kept.
+  /// one, its primal functions are kept.
   void probe(const ElementValues &elements);
 
   class Builder;
@@ -74,6 +74,8 @@ private:
   FaceExtensions extensions;
   /// By interface: the functions that the next basis keeps, unless it has a search of its own.
   std::vector<unsigned int> n_adapted;
+  /// A Builder has failed, so what this rank would keep may differ from what its neighbours would.
+  bool is_unfinished = false;
 
   /// Gives a subdomain the next part of a vector.
   void lay_out(unsigned int s);
