@@ -1,6 +1,6 @@
 #include <robindd/element_solver.h>
 
-#include "system/free_constants.h"
+#include "system/free_modes.h"
 
 #include <robindd/internal/text.h>
 

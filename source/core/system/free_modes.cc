@@ -1,4 +1,4 @@
-#include "system/free_constants.h"
+#include "system/free_modes.h"
 
 #include <robindd/internal/text.h>
 
