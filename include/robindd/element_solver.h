@@ -10,8 +10,8 @@
 #include <optional>
 
 namespace robindd {
-/// Solves a symmetric system that is a sum of dense element matrices, by two-sided Robin-Robin
-/// domain decomposition. It needs no deal.II.
+/// Solves a system that is a sum of dense element matrices, by two-sided Robin-Robin domain
+/// decomposition. It needs no deal.II.
 ///
 ///     robindd::ElementSolver solver(n_unknowns, options);
 ///     for (each element)
@@ -19,7 +19,8 @@ namespace robindd {
 ///     solver.setup();
 ///     const unsigned int steps = solver.solve(x, load);
 ///
-/// That is enough for a positive definite sum. All other calls are optional.
+/// That is enough for a positive definite sum, which may be mildly non-symmetric. All other calls
+/// are optional.
 ///
 /// On several ranks, each adds its own elements, and its vectors hold the unknowns of `owned()`.
 /// The constructors, `setup()`, `solve()` and `spectrum()` are collective, and throw on all ranks.
@@ -52,10 +53,13 @@ public:
   void reserve(std::size_t n_elements);
 
   /// Makes an unknown `value` plus a combination of free ones. Call it before the first element
-  /// that has the unknown, on each rank that has one. A repeat must agree, but in a mixed problem
-  /// it may give a new value.
+  /// that has the unknown, on each rank that has one. A repeat must agree.
   void constrain(Index index, double value,
                  const std::vector<std::pair<Index, double>> &combination = {});
+
+  /// After a set-up, gives a constraint a new value for the solves that follow. Call it on each
+  /// rank that has given the constraint.
+  void set_value(Index index, double value);
 
   /// What else may be known of an element.
   struct Details {
@@ -71,6 +75,11 @@ public:
     std::vector<double> load = {};
     /// After a set-up: which element this is, by the order of the first. By default the next.
     std::optional<std::size_t> number = {};
+    /// Its unknowns, if they are not the space's layout.
+    std::vector<ElementSpace::Unknown> layout = {};
+    /// Where each unknown of a nodal vector field lies; for all elements or for none. They show
+    /// free rotations, and save steps with a shared pressure.
+    std::vector<std::array<double, 3>> positions = {};
   };
 
   /// The matrix is given by rows. Call it from one thread at a time.
@@ -121,8 +130,9 @@ public:
   /// For the loads in the elements' details.
   unsigned int solve(std::vector<double> &x) const;
 
-  /// `inverse` takes all constraints' values as zero, and inverts a diagonal entry in their rows.
-  enum class Task { element_loads, given_load, inverse };
+  /// An `assembled_load` is condensed, and holds the effect of the constraints' values. The two
+  /// inverses take those values as zero, and invert a diagonal entry in the constrained rows.
+  enum class Task { element_loads, given_load, assembled_load, inverse, transposed_inverse };
   struct Control {
     enum class Verdict { iterate, success, failure };
 
@@ -130,6 +140,8 @@ public:
     unsigned int max_steps = 1000;
     /// If given, it is told each step's number and residual once, and has the last word.
     std::function<Verdict(unsigned int, double)> check = {};
+    /// This share of the first residual is enough too.
+    double reduction = 0;
   };
   /// The general form, for arrays of the owned unknowns. Threads that solve at once take turns.
   unsigned int solve(Task task, double *x, const double *load, const Control &control) const;

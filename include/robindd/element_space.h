@@ -36,9 +36,13 @@ struct ROBINDD_EXPORT ElementSpace {
     /// Whether it belongs to the inside of a face. Only `nodal` with a pressure needs that.
     bool on_face = false;
   };
-  /// The unknowns of an element, if all elements have the same. If it is empty, the field's
+  /// The unknowns of an element that brings no layout of its own. If it is empty, the field's
   /// components take turns, and the first pressure is the constant one.
   std::vector<Unknown> layout = {};
+
+  /// Beside a nodal field, the pressure is any that elements may share, as Taylor-Hood's. It may
+  /// stand anywhere in the layout, and `n_pressures` is 0.
+  bool shares_pressure = false;
 
   /// The unknown i of an element with n.
   Unknown unknown(const unsigned int i, const unsigned int n) const {
@@ -48,6 +52,7 @@ struct ROBINDD_EXPORT ElementSpace {
                                : Unknown{n_components, i + n_pressures == n};
   }
 
+  bool has_pressure() const { return n_pressures > 0 || shares_pressure; }
   bool is_mixed() const { return kind == SpaceKind::flux && n_pressures > 0; }
 
   /// Refuses a description that contradicts itself, and choices that cannot work on it. Those are

@@ -12,11 +12,15 @@ public:
   using std::runtime_error::runtime_error;
 };
 
-/// Nothing holds a constant in a connected piece of the mesh, and the load there does not balance.
+/// Nothing holds a constant or a rigid motion in a connected piece of the mesh, and the load there
+/// does not balance.
 class ROBINDD_EXPORT NoSolution : public InputError {
 public:
   NoSolution(const unsigned int component, const std::string &place, const double net)
       : InputError(message(component, place, net)), component(component), place(place), net(net) {}
+
+  /// In place of a component: a rotation, or a translation along no axis.
+  static constexpr unsigned int rigid_motion = -1;
 
   unsigned int component;
   /// The piece's centroid, or else one of its unknowns, as text.
@@ -28,9 +32,14 @@ private:
   static std::string message(const unsigned int component, const std::string &place,
                              const double net) {
     std::ostringstream text;
-    text << "robindd: there is no solution: in the piece of the mesh around " << place
-         << ", component " << component
-         << " is fixed only up to a constant, so its load must sum to zero, and it sums to " << net;
+    text << "robindd: there is no solution: in the piece of the mesh around " << place;
+    if (component == rigid_motion)
+      text << ", nothing holds a rigid rotation or translation, so the load's net torque or force "
+              "must be zero, and it is ";
+    else
+      text << ", component " << component
+           << " is fixed only up to a constant, so its load must sum to zero, and it sums to ";
+    text << net;
     return text.str();
   }
 };
@@ -44,17 +53,20 @@ public:
 /// An ElementSolver ran out of steps or stalled, or rounding may leave an error above 1%.
 class ROBINDD_EXPORT NotConverged : public std::runtime_error {
 public:
-  NotConverged(const unsigned int steps, const double residual)
-      : std::runtime_error(message(steps, residual)), steps(steps), residual(residual) {}
+  NotConverged(const unsigned int steps, const double residual, const std::string &cause = "")
+      : std::runtime_error(message(steps, residual, cause)), steps(steps), residual(residual),
+        cause(cause) {}
 
   unsigned int steps;
   double residual;
+  std::string cause;
 
 private:
-  static std::string message(const unsigned int steps, const double residual) {
+  static std::string message(const unsigned int steps, const double residual,
+                             const std::string &cause) {
     std::ostringstream text;
-    text << "robindd: not converged: after " << steps << " steps the relative error may be "
-         << residual;
+    text << "robindd: not converged: after " << steps << " steps the error may be " << residual
+         << (cause.empty() ? "" : ": ") << cause;
     return text.str();
   }
 };

@@ -113,6 +113,9 @@ public:
   virtual unsigned int degree(unsigned int lowest, unsigned int highest) const = 0;
   virtual dealii::BoundingBox<dim> bounding_box() const = 0;
   virtual dealii::types::boundary_id block_side(unsigned int axis, bool upper) const = 0;
+  virtual bool is_periodic(unsigned int axis) const = 0;
+  virtual dealii::types::global_dof_index
+  periodic_image(dealii::types::global_dof_index dof) const = 0;
   /// The key with the place where it was set.
   virtual std::string label(const std::string &key) const = 0;
   virtual void warn(const std::string &message) const = 0;
@@ -201,6 +204,14 @@ public:
   /// The id of the side with the lower or upper coordinates, if the PDE has asked for a block.
   dealii::types::boundary_id block_side(const unsigned int axis, const bool upper) const {
     return source.block_side(axis, upper);
+  }
+
+  /// Whether the sides across an axis are joined. No key can list them as boundaries.
+  bool is_periodic(const unsigned int axis) const { return source.is_periodic(axis); }
+  bool is_periodic() const { return is_periodic(0) || is_periodic(1) || is_periodic(2); }
+  /// One unknown for all the nodal ones that those sides join; any other for itself.
+  dealii::types::global_dof_index periodic_image(const dealii::types::global_dof_index dof) const {
+    return source.periodic_image(dof);
   }
 
   /// The length of a time step, or 0 for a steady problem.

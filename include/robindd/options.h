@@ -53,6 +53,11 @@ struct ROBINDD_EXPORT Options {
   /// error of quadrature, and spread evenly.
   double imbalance_tolerance = 1e-3;
 
+  /// A solve starts from what its solution vector holds. One that applies the inverse never does.
+  bool use_initial_guess = false;
+  /// The tolerance bounds the Euclidean norm of the assembled residual, as in deal.II's solvers.
+  bool absolute = false;
+
   /// The keys of the program's `Solver` section, in the handler's current section.
   static void declare_parameters(dealii::ParameterHandler &handler);
   void parse_parameters(const dealii::ParameterHandler &handler);
@@ -76,6 +81,8 @@ struct Statistics {
 
   /// The unknowns of the last level's problem, which is solved directly.
   std::uint64_t largest_direct = 0;
+  /// The rigid motions that nothing holds, other than the constant of one component.
+  unsigned int free_motions = 0;
 };
 
 /// What a solve has attained, over all ranks.

@@ -47,7 +47,7 @@ public:
   virtual void prepare(const dealii::DoFHandler<dim> &) {}
 
   /// Adds the essential boundary conditions. Called on all ranks, once for each mesh, before any
-  /// assembly on it. Those of hanging nodes are added later.
+  /// assembly on it. Those of hanging nodes and periodic sides are the program's.
   virtual void constrain(const dealii::DoFHandler<dim> &dof_handler,
                          dealii::AffineConstraints<double> &constraints) = 0;
   /// Called once by each thread. The threads call this, their assemblers and `assemble_boundary()`
@@ -89,7 +89,7 @@ public:
 template <int dim>
 class ROBINDD_EXPORT LagrangePde : public Pde<dim> {
 public:
-  /// Only natural boundaries are refused, unless the PDE `has_reaction`.
+  /// Only natural boundaries are refused, unless the PDE `has_reaction` or the mesh is periodic.
   LagrangePde(const Input<dim> &input, unsigned int n_components, unsigned int lowest_degree = 1,
               bool has_reaction = false);
 
@@ -109,7 +109,8 @@ protected:
   const unsigned int n_components, degree;
   const bool simplex;
   const Field<dim> boundary_values;
-  const BoundarySet essential_boundaries;
+  /// A constructor may take out those that it holds in another way.
+  BoundarySet essential_boundaries;
 
   /// FE_Q or FE_SimplexP.
   std::unique_ptr<dealii::FiniteElement<dim>> scalar_element() const;

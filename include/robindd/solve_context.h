@@ -77,6 +77,8 @@ struct SolveContext {
   std::map<std::string, dealii::Vector<double>> cell_fields = {};
 
   internal::Driver<dim> *driver = nullptr;
+  /// The forces on the boundary, as `boundary_flux`.
+  std::map<dealii::types::boundary_id, dealii::Tensor<1, dim>> boundary_force = {};
 
   MPI_Comm communicator() const { return internal::comm_of(dof_handler); }
 
@@ -108,7 +110,7 @@ struct SolveContext {
   }
 
   /// Gives the pressure the mean zero in each floating piece, and if `everywhere` in the rest too.
-  /// Returns what was taken from the rest. The pressure's first function must be 1.
+  /// Returns what was taken from the rest. A discontinuous pressure's first function must be 1.
   double remove_mean_pressure(const bool everywhere = false) const {
     return driver->remove_mean_pressure(solution, everywhere);
   }

@@ -16,8 +16,13 @@
 #include <optional>
 #include <vector>
 
+namespace dealii {
+template <int dim, int spacedim>
+class Mapping;
+}
+
 namespace robindd {
-/// Solves a symmetric finite element problem, given by its cell matrices, by two-sided Robin-Robin
+/// Solves a finite element problem, given by its cell matrices, by two-sided Robin-Robin
 /// domain decomposition:
 ///
 ///     robindd::Solver<dim> solver(dof_handler, constraints, control);
@@ -26,12 +31,14 @@ namespace robindd {
 ///     solver.setup();
 ///     solver.solve(solution);
 ///
-/// The element is H1, H(div) or H(curl) conforming and the matrix positive definite; or it is an
-/// H1 or H(div) vector with a discontinuous pressure as its last component. Then the rows of the
-/// pressure may have either sign. A constant that the matrix leaves free is zero at one unknown of
-/// its piece of the mesh.
+/// The element is H1, H(div) or H(curl) conforming, and the matrix positive definite or mildly
+/// non-symmetric; or it is an H1 or H(div) vector with a pressure as its last component. Then the
+/// rows of the pressure may have either sign. Cells may differ in their element. A constant or a
+/// rigid motion that the matrix leaves free is set to some value in each piece of the mesh.
 ///
-/// The control's tolerance is relative: with the default options, to the solution's energy norm.
+/// Unless it is `absolute`, the control's tolerance is relative: with the default options, to the
+/// solution's energy norm. Each solve reads the constraints' values anew.
+///
 /// Vectors are deal.II's serial, distributed or Trilinos ones, or block vectors of those. With
 /// several ranks all calls but `add_cell()` and the queries are collective. Threads that solve at
 /// the same time take turns.
@@ -50,6 +57,8 @@ public:
     unsigned int n_subdomains = 0;
     /// Whether they use METIS in place of coordinate bisection, which is far quicker.
     bool use_metis = false;
+    /// That of the assembly, if it is curved. It only serves to find free rotations.
+    const dealii::Mapping<dim, dim> *mapping = nullptr;
   };
 
   /// The first three must outlive the solver, and `constraints` must be closed.
@@ -66,13 +75,20 @@ public:
                 const dealii::Vector<double> &load);
 
   /// Partitions and factorizes. For new numbers on the same mesh and constraint pattern, add every
-  /// cell again and call it again; that reads the boundary values anew, and costs less.
+  /// cell again and call it again; that costs less.
   void setup();
 
   /// Solves for the loads given with the cells. The solution meets the constraints.
   template <typename VectorType>
   void solve(VectorType &solution) const {
     internal::write_owned(solution, [&](const auto x) { run(Task::element_loads, x, {}); });
+  }
+
+  /// Solves for a right-hand side that holds the effect of the boundary values, as
+  /// `constraints.distribute_local_to_global()` leaves it when it gets the cell matrices too.
+  template <typename VectorType>
+  void solve_assembled(VectorType &solution, const VectorType &system_rhs) const {
+    apply(Task::assembled_load, solution, system_rhs);
   }
 
   /// Solves for `load`, the plain sum of cell loads, with or without
@@ -89,6 +105,17 @@ public:
   void vmult(VectorType &dst, const VectorType &src) const {
     apply(Task::inverse, dst, src);
   }
+  template <typename VectorType>
+  void Tvmult(VectorType &dst, const VectorType &src) const {
+    apply(Task::transposed_inverse, dst, src);
+  }
+
+  /// What `linear_operator()` asks of a matrix.
+  dealii::types::global_dof_index m() const;
+  dealii::types::global_dof_index n() const { return m(); }
+  dealii::IndexSet locally_owned_range_indices() const;
+  dealii::IndexSet locally_owned_domain_indices() const { return locally_owned_range_indices(); }
+  MPI_Comm get_mpi_communicator() const;
 
   const Statistics &statistics() const;
 

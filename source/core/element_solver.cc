@@ -1,5 +1,6 @@
 #include <robindd/element_solver.h>
 
+#include "base/global_sums.h"
 #include "system/free_modes.h"
 
 #include <robindd/internal/text.h>
@@ -44,6 +45,7 @@ void require_same_on_all_ranks(const Setting &setting) {
   const std::size_t hash =
       std::hash<std::string>()(
           concat(int(space.kind), ' ', space.dim, ' ', space.n_components, ' ', space.n_pressures,
+ ' ', space.shares_pressure, options.use_initial_guess, options.absolute,
                  ' ', int(options.method), int(options.robin_operator), int(options.constraints),
                  int(options.constraint_form), int(options.local_solver), bool(setting.integrate),
                  options.levels, ' ', options.adaptive_threshold)) %
@@ -66,7 +68,7 @@ struct Round {
   std::uint64_t fingerprint = 0;
   bool is_closed = false;
   /// Set last, so it tells that the set-up is complete.
-  std::optional<FreeConstants> free_constants;
+  std::optional<FreeModes> free_modes;
 };
 } // namespace
 
@@ -87,6 +89,7 @@ struct ElementSolver::Implementation {
   std::mutex mutex = {};
   BigVector<double> load = {};
   Report report = {};
+  Statistics statistics = {};
 
   /// The round that is open, which may be a new one.
   Round &open_round(const char *call);
@@ -96,12 +99,15 @@ struct ElementSolver::Implementation {
   void setup();
   /// Returns what the inverse has in the constrained rows.
   std::vector<double> prepare_load(Task task, const double *given);
+  /// Returns whether the solve is to start from x.
+  bool prepare_start(Task task, double *x);
+  void check(Task task, const double *x, const double *given, const Control &control) const;
   unsigned int solve(Task task, double *x, const double *given, const Control &control);
   unsigned int solve_by_options(Task task, std::vector<double> &x,
                                 const std::vector<double> &given);
 
   void require_setup(const char *call) const {
-    if (!round || !round->free_constants)
+    if (!round || !round->free_modes)
       refuse(call, "call setup() first");
   }
 
@@ -117,13 +123,16 @@ Round &ElementSolver::Implementation::open_round(const char *call) {
     refuse(call, "an element or the first set-up has failed; make a new solver");
   if (!system) {
     setting.space.check(setting.options);
-    system =
-        setting.space.is_mixed() ? make_mixed_system(setting) : make_conforming_system(setting);
+    const ElementSpace &space = setting.space;
+    system = space.is_mixed()        ? make_mixed_system(setting)
+             : space.shares_pressure ? make_block_system(setting)
+                                     : make_conforming_system(setting);
   }
   if (!round || round->is_closed) {
     round.reset();
     round = std::make_unique<Round>(setting);
     round->has_come.resize(labels.size());
+    system->open_round();
   }
   return *round;
 }
@@ -143,7 +152,7 @@ void ElementSolver::Implementation::add(const std::vector<Index> &indices,
   if (!first_fingerprint)
     placement.add(open.element);
   open.loads.add(indices, terms, open.element);
-  system->add(indices, terms, open.element, open.loads);
+  system->add(indices, terms, open.element);
   is_broken = false;
 
   std::uint64_t hash = e;
@@ -178,8 +187,8 @@ void ElementSolver::Implementation::setup() {
   on_all_ranks(setting.comm, [&] {
     is_broken = !first_fingerprint;
     round->is_closed = true;
-    round->loads.finish();
     round->constraints.finish();
+    round->loads.finish();
     if (round->fingerprint != first_fingerprint.value_or(round->fingerprint))
       refuse("setup", "the elements have other unknowns or constraints than in the first set-up; "
                       "make a new solver");
@@ -189,9 +198,9 @@ void ElementSolver::Implementation::setup() {
       analyse();
     system->setup(labels, round->constraints);
     load.resize(setting.n_owned);
-    FreeConstants free_constants(*system, placement);
+    FreeModes free_modes(setting, *system, placement);
     ranks::meet(setting.comm);
-    round->free_constants.emplace(std::move(free_constants));
+    round->free_modes.emplace(std::move(free_modes));
     first_fingerprint = round->fingerprint;
     is_broken = false;
   });
@@ -208,13 +217,15 @@ std::vector<double> ElementSolver::Implementation::prepare_load(const Task task,
     for_entries(setting.n_owned, [&](const std::size_t i) {
       load[i] = task == Task::element_loads ? loads.loads[i] : given[i];
     });
-    for (std::size_t t = 0; task == Task::inverse && t < constraints.diagonal.size(); ++t)
-      constrained_rows.push_back(
-          std::exchange(load[constraints.ties->all[t].dof - setting.first], 0.) /
-          constraints.diagonal[t]);
-    if (task != Task::element_loads && !loads.turned.is_zero())
-      for_entries(setting.n_owned,
-                  [&](const std::size_t i) { load[i] *= loads.turned[i] != 0 ? -1 : 1; });
+    const bool is_condensed = inverts(task) || task == Task::assembled_load;
+    for (std::size_t t = 0; is_condensed && t < constraints.diagonal.size(); ++t)
+      if (const double row = std::exchange(load[constraints.ties->all[t].dof - setting.first], 0.);
+          inverts(task))
+        constrained_rows.push_back(row / constraints.diagonal[t]);
+    if (task != Task::element_loads && task != Task::transposed_inverse)
+      loads.turn(load.data());
+    if (task == Task::assembled_load)
+      for_entries(setting.n_owned, [&](const std::size_t i) { load[i] -= loads.lift[i]; });
   });
   if (task == Task::given_load)
     constraints.ties->condense(load.data());
@@ -227,35 +238,66 @@ std::vector<double> ElementSolver::Implementation::prepare_load(const Task task,
   return constrained_rows;
 }
 
+bool ElementSolver::Implementation::prepare_start(const Task task, double *x) {
+  if (!setting.options.use_initial_guess || inverts(task)) {
+    if (setting.options.absolute)
+      std::fill_n(x, setting.n_owned, 0.);
+    return setting.options.absolute;
+  }
+  for (const Tie &tie : round->constraints.ties->all)
+    x[tie.dof - setting.first] = 0;
+  for (const unsigned int i : round->constraints.unused)
+    x[i] = 0;
+  const double square = global_dot(x, x, setting.n_owned, setting.comm);
+  if (!std::isfinite(square))
+    refuse("solve", "the initial guess is not finite");
+  return square > 0 || setting.options.absolute;
+}
+
+void ElementSolver::Implementation::check(const Task task, const double *x, const double *given,
+                                          const Control &control) const {
+  require_setup("solve");
+  if (!(control.tolerance >= 0 && control.reduction >= 0))
+    refuse("solve", "the tolerance must not be negative");
+  if (!setting.options.absolute && control.tolerance >= 1)
+    throw InputError(concat("robindd: the tolerance is relative, so ", control.tolerance,
+                            " would accept any vector; give one below 1, such as 1e-8, or set the "
+                            "option 'absolute' to have it bound the norm of the residual"));
+  if (setting.n_owned > 0 && (x == nullptr || (given == nullptr && task != Task::element_loads)))
+    refuse("solve", "the solution or the load is a null pointer");
+}
+
 unsigned int ElementSolver::Implementation::solve(const Task task, double *x, const double *given,
                                                   const Control &control) {
   const std::lock_guard lock(mutex);
   on_all_ranks(setting.comm, [&] {
-    require_setup("solve");
-    if (!(control.tolerance >= 0))
-      refuse("solve", "the tolerance must not be negative");
-    if (setting.n_owned > 0 && (x == nullptr || (given == nullptr && task != Task::element_loads)))
-      refuse("solve", "the solution or the load is a null pointer");
+    check(task, x, given, control);
+    if (!inverts(task) && ranks::any(round->constraints.has_new_values, setting.comm)) {
+      round->constraints.share_values();
+      round->loads.update_lift();
+    }
   });
-  const bool inverts = task == Task::inverse;
   const std::vector<double> constrained_rows = prepare_load(task, given);
-  const ElementLoads *values = inverts ? nullptr : &round->loads;
+  const Job job = {load.data(), inverts(task) ? nullptr : &round->loads, x, prepare_start(task, x),
+                   task == Task::transposed_inverse};
   report = {};
   // A Krylov method's residuals end as rounding, which need not balance.
-  round->free_constants->balance(load.data(), values,
-                                 inverts ? HUGE_VAL : setting.options.imbalance_tolerance, report);
-  const auto write_constrained_rows = [&] {
+  round->free_modes->balance(
+      job.load, job.loads, inverts(task) ? HUGE_VAL : setting.options.imbalance_tolerance, report);
+  const auto complete = [&] {
+    if (job.is_transposed)
+      round->loads.turn(x);
     for (std::size_t t = 0; t < constrained_rows.size(); ++t)
       x[round->constraints.ties->all[t].dof - setting.first] = constrained_rows[t];
   };
   try {
-    run_outer_loop(system->start(load.data(), values, x), task, control, setting.options,
+    run_outer_loop(system->start(job), task, job.starts_from_x, control, setting.options,
                    setting.comm, report);
   } catch (const NotConverged &) {
-    write_constrained_rows();
+    complete();
     throw;
   }
-  write_constrained_rows();
+  complete();
   return report.steps;
 }
 
@@ -264,15 +306,13 @@ unsigned int ElementSolver::Implementation::solve_by_options(const Task task,
                                                              const std::vector<double> &given) {
   const Options &options = setting.options;
   on_all_ranks(setting.comm, [&] {
-    if (!(options.tolerance >= 0 && options.tolerance < 1))
-      refuse("solve", "the tolerance is relative, and must lie between 0 and 1");
     if (task == Task::given_load && given.size() != setting.n_owned)
       refuse("solve", concat("the load has ", given.size(), " entries, and this rank owns ",
                              setting.n_owned, " unknowns"));
     x.resize(setting.n_owned);
   });
   Control control;
-  control.tolerance = options.tolerance > 0 ? options.tolerance : control.tolerance;
+  control.tolerance = options.tolerance != 0 ? options.tolerance : control.tolerance;
   control.max_steps = options.max_steps > 0 ? options.max_steps : control.max_steps;
   return solve(task, x.data(), given.data(), control);
 }
@@ -318,6 +358,14 @@ void ElementSolver::constrain(const Index index, const double value,
   implementation->open_round("constrain").constraints.add({index, value, combination});
 }
 
+void ElementSolver::set_value(const Index index, const double value) {
+  const std::lock_guard lock(implementation->mutex);
+  implementation->require_setup("set_value");
+  if (!std::isfinite(value) || !implementation->round->constraints.set_value(index, value))
+    refuse("set_value", concat("the unknown ", index,
+                               " needs a finite value, and a constraint from this rank"));
+}
+
 void ElementSolver::add_element(const std::vector<Index> &indices,
                                 const std::vector<double> &matrix) {
   implementation->add(indices, matrix, {});
@@ -359,7 +407,10 @@ unsigned int ElementSolver::solve(std::vector<double> &x) const {
 
 const Statistics &ElementSolver::statistics() const {
   implementation->require_setup("statistics");
-  return implementation->system->solver().statistics();
+  Statistics &statistics = implementation->statistics;
+  statistics = implementation->system->solver().statistics();
+  statistics.free_motions = implementation->round->free_modes->n_pieces(NoSolution::rigid_motion);
+  return statistics;
 }
 
 Report ElementSolver::report() const {
@@ -375,19 +426,15 @@ unsigned int ElementSolver::subdomain(const std::size_t element) const {
 
 unsigned int ElementSolver::n_floating_pieces(const unsigned int component) const {
   implementation->require_setup("n_floating_pieces");
-  const auto floating = implementation->system->floating.find(component);
-  return floating == implementation->system->floating.end() ? 0 : floating->second.count;
+  return implementation->round->free_modes->n_pieces(component);
 }
 
 std::optional<unsigned int> ElementSolver::floating_piece(const std::size_t element,
                                                           const unsigned int component) const {
   implementation->require_element("floating_piece", element);
-  const System &system = *implementation->system;
-  const auto floating = system.floating.find(component);
-  const unsigned int piece = floating == system.floating.end()
-                                 ? invalid
-                                 : floating->second.of_piece[system.pieces->of_element[element]];
-  return piece == invalid ? std::nullopt : std::optional(piece);
+  const std::optional<Pieces> &pieces = implementation->system->pieces;
+  return pieces ? implementation->round->free_modes->number(pieces->of_element[element], component)
+                : std::nullopt;
 }
 
 std::vector<std::complex<double>> ElementSolver::spectrum() const {

@@ -3,7 +3,10 @@
 #include "cells/conformity.h"
 #include "cells/interface_faces.h"
 
+#include <robindd/internal/mpi.h>
 #include <robindd/internal/text.h>
+
+#include <mutex>
 
 namespace robindd {
 using namespace internal;
@@ -13,57 +16,82 @@ namespace {
 template <int dim>
 const dealii::DoFHandler<dim> &usable(const dealii::DoFHandler<dim> &dof_handler) {
   start_mpi();
-  if (!dof_handler.has_active_dofs() || dof_handler.get_fe_collection().size() != 1)
-    throw InputError("robindd::Solver: call distribute_dofs() first, with one finite element");
+  if (!dof_handler.has_active_dofs())
+    throw InputError("robindd::Solver: call distribute_dofs() first");
   return dof_handler;
 }
 
 ElementSolver::Control translate(SolverControl &control) {
   using Verdict = ElementSolver::Control::Verdict;
   const auto *relative = dynamic_cast<const dealii::ReductionControl *>(&control);
-  return {std::max(control.tolerance(), relative != nullptr ? relative->reduction() : 0),
-          control.max_steps(), [&control](const unsigned int step, const double residual) {
-            const SolverControl::State state = control.check(step, residual);
-            if (state == SolverControl::iterate)
-              return Verdict::iterate;
-            return state == SolverControl::success ? Verdict::success : Verdict::failure;
-          }};
+  const auto check = [&control](const unsigned int step, const double residual) {
+    const SolverControl::State state = control.check(step, residual);
+    if (state == SolverControl::iterate)
+      return Verdict::iterate;
+    return state == SolverControl::success ? Verdict::success : Verdict::failure;
+  };
+  return {control.tolerance(), control.max_steps(), check,
+          relative != nullptr ? relative->reduction() : 0};
 }
+
+/// With the solver's own account in place of deal.II's general one.
+class Failure : public SolverControl::NoConvergence {
+public:
+  explicit Failure(const NotConverged &failure)
+      : NoConvergence(failure.steps, failure.residual), message(failure.what()) {}
+
+  const char *what() const noexcept override { return message.c_str(); }
+  void print_info(std::ostream &out) const override { out << message << std::endl; }
+
+private:
+  std::string message;
+};
 } // namespace
 
 template <int dim>
 struct Solver<dim>::Implementation {
   SolverControl &control;
   const AdditionalData data;
-  const ElementKind kind;
+  CellKinds<dim> kinds;
   const DofNumbering numbering;
   CellRegister<dim> cells;
+  ConstraintReader lines;
   CellTranslator<dim> translator;
   ElementSolver core;
 
   /// Each element's subdomain, if the user gives them.
   std::vector<unsigned int> labels;
-  bool is_first_round = true, is_set_up = false;
+  bool is_first_round = true, is_set_up = false, has_space = false;
+  std::mutex mutex;
 
   Implementation(const dealii::DoFHandler<dim> &dof_handler,
                  const dealii::AffineConstraints<double> &constraints, SolverControl &control,
                  const AdditionalData &given)
-      : control(control), data(given), kind(dof_handler.get_fe()),
-        numbering(dof_handler, constraints), cells(dof_handler),
-        translator(dof_handler.get_fe(), kind, constraints, numbering),
+      : control(control), data(given), kinds(dof_handler),
+        numbering(dof_handler, constraints), cells(dof_handler), lines(constraints, numbering),
+        translator(kinds, lines, numbering, data.mapping),
         core(numbering.range, data, numbering.comm) {
-    core.set_space(kind.description);
+    if (!kinds.usual().is_in_doubt)
+      set_space(kinds.usual().description.shares_pressure);
     core.reserve(cells.n_owned_cells());
     core.set_interface_integrals([this](const auto &subdomains, const auto &take) {
-      return integrate_interface_faces(cells, kind, translator, subdomains, take);
+      return integrate_interface_faces(cells, kinds, translator, subdomains, take);
     });
     check_conformity(dof_handler);
+  }
+
+  void set_space(const bool shares_pressure) {
+    kinds.settle(shares_pressure);
+    core.set_space(kinds.usual().description);
+    has_space = true;
   }
 
   void add(const Cell &cell, const dealii::FullMatrix<double> &matrix,
            const dealii::Vector<double> *load) {
     const unsigned int e = cells.element_for(cell);
     is_set_up = false;
+    if (!has_space)
+      set_space(kinds.shows_pressure(cell, matrix));
     translator.hand_over(cell, e, is_first_round, matrix, load, core);
     cells.enter(cell);
     if (is_first_round && data.subdomain_of_cell && data.method != Method::direct)
@@ -73,13 +101,19 @@ struct Solver<dim>::Implementation {
   void setup() {
     on_all_ranks(numbering.comm, [&] {
       cells.check_round();
-      translator.end_round(core);
+      lines.check_pattern("setup");
     });
+    // A rank without cells has seen no matrix.
+    const int shares_pressure =
+        mpi::max(int(has_space && kinds.usual().description.shares_pressure), numbering.comm);
+    if (!has_space)
+      set_space(shares_pressure != 0);
+    lines.end_round();
     cells.end_round();
     is_set_up = false;
     if (std::exchange(is_first_round, false)) {
       ElementSolver::Subdomains subdomains = {std::move(labels), data.n_subdomains,
-                                              kind.cells_per_subdomain};
+                                              kinds.cells_per_subdomain()};
       if (data.use_metis)
         subdomains.cut = [this](const std::size_t n) { return metis_partition(cells.graph(), n); };
       core.set_subdomains(std::move(subdomains));
@@ -139,8 +173,12 @@ template <int dim>
 void Solver<dim>::run(const Task task, const dealii::ArrayView<double> &solution,
                       const dealii::ArrayView<const double> &load) const {
   const std::size_t n = implementation->numbering.owned.n_elements();
+  const bool inverts = task == Task::inverse || task == Task::transposed_inverse;
+  const std::lock_guard lock(implementation->mutex);
   on_all_ranks(implementation->numbering.comm, [&] {
-    implementation->ready(task == Task::inverse ? "vmult" : "solve");
+    implementation->ready(inverts ? "vmult" : "solve");
+    if (!inverts)
+      implementation->lines.pass_new_values(implementation->core);
     if (solution.size() != n || (task != Task::element_loads && load.size() != n))
       throw InputError(concat("robindd::Solver: vectors must hold this rank's ", n,
                               " locally owned unknowns, and Trilinos vectors no ghosts"));
@@ -149,8 +187,23 @@ void Solver<dim>::run(const Task task, const dealii::ArrayView<double> &solution
     implementation->core.solve(task, solution.data(), load.data(),
                                translate(implementation->control));
   } catch (const NotConverged &failure) {
-    throw SolverControl::NoConvergence(failure.steps, failure.residual);
+    throw Failure(failure);
   }
+}
+
+template <int dim>
+dealii::types::global_dof_index Solver<dim>::m() const {
+  return implementation->numbering.owned.size();
+}
+
+template <int dim>
+dealii::IndexSet Solver<dim>::locally_owned_range_indices() const {
+  return implementation->numbering.owned;
+}
+
+template <int dim>
+MPI_Comm Solver<dim>::get_mpi_communicator() const {
+  return implementation->numbering.comm;
 }
 
 template <int dim>

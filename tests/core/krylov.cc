@@ -100,7 +100,7 @@ TEST_P(Krylov, GmresInSinglePrecisionRefinesAResidualOfAnySize) {
 TEST_P(Krylov, GmresEndsACycleAtItsRestartAndGoesOnFromThere) {
   const Tridiagonal a = {VectorXd::Constant(n, 2.1), -1.05, -0.95};
   VectorXd x = run_gmres(a, VectorXd::Zero(n), 1000);
-  EXPECT_EQ(estimates.size(), Gmres<double>::restart);
+  EXPECT_EQ(estimates.size(), Gmres<double>().restart);
   EXPECT_GT((b - a * x).norm(), 1e-10 * b.norm());
   x = run_gmres(a, run_gmres(a, x, 1000), 1000);
   EXPECT_LT((b - a * x).norm(), 1e-13 * b.norm());

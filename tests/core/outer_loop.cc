@@ -24,11 +24,12 @@ struct Boaster : Refinement {
     return {{true, 1, 0, change * change}, change * change};
   }
   Assessment assess() override { return {x * x, (1 - x) * (1 - x)}; }
+  double residual_norm() const override { return std::abs(1 - x); }
   void finish(Report &, bool) override {}
 
   Report run(const Control &control) {
     Report report;
-    run_outer_loop(*this, ElementSolver::Task::given_load, control, {}, MPI_COMM_SELF, report);
+    run_outer_loop(*this, ElementSolver::Task::given_load, false, control, {}, MPI_COMM_SELF, report);
     return report;
   }
 };

@@ -120,12 +120,12 @@ TEST_F(Gmsh, RefusesPiecesThatOverlapAndWarnsOfOnesThatTouch) {
 }
 
 TEST_F(Gmsh, WarnsOfWhatItDoesNotUse) {
-  read(MshWriter(square).bytes + "$Periodic\n1\n1 2 4\n0\n$EndPeriodic\n");
+  EXPECT_TRUE(read(MshWriter(square).bytes + "$Periodic\n1\n1 2 4\n0\n$EndPeriodic\n").is_periodic);
   Msh saved_all = square;
   saved_all.names = {{{2, 1}, "rock"}};
   read(MshWriter(saved_all).bytes);
   EXPECT_THAT(warnings.all,
-              ElementsAre(StartsWith("m: $Periodic is not used"), HasSubstr("SaveAll")));
+              ElementsAre(HasSubstr("SaveAll")));
 }
 
 TEST_F(Gmsh, RefusesBadCellsByName) {

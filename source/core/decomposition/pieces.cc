@@ -65,6 +65,22 @@ Pieces::Pieces(const ElementPattern &pattern) : of_element(pattern.n_elements())
     piece = of_part[parts[rank] + piece];
 }
 
+std::vector<unsigned int> Pieces::of_owned(const ElementPattern &pattern) const {
+  const Partitioner &layout = *pattern.partitioner;
+  BigVector<double> sums = filled(layout.n_local(), 0.), copies = sums;
+  for (std::size_t e = 0; e < of_element.size(); ++e)
+    for (std::size_t i = pattern.starts[e]; i < pattern.starts[e + 1]; ++i) {
+      sums[pattern.dofs[i]] = of_element[e];
+      copies[pattern.dofs[i]] = 1;
+    }
+  layout.sum_copies(sums.data());
+  layout.sum_copies(copies.data());
+  std::vector<unsigned int> pieces(layout.n_owned);
+  for (std::size_t i = 0; i < pieces.size(); ++i)
+    pieces[i] = copies[i] > 0 ? static_cast<unsigned int>(sums[i] / copies[i]) : invalid;
+  return pieces;
+}
+
 Floating::Floating(const Pieces &pieces, const std::function<double(std::size_t)> &grip,
                    const MPI_Comm comm)
     : of_piece(pieces.count, invalid) {

@@ -10,6 +10,9 @@ struct Pieces {
 
   unsigned int count = 0;
   std::vector<unsigned int> of_element;
+
+  /// The piece of each owned unknown of a pattern with these elements, or `invalid`. Collective.
+  std::vector<unsigned int> of_owned(const ElementPattern &pattern) const;
 };
 
 /// The pieces in which nothing holds a constant.

@@ -16,7 +16,8 @@ public:
   /// Takes those of the owned unknowns, with global indices.
   Ties(std::vector<Tie> ties, const Offsets &offsets, MPI_Comm comm);
 
-  const std::vector<Tie> all;
+  /// Only their constants may change.
+  std::vector<Tie> all;
   const Partitioner partitioner;
 
   /// Moves the load on tied unknowns to those they depend on.

@@ -3,7 +3,6 @@
 #include "base/groups.h"
 #include "base/lanes.h"
 
-#include <Eigen/Core>
 #include <Eigen/Jacobi>
 
 #include <numeric>
@@ -85,15 +84,15 @@ void Gmres<Real>::cycle(const Operator &apply, const BigVector<double> &residual
   Real *const start = vector(0, n, comm);
   for_entries(n,
               [&, inverse = 1 / norm](const std::size_t i) { start[i] = residual[i] * inverse; });
-  // The vectors are stored as they come out, and `scale` gives them length 1.
-  Eigen::VectorXd scale(restart + 1), rhs = Eigen::VectorXd::Zero(restart + 1);
-  Eigen::MatrixXd hessenberg = Eigen::MatrixXd::Zero(restart + 1, restart),
-                  overlaps(restart, restart);
+  scale.resize(restart + 1);
+  rhs.setZero(restart + 1);
+  hessenberg.setZero(restart + 1, restart);
+  Eigen::MatrixXd overlaps(restart, restart);
   std::vector<Eigen::JacobiRotation<double>> rotations;
   scale[0] = 1;
   rhs[0] = norm;
 
-  unsigned int m = 0;
+  m = 0;
   for (bool go_on = true; go_on;) {
     const unsigned int last = m++;
     Real *const next = vector(m, n, comm);
@@ -131,13 +130,20 @@ void Gmres<Real>::cycle(const Operator &apply, const BigVector<double> &residual
     go_on = control(std::abs(rhs[m]), must_end) && !must_end;
   }
 
-  const Eigen::VectorXd y = hessenberg.topLeftCorner(m, m)
-                                .triangularView<Eigen::Upper>()
-                                .solve(rhs.head(m))
-                                .cwiseProduct(scale.head(m));
+  if (x == nullptr)
+    return;
+  const Eigen::VectorXd y = coefficients();
   parallel_chunks(n, [&](const std::size_t begin, const std::size_t end) {
     add_combination(x, 1., basis, y, begin, end - begin);
   });
+}
+
+template <typename Real>
+Eigen::VectorXd Gmres<Real>::coefficients() const {
+  return hessenberg.topLeftCorner(m, m)
+      .template triangularView<Eigen::Upper>()
+      .solve(rhs.head(m))
+      .cwiseProduct(scale.head(m));
 }
 
 template class Gmres<float>;

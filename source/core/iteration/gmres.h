@@ -3,6 +3,8 @@
 #include "base/big_vector.h"
 #include "base/global_sums.h"
 
+#include <Eigen/Core>
+
 namespace robindd::internal {
 /// One cycle of GMRES for x - B x = r, with a basis of Reals. It is modified Gram-Schmidt in the
 /// form that needs two passes over the basis and two reductions a step. deal.II's takes a pass and
@@ -10,7 +12,9 @@ namespace robindd::internal {
 template <typename Real>
 class Gmres {
 public:
-  static constexpr unsigned int restart = 60;
+  explicit Gmres(const unsigned int restart = 60) : restart(restart) {}
+
+  const unsigned int restart;
 
   /// Writes the product of a vector with B.
   using Operator = std::function<void(const Real *, Real *)>;
@@ -18,12 +22,20 @@ public:
   /// whether to go on.
   using Control = std::function<bool(double, bool)>;
 
-  /// Adds the correction to x. `norm` is that of the residual.
+  /// Adds the correction to x, unless that is null. `norm` is that of the residual.
   void cycle(const Operator &apply, const BigVector<double> &residual, double norm, double *x,
              const Control &control, MPI_Comm comm);
 
+  /// Of the correction so far, in the vectors that the operator has got. A control may ask.
+  Eigen::VectorXd coefficients() const;
+
 private:
   std::vector<BigVector<Real>> basis;
+  /// The steps of the present cycle.
+  unsigned int m = 0;
+  /// The vectors are stored as they come out, and `scale` gives them length 1.
+  Eigen::VectorXd scale, rhs;
+  Eigen::MatrixXd hessenberg;
 
   Real *vector(unsigned int k, std::size_t n, MPI_Comm comm);
 };

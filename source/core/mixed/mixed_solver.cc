@@ -45,7 +45,7 @@ void MixedSolver::raise_precision(const bool starts_again) {
   on_all_ranks(partitioner.comm, [&] { hybridization.form(columns, *ties, elements); });
   solver.raise_precision(elements);
   if (starts_again)
-    start(load, constants, x);
+    start_from_zero();
 }
 
 /// Starts from the pressure 1 where the solution is 0, and sees what one pass leaves.
@@ -107,10 +107,17 @@ Refinement::Correction MixedSolver::correct(const Goal &goal) {
   return pass;
 }
 
-void MixedSolver::start(const double *new_load, const double new_constants, double *new_x) {
-  load = new_load;
-  constants = new_constants;
-  x = new_x;
+void MixedSolver::start(const Job &job) {
+  load = job.load;
+  constants = job.loads != nullptr ? 1 : 0;
+  x = job.x;
+  if (job.starts_from_x)
+    for_entries(partitioner.n_owned, [&](const std::size_t i) { solution[i] = x[i]; });
+  else
+    start_from_zero();
+}
+
+void MixedSolver::start_from_zero() {
   clear(solution);
   const bool starts_at_zero =
       constants == 0 || std::all_of(ties->all.begin(), ties->all.end(),
@@ -131,6 +138,11 @@ Refinement::Assessment MixedSolver::assess() {
   now.pressure = flow.pressure;
   now.hidden_pressure = hidden_pressure;
   return now;
+}
+
+double MixedSolver::residual_norm() const {
+  return std::sqrt(
+      global_dot(residual.data(), residual.data(), partitioner.n_owned, partitioner.comm));
 }
 
 void MixedSolver::finish(Report &report, bool) {

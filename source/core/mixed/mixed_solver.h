@@ -17,14 +17,14 @@ public:
   /// `ties` must live until the next call.
   void factorize(const Ties &ties);
 
-  /// For owned entries. `load` is condensed. x gets this multiple of the ties' constants.
-  void start(const double *new_load, double new_constants, double *new_x);
+  void start(const Job &job);
 
   bool solves_own_matrix() const override { return false; }
   double loss() const override { return solver.loss(); }
   void raise_precision(bool starts_again) override;
   Correction correct(const Goal &goal) override;
   Assessment assess() override;
+  double residual_norm() const override;
   void finish(Report &report, bool is_wanted) override;
 
   SystemSolver &multipliers() { return solver; }
@@ -50,6 +50,7 @@ private:
   double *x = nullptr;
   Flow flow = {};
 
+  void start_from_zero();
   void update_residual();
   /// Whether the flow is no more than rounding.
   bool is_at_rest() const { return flow.energy <= 16 * flow.noise; }

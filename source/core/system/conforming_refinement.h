@@ -2,53 +2,42 @@
 
 #include "decomposition/ties.h"
 #include "system/outer_loop.h"
-#include "system/rounding.h"
+#include "system/symmetric_sum.h"
 
 namespace robindd::internal {
 /// One solve after another of a system that the levels have got as it is.
 class ConformingRefinement : public Refinement {
 public:
-  /// All must outlive it, and may get new numbers between solves.
-  struct Matrix {
-    const ElementPattern &pattern;
-    ElementValues &values;
-    /// Those after them came from other ranks.
-    std::size_t n_elements;
-    /// For a pressure, that of its Schur complement, about, which is negative.
-    const Accumulator &diagonal;
-    const Ties &ties;
-    const RoundingTest &rounding;
-    SystemSolver &solver;
-  };
+  /// Both must outlive it. Collective.
+  ConformingRefinement(SymmetricSum &matrix, const Ties &ties);
 
-  /// Collective.
-  explicit ConformingRefinement(const Matrix &matrix);
-
-  /// As `System::start()`.
-  void start(double *new_load, const ElementLoads *new_loads, double *new_x);
+  void start(const Job &given);
 
   bool solves_own_matrix() const override { return true; }
-  double loss() const override { return matrix.solver.loss(); }
+  double loss() const override { return matrix.levels->loss(); }
   void raise_precision(bool starts_again) override;
   Correction correct(const Goal &goal) override;
   Assessment assess() override;
+  double residual_norm() const override;
   void finish(Report &report, bool is_wanted) override;
 
 private:
-  const Matrix matrix;
+  SymmetricSum &matrix;
+  const Ties &ties;
   const Partitioner &layout;
   /// The matrix is at most this many times its diagonal.
   double largest_element = 1;
 
   // Of the present solve.
-  const double *load = nullptr;
-  const ElementLoads *loads = nullptr;
-  double *x = nullptr;
+  Job job = {};
+  /// The correction that has made x from nothing, if one has.
   std::optional<Correction> first;
   /// With the constraints' values.
   double energy = 0;
+  /// What rounding leaves of a flow under its pressure.
+  double noise = 0;
 
-  /// `work` is x with its ghosts, or a correction. As a rule one rank needs neither.
+  /// As a rule the corrections need no room of their own.
   BigVector<double> residual, work;
 
   void update_residual();

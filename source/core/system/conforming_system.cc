@@ -1,5 +1,8 @@
+#include "dense/breakdown.h"
+#include "flexible/definite_part.h"
+#include "flexible/flexible_refinement.h"
 #include "system/conforming_refinement.h"
-#include "system/grips.h"
+#include "system/flux_roles.h"
 #include "system/system.h"
 
 namespace robindd::internal {
@@ -11,153 +14,160 @@ SpaceTraits traits_of(const ElementSpace &space) {
 class ConformingSystem : public System {
 public:
   explicit ConformingSystem(const Setting &setting)
-      : setting(setting), space(traits_of(setting.space)),
-        columns(Columns::needed(space, setting.options)), local(setting.offsets, setting.comm),
-        values(columns), grips(setting), rounding(space) {
-    pattern.space = space;
-    pattern.columns = columns;
-    values.keeps_matrices = true;
+      : setting(setting), sum(setting, traits_of(setting.space)), space(sum.pattern.space),
+        columns(sum.pattern.columns), values(sum.values), roles(sum), rest(setting) {
+    if (setting.may_float())
+      nodes.emplace(setting);
   }
 
-  void add(const std::vector<Index> &, const ElementTerms &terms, const ElementMatrix &element,
-           const ElementLoads &loads) override {
-    const std::size_t e = element.number;
-    if (space.is_saddle_point)
-      find_outflows(element);
-    if (!levels)
-      append(terms, element);
-    else if (values.size(e) != terms.dofs.size())
-      element.refuse(
-          "has other unknowns or constraints than in the first set-up; make a new solver");
-    if (!new_diagonal) {
-      new_diagonal = std::make_unique<Accumulator>(setting);
-      rounding.forget_samples();
+  void open_round() override {
+    exact.reset();
+    flexible.reset();
+    sum.open_round();
+    rest.clear();
+  }
+
+  void add(const std::vector<Index> &, const ElementTerms &terms,
+           const ElementMatrix &element) override {
+    const double *entries = element.is_symmetric ? element.entries : split(terms, element);
+    if (nodes && !sum.levels)
+      nodes->add(terms, element);
+    if (!sum.set(element.number, terms, entries, element.size))
+      refuse_other_pattern(element);
+    if (space.is_saddle_point) {
+      roles.add(terms, element, entries);
+      add_schur_diagonal(terms, element, entries);
     }
-    write_matrix(terms, element, values.matrix(e));
-    write_weights(terms, element, loads, values.weights(e));
-    grips.add(pattern.starts[e], terms, element, outflows);
-    rounding.sample(element);
+    write_weights(terms, element, values.weights(element.number));
+    sum.rounding.sample(element);
   }
 
   ElementPattern &close(const Ties &) override {
-    n_elements = pattern.n_elements();
-    pattern.partitioner = local.close(pattern.dofs);
-    return pattern;
+    sum.close();
+    if (nodes)
+      nodes->finish();
+    return sum.pattern;
   }
 
   void setup(const std::vector<unsigned int> &labels, ConstraintTable &constraints) override {
-    diagonal = new_diagonal ? std::move(new_diagonal) : std::make_unique<Accumulator>(setting);
-    diagonal->finish();
     const InterfaceIntegrals::Sizes sizes = integrate_faces(labels, constraints);
+    const bool is_symmetric = !ranks::any(rest.has_blocks(), setting.comm);
     if (pieces)
-      floating = grips.pin(*pieces, pattern, values);
-    if (!levels) {
-      levels.emplace(pattern, labels, setting.options, robin_parameters(setting.options, sizes));
-      pattern.centers = BigVector<Center>();
-    }
-    rounding.inspect(layout(), *diagonal);
-    if (rounding.needs_double())
-      levels->keep_to_double();
-    levels->factorize(values);
-    solves.emplace(ConformingRefinement::Matrix{pattern, values, n_elements, *diagonal,
-                                                *constraints.ties, rounding, *levels});
+      pin(is_symmetric);
+    const bool was_raised = factorize(
+        labels, sum.levels ? RobinParameters() : robin_parameters(setting.options, sizes),
+        is_symmetric);
+    rest.close();
+    if (rest.is_zero())
+      exact.emplace(sum, *constraints.ties);
+    else
+      flexible.emplace(FlexibleRefinement::Matrix{sum, rest, nullptr, is_symmetric},
+                       *constraints.ties);
+    if (was_raised)
+      check_pivots(flexible->is_positive_definite());
   }
 
-  Refinement &start(double *load, const ElementLoads *loads, double *x) override {
-    solves->start(load, loads, x);
-    return *solves;
+  Refinement &start(const Job &job) override {
+    exact ? exact->start(job) : flexible->start(job);
+    return exact ? static_cast<Refinement &>(*exact) : *flexible;
   }
 
-  SystemSolver &solver() override { return *levels; }
+  SystemSolver &solver() override { return *sum.levels; }
 
   void list_constant(const std::size_t e, const unsigned int component,
-                     std::vector<unsigned int> &dofs) const override {
-    for (std::size_t i = pattern.starts[e]; i < pattern.starts[e + 1]; ++i)
-      if (grips.constant_of(i) == component)
-        dofs.push_back(pattern.dofs[i]);
+                     std::vector<Index> &dofs) const override {
+    nodes->list_constant(sum.pattern, e, component, dofs);
   }
-
-  const Partitioner &layout() const override { return *pattern.partitioner; }
 
 private:
   const Setting &setting;
-  const SpaceTraits space;
-  const Columns columns;
-  LocalIndices local;
+  /// What the levels get.
+  SymmetricSum sum;
+  const SpaceTraits &space;
+  const Columns &columns;
+  ElementValues &values;
+  FluxRoles roles;
+  /// What the matrix has beyond that.
+  BlockSum rest;
+  std::optional<ConformingRefinement> exact;
+  std::optional<FlexibleRefinement> flexible;
 
-  ElementPattern pattern;
-  ElementValues values;
-  /// Without those from other ranks.
-  std::size_t n_elements = 0;
-  /// Of the round that is set up, and of the next.
-  std::unique_ptr<Accumulator> diagonal, new_diagonal;
-  Grips grips;
-  RoundingTest rounding;
-  std::optional<SystemSolver> levels;
-  std::optional<ConformingRefinement> solves;
+  DefinitePart definite;
+  std::vector<double> symmetric;
 
-  /// Of a saddle point problem's last element, by shape function.
-  std::vector<double> outflows;
-
-  void find_outflows(const ElementMatrix &element) {
-    // From the matrix itself: dual unknowns must carry exactly none of the flux that it measures.
-    outflows.resize(element.size);
-    double largest = 0;
-    for (unsigned int i = 0; i < element.size; ++i)
-      largest = std::max(largest, std::abs(outflows[i] = element(element.n_fields(), i)));
-    for (double &outflow : outflows)
-      outflow = std::abs(outflow) < 1e-12 * largest ? 0 : outflow;
+  /// Returns the definite part of an element that is not symmetric, and keeps the rest.
+  const double *split(const ElementTerms &terms, const ElementMatrix &a) {
+    const unsigned int n = a.size, n_fields = a.n_fields();
+    definite.find(n_fields, a);
+    symmetric.resize(std::size_t(n) * n);
+    for (unsigned int i = 0; i < n; ++i)
+      for (unsigned int j = 0; j < n; ++j)
+        symmetric[i * n + j] =
+            i < n_fields && j < n_fields ? definite(i, j) : (a(i, j) + a(j, i)) / 2;
+    rest.add(terms, terms, [&](const unsigned int i, const unsigned int j) {
+      return a(i, j) - symmetric[i * n + j];
+    });
+    return symmetric.data();
   }
 
-  Role role_of(const ElementMatrix &element, const unsigned int i) const {
-    if (i >= element.n_fields())
-      return i == element.n_fields() ? Role::balance : Role::multiplier;
-    return element.unknown(i).on_face && outflows[i] != 0 ? Role::carrier : Role::ordinary;
-  }
-
-  void append(const ElementTerms &terms, const ElementMatrix &element) {
-    const std::size_t start = pattern.dofs.size();
-    if (element.number == 0) {
-      pattern.reserve(setting.n_expected, element.size);
-      values.reserve(setting.n_expected, element.size);
-    }
-    for (const Index dof : terms.dofs)
-      pattern.dofs.push_back(local(dof));
-    pattern.starts.push_back(pattern.dofs.size());
-    values.append(terms.dofs.size());
+  void pin(const bool is_symmetric) {
+    Pinned field = space.may_float()
+                       ? pin_free_motions(sum, *pieces, motions_of(*nodes, setting.space))
+                       : Pinned();
+    // What is free in the symmetric part need not be so in the matrix.
+    if (!is_symmetric)
+      take_back(std::exchange(field, {}).springs, rest);
+    free_modes = std::move(field.modes);
     if (!space.is_saddle_point)
       return;
-    pattern.roles.resize(pattern.dofs.size(), Role::ordinary);
-    for (std::size_t t = 0; t < element.size - terms.constrained.size(); ++t)
-      pattern.roles[start + terms.terms[t].slot] = role_of(element, terms.terms[t].shape_function);
+    const FluxRoles::Pressure pressure = roles.pin(*pieces, space.n_components);
+    free_modes.insert(free_modes.end(), pressure.modes.begin(), pressure.modes.end());
+    take_back(pressure.taut_springs, rest);
   }
 
-  void write_matrix(const ElementTerms &terms, const ElementMatrix &element, double *packed) {
-    const unsigned int n = terms.dofs.size();
-    if (!terms.is_plain())
-      std::fill_n(packed, packed_size(n), 0.);
-    for (const auto &[i, slot, weight] : terms.terms) {
-      double *column = packed + packed_column(n, slot);
-      const double *given = element.entries + std::size_t(i) * element.size;
-      if (terms.is_plain())
-        for (unsigned int j = i; j < n; ++j)
-          column[j] = given[j];
-      else
-        for (const ElementTerms::Term &other : terms.terms)
-          if (other.slot >= slot)
-            column[other.slot] += weight * other.weight * given[other.shape_function];
-
-      double entry = given[i];
-      for (unsigned int j = 0; i >= element.n_fields() && j < element.n_fields(); ++j)
-        entry -= element(j, j) > 0 ? given[j] * given[j] / element(j, j) : 0;
-      new_diagonal->add(terms.dofs[slot], weight * weight * entry);
+  /// A definite sum may have indefinite elements, as a Newton step often has, and then indefinite
+  /// subdomains. Returns whether it has come to that, so that the sum's own sign is in doubt.
+  bool factorize(const std::vector<unsigned int> &labels, const RobinParameters &parameters,
+                 const bool is_symmetric) {
+    try {
+      on_all_ranks(setting.comm, [&] { sum.factorize(labels, parameters); });
+      return false;
+    } catch (const Breakdown &) {
+      if (space.is_saddle_point || !is_default_method(setting.options) ||
+          !raise_elements(sum, rest))
+        throw;
     }
+    sum.factorize(labels, parameters);
+    return is_symmetric;
+  }
+
+  void add_schur_diagonal(const ElementTerms &terms, const ElementMatrix &element,
+                          const double *entries) {
+    const std::size_t n = element.size;
+    for (const auto &[i, slot, weight] : terms.terms) {
+      if (i < element.n_fields())
+        continue;
+      double entry = 0;
+      for (unsigned int j = 0; j < element.n_fields(); ++j)
+        if (const double stiffness = entries[j * n + j]; stiffness > 0)
+          entry -= std::pow(entries[i * n + j], 2) / stiffness;
+      sum.diagonal.add(terms.dofs[slot], entry);
+    }
+  }
+
+  /// The element's own load in a row, with the lift.
+  static double own_load(const ElementTerms &terms, const ElementMatrix &element,
+                         const unsigned int i) {
+    double load = element.load != nullptr ? element.load[i] : 0;
+    for (const ElementTerms::Constrained &line : terms.constrained)
+      load -= element(i, line.shape_function) * *line.value;
+    return load;
   }
 
   void write_weights(const ElementTerms &terms, const ElementMatrix &element,
-                     const ElementLoads &loads, double *weights) const {
+                     double *weights) const {
     const std::vector<double> &fluxes =
-        space.is_saddle_point ? outflows : element.details->outflows;
+        space.is_saddle_point ? roles.outflows : element.details->outflows;
     if (columns.size() == columns.has_flux && terms.is_plain()) {
       for (unsigned int i = 0; columns.has_flux && i < element.size; ++i)
         weights[i] = fluxes[i];
@@ -167,14 +177,13 @@ private:
     for (const auto &[i, slot, weight] : terms.terms) {
       double *row = weights + slot * columns.size();
       if (columns.has_flux)
-        row[0] += weight * fluxes[i];
+        row[0] = space.is_saddle_point ? fluxes[slot] : row[0] + weight * fluxes[i];
       // The published means are integrals. Without those, plain ones do as well.
       if (columns.n_means > 0 && !setting.integrate && i < element.n_fields())
         row[columns.has_flux + element.unknown(i).component] +=
             weight * element.unknown(i).in_constant;
       if (columns.has_robin)
-        row[columns.load()] += weight * ((element.load != nullptr ? element.load[i] : 0) +
-                                         (loads.last_lift.empty() ? 0 : loads.last_lift[i]));
+        row[columns.load()] += weight * own_load(terms, element, i);
     }
   }
 
@@ -187,11 +196,11 @@ private:
     return setting.integrate(labels, [&](const std::size_t e, const std::vector<Index> &indices,
                                          const std::vector<InterfaceIntegrals::Weights> &given) {
       constraints.resolve(indices, terms);
-      if (e >= n_elements || terms.dofs.size() != values.size(e) || given.size() != indices.size())
+      if (e >= sum.n_elements || terms.dofs.size() != values.size(e) || given.size() != indices.size())
         refuse_integrals(e);
       for (const auto &[i, slot, weight] : terms.terms) {
         double *row = values.weights(e) + slot * columns.size();
-        if (const unsigned int c = setting.space.unknown(i, indices.size()).component;
+        if (const unsigned int c = columns.n_means > 0 ? nodes->component(terms.dofs[slot]) : 0;
             c < columns.n_means)
           row[columns.has_flux + c] += weight * given[i].integral;
         if (columns.has_robin) {

@@ -50,10 +50,7 @@ ConstraintTable::Line &ConstraintTable::enter(const Tie &tie) {
 }
 
 void ConstraintTable::add(const Tie &tie) {
-  // A mixed problem reads the values in each solve, and not with its elements.
-  if (const auto known = lines.find(tie.dof); known != lines.end() && setting.space.is_mixed())
-    known->second.tie.constant = tie.constant;
-  enter(tie);
+  enter(tie).is_given = true;
 }
 
 bool ConstraintTable::resolve_plain(const std::vector<Index> &indices, ElementTerms &out) {
@@ -91,7 +88,7 @@ void ConstraintTable::resolve(const std::vector<Index> &indices, ElementTerms &o
   };
   for (unsigned int i = 0; i < indices.size(); ++i)
     if (unsigned char &uses = use_of(indices[i]); (uses & as_constrained) != 0)
-      out.constrained.push_back({i, 0, nullptr});
+      out.constrained.push_back({i, nullptr, nullptr});
     else {
       uses |= as_free | in_element;
       add_term(i, indices[i], 1);
@@ -99,7 +96,7 @@ void ConstraintTable::resolve(const std::vector<Index> &indices, ElementTerms &o
   out.has_repeats = out.dofs.size() < out.terms.size();
   for (ElementTerms::Constrained &constrained : out.constrained) {
     Line &line = lines.at(indices[constrained.shape_function]);
-    constrained.value = line.tie.constant;
+    constrained.value = &line.tie.constant;
     constrained.diagonal = &line.diagonal;
     for (const auto &[dof, weight] : line.tie.entries) {
       use_of(dof) |= in_element;
@@ -115,7 +112,7 @@ Mail ConstraintTable::write_ghosts() const {
     message.insert(message.end(), {double(index), double(uses)});
     if ((uses & as_constrained) == 0)
       continue;
-    const auto &[tie, entry] = lines.at(index);
+    const auto &[tie, entry, is_given] = lines.at(index);
     message.insert(message.end(), {entry, tie.constant, double(tie.entries.size())});
     for (const auto &[dof, weight] : tie.entries)
       message.insert(message.end(), {double(dof), weight});
@@ -142,14 +139,51 @@ void ConstraintTable::read_ghosts(const Mail &mail) {
     }
 }
 
-void ConstraintTable::finish() {
+void ConstraintTable::require_agreement() {
   double largest = 0;
   for (const auto &line : lines)
     largest = std::max(largest, std::abs(line.second.tie.constant));
   largest = ranks::max(largest, setting.comm);
+  if (const auto [difference, index] = std::exchange(worst_repeat, {0, 0});
+      difference > constraint_slack * largest)
+    refuse(index, "has two different constraints");
+}
+
+bool ConstraintTable::set_value(const Index index, const double value) {
+  const auto line = lines.find(index);
+  if (line == lines.end() || !line->second.is_given)
+    return false;
+  line->second.tie.constant = value;
+  return has_new_values = true;
+}
+
+void ConstraintTable::share_values() {
+  Mail mail;
+  for (const auto &[index, line] : lines)
+    if (!setting.owns(index)) {
+      std::vector<double> &message = mail[owner_of(setting.offsets, index)];
+      message.insert(message.end(), {double(index), line.tie.constant});
+    }
+  mail = deliver(setting.comm, std::move(mail));
+  for (const bool compares : {false, true})
+    for (const auto &[rank, message] : mail)
+      for (Letter letter(message); !letter.done();) {
+        Line &line = lines.at(letter.index());
+        if (const double value = letter.number(); compares)
+          worst_repeat = std::max(worst_repeat, {std::abs(line.tie.constant - value), line.tie.dof});
+        else if (!line.is_given)
+          line.tie.constant = value;
+      }
+  require_agreement();
+  ranks::meet(setting.comm);
+  for (Tie &tie : ties->all)
+    tie.constant = lines.at(tie.dof).tie.constant;
+  has_new_values = false;
+}
+
+void ConstraintTable::finish() {
   read_ghosts(deliver(setting.comm, write_ghosts()));
-  if (worst_repeat.first > constraint_slack * largest)
-    refuse(worst_repeat.second, "has two different constraints");
+  require_agreement();
 
   std::vector<Tie> owned;
   for (unsigned int i = 0; i < setting.n_owned; ++i)

@@ -18,6 +18,13 @@ public:
   /// Brings the constraints to their owners, and makes the members below. Collective.
   void finish();
 
+  /// After that: false if there is no such constraint on this rank.
+  bool set_value(Index index, double value);
+  /// Whether any has been set since the ties got theirs, on this rank.
+  bool has_new_values = false;
+  /// Gives them to the ties. Collective.
+  void share_values();
+
   std::optional<Ties> ties;
   /// For each tie, the diagonal entry that deal.II gives its row.
   std::vector<double> diagonal;
@@ -30,6 +37,8 @@ private:
   struct Line {
     Tie tie;
     double diagonal = 0;
+    /// On this rank, and not only told by another.
+    bool is_given = false;
   };
 
   const Setting &setting;
@@ -48,5 +57,6 @@ private:
   Line &enter(const Tie &tie);
   Mail write_ghosts() const;
   void read_ghosts(const Mail &mail);
+  void require_agreement();
 };
 } // namespace robindd::internal

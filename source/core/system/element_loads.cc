@@ -1,54 +1,77 @@
 #include "system/element_loads.h"
 
+#include <robindd/internal/simd.h>
+
 #include <cmath>
 
 namespace robindd::internal {
-void Accumulator::finish() {
-  Mail mail;
-  for (const auto &[dof, value] : ghost_values) {
-    std::vector<double> &message = mail[owner_of(setting.offsets, dof)];
-    message.insert(message.end(), {double(dof), value});
-  }
-  ghost_values.clear();
-  for (const auto &[rank, message] : deliver(setting.comm, std::move(mail)))
-    for (std::size_t i = 0; i < message.size(); i += 2)
-      add(message[i], message[i + 1]);
-}
-
 void ElementLoads::add(const std::vector<Index> &indices, const ElementTerms &terms,
                        const ElementMatrix &a) {
-  const unsigned int n = a.size;
   has_loads |= a.load != nullptr;
   for (const auto &[i, slot, weight] : terms.terms)
     if (a.load != nullptr && a.load[i] != 0)
       loads.add(terms.dofs[slot], weight * a.load[i]);
-  for (unsigned int i = a.n_fields(); a.is_turned == true && i < n; ++i)
-    turned.add(indices[i], 1);
-
-  last_lift.clear();
+  for (std::size_t k = 0; a.is_turned == true && k < a.pressures.size(); ++k)
+    turned.add(indices[a.pressures[k]], 1);
   if (terms.constrained.empty())
     return;
-  last_lift.resize(n);
-  for (const auto &[j, g, diagonal] : terms.constrained) {
-    *diagonal += a(j, j) != 0 ? std::abs(a(j, j)) : std::abs(a.trace()) / n;
-    for (unsigned int i = 0; g != 0 && i < n; ++i) {
-      last_lift[i] -= a(i, j) * g;
-      lift_size += a(i, i) <= 0 ? std::abs(a(i, j) * g) : 0;
-    }
-  }
-  for (const ElementTerms::Constrained &line : terms.constrained)
-    lift_energy -= last_lift[line.shape_function] * line.value;
 
-  for (const auto &[i, slot, weight] : terms.terms)
-    if (last_lift[i] != 0)
-      lift.add(terms.dofs[slot], weight * last_lift[i]);
+  ConstrainedColumns &kept = columns.emplace_back();
+  kept.dofs = terms.dofs;
+  kept.values.reserve(terms.constrained.size());
+  kept.entries.resize(terms.constrained.size() * (terms.dofs.size() + terms.constrained.size() + 1));
+  double *column = kept.entries.data();
+  for (const auto &[j, value, diagonal] : terms.constrained) {
+    *diagonal += a(j, j) != 0 ? std::abs(a(j, j)) : std::abs(a.trace()) / a.size;
+    kept.values.push_back(value);
+    for (const auto &[i, slot, weight] : terms.terms)
+      column[slot] += weight * a(i, j);
+    column += terms.dofs.size();
+    for (const ElementTerms::Constrained &row : terms.constrained)
+      *column++ = a(row.shape_function, j);
+    for (const unsigned int p : a.pressures)
+      *column += std::abs(a(p, j));
+    ++column;
+  }
+}
+
+void ElementLoads::update_lift() {
+  lift.clear();
+  lift_energy = lift_size = 0;
+  std::vector<double> product;
+  for (const auto &[dofs, values, entries] : columns) {
+    const std::size_t n = dofs.size() + values.size();
+    product.assign(n, 0.);
+    for (std::size_t j = 0; j < values.size(); ++j)
+      if (const double *column = &entries[j * (n + 1)]; *values[j] != 0) {
+        add_multiple(product.data(), *values[j], column, n);
+        lift_size += std::abs(*values[j]) * column[n];
+      }
+    for (std::size_t slot = 0; slot < dofs.size(); ++slot)
+      if (product[slot] != 0)
+        lift.add(dofs[slot], -product[slot]);
+    for (std::size_t j = 0; j < values.size(); ++j)
+      lift_energy += *values[j] * product[dofs.size() + j];
+  }
+  lift.finish();
+  lift_energy = ranks::sum(lift_energy, setting.comm);
+  lift_size = ranks::sum(lift_size, setting.comm);
 }
 
 void ElementLoads::finish() {
-  for (Accumulator *sum : {&loads, &lift, &turned})
-    sum->finish();
-  lift_energy = ranks::sum(lift_energy, setting.comm);
-  lift_size = ranks::sum(lift_size, setting.comm);
+  loads.finish();
+  turned.finish();
   has_loads = ranks::any(has_loads, setting.comm);
+  update_lift();
+}
+
+void ElementLoads::add_lift(double *load) const {
+  if (!lift.is_zero())
+    for_entries(setting.n_owned, [&](const std::size_t i) { load[i] += lift[i]; });
+}
+
+void ElementLoads::turn(double *x) const {
+  if (!turned.is_zero())
+    for_entries(setting.n_owned, [&](const std::size_t i) { x[i] *= turned[i] != 0 ? -1 : 1; });
 }
 } // namespace robindd::internal

@@ -1,37 +1,10 @@
 #pragma once
 
+#include "system/accumulator.h"
 #include "system/element_matrix.h"
 #include "system/element_terms.h"
 
 namespace robindd::internal {
-/// A vector that is summed by global index. It takes no memory until something is added.
-class Accumulator {
-public:
-  explicit Accumulator(const Setting &setting) : setting(setting) {}
-
-  void add(const Index dof, const double value) {
-    if (!setting.owns(dof))
-      ghost_values[dof] += value;
-    else {
-      if (values.empty())
-        values = filled(setting.n_owned, 0.);
-      values[dof - setting.first] += value;
-    }
-  }
-
-  /// Brings the other ranks' terms here. Collective.
-  void finish();
-
-  bool is_zero() const { return values.empty(); }
-  /// The owned entry i of the sum.
-  double operator[](const std::size_t i) const { return values.empty() ? 0 : values[i]; }
-
-private:
-  const Setting &setting;
-  BigVector<double> values;
-  std::unordered_map<Index, double> ghost_values;
-};
-
 /// The vectors that one round of elements adds up to, with the constraints applied.
 class ElementLoads {
 public:
@@ -42,6 +15,12 @@ public:
            const ElementMatrix &element);
   /// Collective.
   void finish();
+  /// Makes the lift anew, from the constraints' values as they are now. Collective.
+  void update_lift();
+
+  void add_lift(double *load) const;
+  /// Changes the sign of the owned entries whose rows were turned over.
+  void turn(double *x) const;
 
   /// The elements' loads; -A g for the constraints' values g; and 1 in the rows that were turned
   /// over.
@@ -50,10 +29,16 @@ public:
   double lift_energy = 0, lift_size = 0;
   bool has_loads = false;
 
-  /// The last element's -A g, by shape function. Empty if it has no constraint.
-  std::vector<double> last_lift;
-
 private:
+  /// The columns of an element's constrained shape functions.
+  struct ConstrainedColumns {
+    std::vector<Index> dofs;
+    std::vector<const double *> values;
+    /// Column by column: the rows of the slots, those of the constrained shape functions, and the
+    /// sum of the sizes of the pressures' rows.
+    std::vector<double> entries;
+  };
   const Setting &setting;
+  std::vector<ConstrainedColumns> columns;
 };
 } // namespace robindd::internal

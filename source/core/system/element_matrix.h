@@ -3,6 +3,9 @@
 #include "system/setting.h"
 
 namespace robindd::internal {
+/// Against the sizes of the entries. So much is taken for rounding.
+constexpr double slight_asymmetry = 1e-10;
+
 /// Checks a user's element. If the rows of the pressure have the other sign than its columns, it
 /// turns them over. It is valid while what it took is.
 class ElementMatrix {
@@ -21,26 +24,35 @@ public:
   const Details *details = nullptr;
   /// Whether the elements are turned over. Empty before the first.
   std::optional<bool> is_turned;
+  /// Up to rounding, once it is turned. Not found out for a shared pressure.
+  bool is_symmetric = true;
 
   double operator()(const unsigned int i, const unsigned int j) const {
     return entries[std::size_t(i) * size + j];
   }
   double trace() const;
-  /// The unknowns before the pressures.
-  unsigned int n_fields() const { return size - setting.space.n_pressures; }
+  /// The unknowns before the pressures that no other element has.
+  unsigned int n_fields() const { return size - n_own_pressures; }
   ElementSpace::Unknown unknown(const unsigned int i) const {
-    return setting.space.unknown(i, size);
+    return details->layout.empty() ? setting.space.unknown(i, size) : details->layout[i];
   }
+  /// Those of either kind.
+  std::vector<unsigned int> pressures;
 
   [[noreturn]] void refuse(const std::string &cause) const;
 
 private:
   const Setting &setting;
+  unsigned int n_own_pressures = 0;
+  std::optional<bool> has_positions;
   std::vector<double> turned_matrix, turned_load;
 
   std::string name() const;
   void check_sizes(const std::vector<Index> &indices, const std::vector<double> &matrix) const;
+  void check_positions();
+  void find_pressures();
   bool turn_if_needed();
-  void check_entries() const;
+  void check_symmetry();
+  void check_diagonal() const;
 };
 } // namespace robindd::internal

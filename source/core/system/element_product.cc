@@ -83,4 +83,22 @@ void subtract_product(const ElementPattern &pattern, const ElementValues &values
     }
   });
 }
+
+void GhostedProduct::subtract(const Partitioner &layout, const double *x, double *r,
+                              const std::function<void(const double *, double *)> &product) {
+  if (ranks::count(layout.comm) == 1)
+    return product(x, r);
+  on_all_ranks(layout.comm, [&] {
+    in.resize(layout.n_local());
+    out.resize(layout.n_local());
+  });
+  for_entries(layout.n_local(), [&](const std::size_t i) {
+    in[i] = i < layout.n_owned ? x[i] : 0;
+    out[i] = i < layout.n_owned ? r[i] : 0;
+  });
+  layout.update_ghosts(in.data());
+  product(in.data(), out.data());
+  layout.add_to_owners(out.data());
+  for_entries(layout.n_owned, [&](const std::size_t i) { r[i] = out[i]; });
+}
 } // namespace robindd::internal

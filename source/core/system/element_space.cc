@@ -1,5 +1,8 @@
 #include <robindd/element_space.h>
 
+#include "decomposition/space_traits.h"
+#include "system/layout.h"
+
 #include <robindd/exceptions.h>
 
 namespace robindd {
@@ -17,20 +20,17 @@ void check_description(const ElementSpace &space) {
           name + "n_components must be from 1 to 249");
   require(space.n_pressures == 0 || is_nodal || space.kind == SpaceKind::flux,
           name + "only the kinds nodal and flux can have pressures");
-  require(space.n_pressures == 0 || !is_nodal || !space.layout.empty(),
-          name + "the kind nodal with pressures needs a layout that tells the unknowns on faces");
-  require(space.layout.empty() || space.layout.size() > space.n_pressures,
-          name + "the layout has nothing but pressures");
-  for (std::size_t i = 0, n = space.layout.size(); i < n; ++i) {
-    const ElementSpace::Unknown &unknown = space.layout[i];
-    const bool is_pressure = i + space.n_pressures >= n;
-    require(is_pressure ? unknown.component == space.n_components
-                        : unknown.component < space.n_components,
-            name + "in the layout, the last n_pressures have the component n_components, and the "
-                   "others a lower one");
-    require(!is_pressure || !is_nodal || unknown.in_constant == (i + space.n_pressures == n),
-            name + "beside a nodal field, the first pressure alone must be the constant");
-  }
+  require(!space.shares_pressure || (is_nodal && space.n_pressures == 0),
+          name + "a shared pressure needs the kind nodal, and n_pressures = 0");
+  require(!space.has_pressure() || !is_nodal || !space.layout.empty(),
+          name + "the kind nodal with pressures needs a layout");
+  if (space.layout.empty())
+    return;
+  const char *fault = internal::fault_of(space.layout, space);
+  require(fault == nullptr, name + "the layout " + (fault != nullptr ? fault : ""));
+  require(space.shares_pressure ||
+              internal::count_pressures(space.layout, space) == space.n_pressures,
+          name + "in the layout, the last n_pressures must have the component n_components");
 }
 } // namespace
 
@@ -38,6 +38,9 @@ void ElementSpace::check(const Options &options) const {
   check_description(*this);
   if (options.method == Method::direct)
     return;
+  require(!shares_pressure || internal::is_default_method(options),
+          "a continuous pressure, as Taylor-Hood's, needs Solver/Method = direct, or the default "
+          "Method, Robin operator, Constraints and Constraint form");
   const bool unconstrained = options.constraints == Constraints::none;
   const bool multipliers = options.constraint_form == ConstraintForm::multipliers;
   const bool is_scalar = options.robin_operator == RobinOperator::scalar;

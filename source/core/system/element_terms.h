@@ -16,8 +16,9 @@ struct ElementTerms {
 
   struct Constrained {
     unsigned int shape_function;
-    double value;
-    /// The sum of the sizes of its diagonal entries, to be added to.
+    /// Both last for the round. The second is the sum of the sizes of its diagonal entries, to be
+    /// added to.
+    const double *value;
     double *diagonal;
   };
   std::vector<Constrained> constrained;

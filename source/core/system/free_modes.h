@@ -4,34 +4,45 @@
 #include "system/system.h"
 
 namespace robindd::internal {
-/// The constants that the matrix does not see. A load must do no work on any of them.
-class FreeConstants {
+/// The constants and rigid motions that the matrix does not see. A load must do no work on any.
+class FreeModes {
 public:
   /// Collective.
-  FreeConstants(const System &system, const Placement &placement);
+  FreeModes(const Setting &setting, const System &system, const Placement &placement);
 
   /// Spreads evenly over each piece what the load, with the lift of `loads` if given, leaves
   /// unbalanced. Throws NoSolution if that is more than `tolerance` of the whole. Collective.
   void balance(double *load, const ElementLoads *loads, double tolerance, Report &report) const;
 
+  /// The modes of a component, and the number among them of a piece's.
+  unsigned int n_pieces(unsigned int component) const;
+  std::optional<unsigned int> number(unsigned int piece, unsigned int component) const;
+
 private:
-  struct Constant {
-    unsigned int component, piece;
-  };
-  /// An owned unknown of a constant, with its part of the piece's volume.
+  /// An owned unknown of a piece with modes, and its part of the piece's volume.
   struct Entry {
-    unsigned int dof, constant;
+    unsigned int dof, piece, component;
     double volume;
   };
+  /// At most one mode of each piece. Those of a piece are orthogonal in the volumes.
+  struct Layer {
+    /// By piece; null where it has none.
+    std::vector<const FreeMode *> modes;
+    std::vector<double> squares;
+    /// By entry.
+    std::vector<double> values;
+  };
+  const Setting &setting;
   const Placement &placement;
-  const MPI_Comm comm;
-  const Index first;
-  std::vector<Constant> constants;
   std::vector<Entry> entries;
-  /// By constant: the sum of its entries' volumes.
-  std::vector<double> volumes;
+  std::vector<Layer> layers;
+  /// By component: the pieces, rising.
+  std::map<unsigned int, std::vector<unsigned int>> pieces_of;
 
-  void add_component(const System &system, unsigned int component, const Floating &floating);
-  [[noreturn]] void refuse(unsigned int constant, double net) const;
+  void list_entries(const System &system);
+  void fill(Layer &layer, const System &system) const;
+  /// By piece.
+  std::vector<double> products(const Layer &a, const Layer &b) const;
+  [[noreturn]] void refuse(const FreeMode &mode, double net) const;
 };
 } // namespace robindd::internal

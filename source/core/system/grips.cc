@@ -1,136 +1,186 @@
 #include "system/grips.h"
 
-#include <robindd/internal/simd.h>
-
-#include <cmath>
-#include <numeric>
+#include <Eigen/Core>
 
 namespace robindd::internal {
-Grips::Grips(const Setting &setting)
-    : n_constants(setting.may_float() ? setting.space.n_components + (setting.space.n_pressures > 0)
-                                      : 0),
-      setting(setting) {}
+namespace {
+using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
-void Grips::add(const std::size_t start, const ElementTerms &terms, const ElementMatrix &element,
-                const std::vector<double> &outflows) {
-  if (n_constants == 0)
-    return;
-  constants.resize(std::max(constants.size(), start + terms.dofs.size()));
-  // Backwards, so that a slot's own shape function has the last word.
-  for (auto term = terms.terms.rbegin(); term != terms.terms.rend(); ++term) {
-    const ElementSpace::Unknown unknown = element.unknown(term->shape_function);
-    constants[start + term->slot] = unknown.in_constant ? unknown.component : none;
-  }
-  is_held.resize(std::max(is_held.size(), (element.number + 1) * n_constants));
-  std::fill_n(is_held.begin() + element.number * n_constants, n_constants, false);
-  find_constraints(terms, element);
-  find_reactions(element);
-  if (setting.space.n_pressures > 0)
-    find_carriers(start, terms, element, outflows);
-}
+/// A force below this share of the sizes of its terms is rounding.
+constexpr double rounding = 1e-13;
 
-void Grips::find_constraints(const ElementTerms &terms, const ElementMatrix &element) {
-  for (const ElementTerms::Constrained &line : terms.constrained) {
-    double value = 0;
-    for (const ElementTerms::Term &term : terms.terms)
-      value += term.shape_function == line.shape_function ? term.weight : 0;
-    if (const ElementSpace::Unknown unknown = element.unknown(line.shape_function);
-        unknown.in_constant && std::abs(value - 1) > 1e-10)
-      is_held[element.number * n_constants + unknown.component] = true;
-  }
-}
+/// The combinations of the motions that are still free in a piece.
+class FreeSpace {
+public:
+  explicit FreeSpace(const unsigned int n) : basis(Matrix::Identity(n, n)) {}
 
-void Grips::find_reactions(const ElementMatrix &element) {
-  const unsigned int n = element.n_fields();
-  sums.resize(n);
-  for (unsigned int component = 0; component < setting.space.n_components; ++component) {
-    for (unsigned int j = 0; j < n; ++j) {
-      const ElementSpace::Unknown unknown = element.unknown(j);
-      sums[j] = unknown.component == component && unknown.in_constant;
+  /// By columns.
+  Matrix basis;
+  /// The rows of forces and sizes that have narrowed it, one after the other.
+  std::vector<double> holds;
+
+  /// Keeps what no row of `forces` answers to. `sizes` are those of the forces' terms.
+  void narrow(const Matrix &forces, const Matrix &sizes) {
+    while (basis.cols() > 0 && forces.rows() > 0) {
+      answers.noalias() = forces.lazyProduct(basis);
+      shares.noalias() = sizes.lazyProduct(basis.cwiseAbs());
+      shares = answers.array().abs() / (shares.array() + std::numeric_limits<double>::min());
+      Eigen::Index row = 0, held = 0;
+      if (!(shares.maxCoeff(&row, &held) > rounding))
+        break;
+      for (const Matrix *part : {&forces, &sizes})
+        holds.insert(holds.end(), &(*part)(row, 0), &(*part)(row, 0) + part->cols());
+      remove(held, (shares.row(row).array() > rounding).select(answers.row(row), 0));
     }
-    bool reacts = false;
-    for (unsigned int i = 0; i < n && !reacts; ++i) {
-      const double *row = element.entries + std::size_t(i) * element.size;
-      const double force = std::abs(dot(row, sums.data(), n));
-      // The diagonal alone settles most rows.
-      reacts = force > 1e-13 * std::abs(row[i]) &&
-               force > 1e-13 * std::accumulate(row, row + n, 0.,
-                                               [](const double sum, const double entry) {
-                                                 return sum + std::abs(entry);
-                                               });
+  }
+
+  /// Takes a column out, and from the others as much of it as makes a functional zero on them.
+  void remove(const Eigen::Index column, const Eigen::RowVectorXd &functional) {
+    Matrix rest(basis.rows(), basis.cols() - 1);
+    for (Eigen::Index j = 0, k = 0; j < basis.cols(); ++j)
+      if (j != column)
+        rest.col(k++) = basis.col(j) - functional[j] / functional[column] * basis.col(column);
+    basis = std::move(rest);
+  }
+
+private:
+  static thread_local inline Matrix answers, shares;
+};
+
+class Finder {
+public:
+  Finder(SymmetricSum &sum, const Pieces &pieces, const Motions &motions)
+      : sum(sum), pieces(pieces), motions(motions), m(motions.count), comm(sum.layout().comm),
+        spaces(pieces.count, FreeSpace(m)) {}
+
+  void narrow_by_elements();
+  void share();
+  std::vector<FreeMode> modes() const;
+  /// Pins one motion of each piece that has any, and returns whether one had.
+  bool pin_first(std::vector<Spring> &springs);
+
+private:
+  SymmetricSum &sum;
+  const Pieces &pieces;
+  const Motions &motions;
+  const unsigned int m;
+  const MPI_Comm comm;
+  std::vector<FreeSpace> spaces;
+  /// By piece and motion: 1 if any unknown takes part in it.
+  std::vector<double> appears = std::vector<double>(spaces.size() * m);
+  /// Of an element, by slot and motion.
+  Matrix values;
+
+  void read(const std::size_t e) {
+    values.resize(sum.values.size(e), m);
+    for (unsigned int slot = 0; slot < values.rows(); ++slot)
+      motions.write(sum.index(e, slot), &values(slot, 0));
+  }
+};
+
+void Finder::narrow_by_elements() {
+  Matrix a, forces, sizes;
+  for (std::size_t e = 0; e < sum.n_elements; ++e) {
+    const unsigned int piece = pieces.of_element[e], n = sum.values.size(e);
+    if (spaces[piece].basis.cols() == 0)
+      continue;
+    read(e);
+    // A pressure's rows stay out, since a motion that costs nothing has no divergence.
+    a.resize(n, n);
+    for (unsigned int i = 0; i < n; ++i)
+      for (unsigned int j = 0, counts = !sum.pattern.space.is_saddle_point || sum.diagonal_entry(e, i) != 0; j < n; ++j)
+        a(i, j) = counts * sum.values.matrix(e)[packed_index(n, i, j)];
+    forces.noalias() = a * values;
+    sizes.noalias() = a.cwiseAbs() * values.cwiseAbs();
+    spaces[piece].narrow(forces, sizes);
+    for (unsigned int k = 0; k < m; ++k)
+      appears[piece * m + k] = appears[piece * m + k] != 0 || !values.col(k).isZero(0);
+  }
+}
+
+void Finder::share() {
+  std::vector<double> is_held(spaces.size()), own;
+  for (std::size_t piece = 0; piece < spaces.size(); ++piece)
+    is_held[piece] = spaces[piece].basis.cols() == 0;
+  ranks::reduce(is_held.data(), is_held.size(), MPI_MAX, comm);
+  ranks::reduce(appears.data(), appears.size(), MPI_MAX, comm);
+  for (std::size_t piece = 0; piece < spaces.size(); ++piece) {
+    const std::vector<double> &holds = spaces[piece].holds;
+    for (auto hold = holds.begin(); is_held[piece] == 0 && hold != holds.end(); hold += 2 * m) {
+      own.push_back(piece);
+      own.insert(own.end(), hold, hold + 2 * m);
     }
-    if (reacts)
-      is_held[element.number * n_constants + component] = true;
+    spaces[piece] = FreeSpace(m);
+    for (unsigned int k = m; k-- > 0;)
+      if (is_held[piece] != 0 || appears[piece * m + k] == 0)
+        spaces[piece].remove(k, Eigen::RowVectorXd::Unit(spaces[piece].basis.cols(), k));
+  }
+  const std::vector<double> all = ranks::gather(own, comm);
+  for (Letter letter(all); !letter.done();) {
+    FreeSpace &space = spaces[letter.index()];
+    const double *hold = letter.numbers(2 * m);
+    space.narrow(Matrix::Map(hold, 1, m), Matrix::Map(hold + m, 1, m));
   }
 }
 
-void Grips::find_carriers(const std::size_t start, const ElementTerms &terms,
-                          const ElementMatrix &element, const std::vector<double> &outflows) {
-  carries_flux.resize(constants.size());
-  std::fill_n(carries_flux.begin() + start, terms.dofs.size(), false);
-  double scale = 0;
-  for (const double outflow : outflows)
-    scale = std::max(scale, std::abs(outflow));
-  sums.assign(terms.dofs.size(), 0.);
-  for (const auto &[i, slot, weight] : terms.terms)
-    sums[slot] += weight * outflows[i];
-  for (const auto &[i, slot, weight] : terms.terms)
-    if (element.unknown(i).on_face && std::abs(sums[slot]) > 1e-8 * scale)
-      carries_flux[start + slot] = true;
+std::vector<FreeMode> Finder::modes() const {
+  std::vector<FreeMode> found;
+  for (unsigned int piece = 0; piece < spaces.size(); ++piece)
+    for (Eigen::Index k = 0; k < spaces[piece].basis.cols(); ++k) {
+      const Eigen::VectorXd shares = spaces[piece].basis.col(k);
+      unsigned int largest = 0;
+      shares.cwiseAbs().maxCoeff(&largest);
+      if ((shares.array() != 0).count() == 1 && largest < motions.n_constants)
+        found.push_back({piece, largest});
+      else
+        found.push_back({piece, NoSolution::rigid_motion, {shares.data(), shares.data() + m}});
+    }
+  return found;
 }
 
-/// Flux can leave by an unknown on a face that no other element has.
-void Grips::find_openings(const ElementPattern &pattern, const std::size_t n_elements) {
-  BigVector<double> users = filled(pattern.n_local_dofs(), 0.);
-  for (std::size_t i = 0; i < pattern.starts[n_elements]; ++i)
-    ++users[pattern.dofs[i]];
-  pattern.partitioner->sum_copies(users.data());
-  for (std::size_t e = 0; e < n_elements; ++e)
-    for (std::size_t i = pattern.starts[e]; i < pattern.starts[e + 1]; ++i)
-      if (carries_flux[i] && users[pattern.dofs[i]] == 1)
-        is_held[e * n_constants + setting.space.n_components] = true;
-}
-
-Floating Grips::pin_component(const unsigned int component, const Pieces &pieces,
-                              ElementPattern &pattern, ElementValues &values) const {
-  const bool is_pressure = component == setting.space.n_components;
-  const auto slot_of = [&](const std::size_t e) -> unsigned int {
-    const unsigned char *begin = constants.data() + pattern.starts[e];
-    return std::find(begin, begin + pattern.size(e), component) - begin;
+bool Finder::pin_first(std::vector<Spring> &springs) {
+  if (std::none_of(spaces.begin(), spaces.end(),
+                   [](const FreeSpace &space) { return space.basis.cols() > 0; }))
+    return false;
+  unsigned int firmest = 0;
+  const auto grip = [&](const std::size_t e) {
+    const Matrix &basis = spaces[pieces.of_element[e]].basis;
+    if (basis.cols() == 0)
+      return HUGE_VAL;
+    read(e);
+    double best = 0;
+    for (unsigned int slot = 0; slot < values.rows(); ++slot)
+      if (const double energy =
+              sum.diagonal_entry(e, slot) * std::pow(values.row(slot).dot(basis.col(0)), 2);
+          energy > (1 + 1e-10) * best) {
+        best = energy;
+        firmest = slot;
+      }
+    return best;
   };
-  const auto entry = [&](const std::size_t e, const unsigned int i,
-                         const unsigned int j) -> double & {
-    return values.matrix(e)[packed_index(values.size(e), i, j)];
-  };
-  // A pressure's pin changes its role, and so must stay where it is.
-  Floating floating(
-      pieces,
-      [&](const std::size_t e) {
-        const unsigned int slot = slot_of(e);
-        if (is_held[e * n_constants + component] || slot == pattern.size(e))
-          return HUGE_VAL;
-        return is_pressure ? 0 : entry(e, slot, slot);
-      },
-      setting.comm);
-  for (const std::size_t e : floating.pinned) {
-    const unsigned int slot = slot_of(e);
-    double spring = is_pressure ? 0 : entry(e, slot, slot);
-    for (unsigned int i = 0; is_pressure && i < values.size(e); ++i)
-      spring -= entry(e, i, i) > 0 ? std::pow(entry(e, i, slot), 2) / entry(e, i, i) : 0;
-    entry(e, slot, slot) += is_pressure && spring == 0 ? -1 : spring;
-    if (is_pressure)
-      pattern.roles[pattern.starts[e] + slot] = Role::multiplier;
+  Matrix pins = Matrix::Zero(spaces.size(), m);
+  for (const std::size_t e : Floating(pieces, grip, comm).pinned) {
+    if (!(grip(e) > 0))
+      continue;
+    pins.row(pieces.of_element[e]) = values.row(firmest);
+    springs.push_back({sum.index(e, firmest), sum.diagonal_entry(e, firmest)});
+    sum.diagonal_entry(e, firmest) *= 2;
   }
-  return floating;
+  ranks::reduce(pins.data(), pins.size(), MPI_SUM, comm);
+  for (std::size_t piece = 0; piece < spaces.size(); ++piece)
+    if (FreeSpace &space = spaces[piece]; space.basis.cols() > 0)
+      space.remove(0, pins.row(piece) * space.basis);
+  return true;
 }
+} // namespace
 
-std::map<unsigned int, Floating> Grips::pin(const Pieces &pieces, ElementPattern &pattern,
-                                            ElementValues &values) {
-  if (setting.space.n_pressures > 0)
-    find_openings(pattern, pieces.of_element.size());
-  std::map<unsigned int, Floating> floating;
-  for (unsigned int component = 0; component < n_constants; ++component)
-    floating.emplace(component, pin_component(component, pieces, pattern, values));
-  return floating;
+Pinned pin_free_motions(SymmetricSum &sum, const Pieces &pieces, const Motions &motions) {
+  Finder finder(sum, pieces, motions);
+  finder.narrow_by_elements();
+  finder.share();
+  Pinned pinned = {finder.modes(), {}};
+  while (finder.pin_first(pinned.springs))
+    ;
+  return pinned;
 }
 } // namespace robindd::internal

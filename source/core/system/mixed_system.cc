@@ -9,7 +9,7 @@ public:
       : setting(setting), local(setting.offsets, setting.comm) {}
 
   void add(const std::vector<Index> &indices, const ElementTerms &terms,
-           const ElementMatrix &element, const ElementLoads &) override {
+           const ElementMatrix &element) override {
     if (cells.size() == 0)
       set_size(element.size);
     const unsigned int n = cells.size();
@@ -46,21 +46,19 @@ public:
     mixed->factorize(*constraints.ties);
   }
 
-  Refinement &start(double *load, const ElementLoads *loads, double *x) override {
-    mixed->start(load, loads != nullptr ? 1 : 0, x);
+  Refinement &start(const Job &job) override {
+    mixed->start(job);
     return *mixed;
   }
 
   SystemSolver &solver() override { return mixed->multipliers(); }
 
   void list_constant(const std::size_t e, unsigned int,
-                     std::vector<unsigned int> &out) const override {
+                     std::vector<Index> &out) const override {
     for (unsigned int k = 0; k < cells.n_pressures; ++k)
       if (cells.constant[k] != 0)
-        out.push_back(torn->dofs[e * torn->n + cells.n_fluxes + k]);
+        out.push_back(torn->partitioner->to_global(torn->dofs[e * torn->n + cells.n_fluxes + k]));
   }
-
-  const Partitioner &layout() const override { return *torn->partitioner; }
 
 private:
   const Setting &setting;
@@ -126,7 +124,8 @@ private:
         setting.comm);
     for (const std::size_t c : found.pinned)
       cells.matrix(c)[packed_index(n, first, first)] -= cells.conductance(c);
-    floating.insert_or_assign(setting.space.n_components, found);
+    free_modes.clear();
+    list_constants(found, setting.space.n_components, free_modes);
   }
 };
 } // namespace

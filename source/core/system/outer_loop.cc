@@ -33,21 +33,23 @@ class Monitor {
 public:
   explicit Monitor(const Control &control) : control(control) {}
 
+  /// What an error of 1 is in the control's terms, and the least that it is known to accept.
+  double unit = 1, tolerance = 0;
   Verdict verdict = Verdict::iterate;
 
-  void tell(const unsigned int step, const double value) {
+  void tell(const unsigned int step, const double error) {
     if (step < next_step)
       return;
-    told = value;
+    told = unit * error;
     next_step = step + 1;
     if (control.check)
-      verdict = control.check(step, value);
+      verdict = control.check(step, told);
     else
-      verdict = value <= control.tolerance ? Verdict::success : Verdict::iterate;
+      verdict = told <= tolerance ? Verdict::success : Verdict::iterate;
   }
 
   /// Success by the tolerance alone does not end a solve that has other conditions to meet.
-  bool accepts_early() const { return verdict == Verdict::success && told > control.tolerance; }
+  bool accepts_early() const { return verdict == Verdict::success && told > tolerance; }
   bool wants_end() const { return verdict == Verdict::failure || accepts_early(); }
 
 private:
@@ -60,23 +62,26 @@ class OuterLoop {
 public:
   OuterLoop(Refinement &system, const Control &control, const Options &options)
       : system(system), control(control), has_energy(measures_energy(options)),
-        method(options.method), monitor(control),
-        tolerance(is_exact() ? control.tolerance : std::max(control.tolerance, 1e-15)) {}
+        is_absolute(options.absolute), method(options.method), monitor(control) {}
 
   unsigned int steps = 0;
-  /// The estimate of the relative error.
-  double error = 1;
+  /// In the control's terms.
+  double residual() const { return monitor.unit * error; }
 
   /// Returns whether the solve has succeeded.
-  bool run(bool from_element_loads);
+  bool run(bool from_element_loads, bool starts_from_x);
+  std::string cause_of_failure() const;
 
 private:
   Refinement &system;
   const Control &control;
-  const bool has_energy;
+  const bool has_energy, is_absolute;
   const Method method;
   Monitor monitor;
-  double tolerance;
+  /// The estimate of the relative error; or if `is_absolute`, the residual over the first.
+  double error = 1, tolerance = 0;
+  /// That of the solution that the solve starts from, if the tolerance is relative to it.
+  double starting_energy = 0;
 
   Goal goal;
   /// The last pass, if any.
@@ -90,16 +95,28 @@ private:
   /// Whether the loose solver knows its own error.
   bool is_exact() const { return system.solves_own_matrix() && !is_single(); }
 
+  /// Returns whether the solve has ended before its first step.
+  bool begin(bool starts_from_x);
   void aim_first(bool from_element_loads);
   void aim_at_tolerance();
   void turn_to_double(const Correction &pass, bool from_element_loads);
   /// The stopping rule. It also sets the error.
   bool is_met(const Correction &pass, const Assessment &now);
+  bool has_small_residual();
   bool needs_double(const Correction &pass) const;
   bool is_stuck(const Correction &pass) const;
 };
 
+bool OuterLoop::has_small_residual() {
+  const double previous = std::exchange(error, system.residual_norm() / monitor.unit);
+  stalls += before && error > 0.7 * previous ? 1 : 0;
+  return error <= tolerance;
+}
+
 bool OuterLoop::is_met(const Correction &pass, const Assessment &now) {
+  meter.measure(goal, pass, before, now, system.loss());
+  if (is_absolute)
+    return has_small_residual();
   scale = std::max(now.energy, ratio(now.noise, tolerance * tolerance));
   const auto relative = [&](const double energy) {
     return energy == scale ? 1 : std::sqrt(ratio(energy, scale));
@@ -110,7 +127,6 @@ bool OuterLoop::is_met(const Correction &pass, const Assessment &now) {
       relative(goal.energy > 0 ? goal.energy : (has_energy ? pass.outcome.energy : pass.energy));
   const double left = pass.outcome.residual * unit;
   // What rounding has, if it gains as much as in the last pass.
-  meter.measure(goal, pass, before, now, system.loss());
   const double lost = is_exact() ? 0 : meter.gain * std::sqrt(ratio(pass.energy, scale));
   // What the true residual proves. The published tests are not of the error, and stand alone.
   const double proven =
@@ -119,8 +135,8 @@ bool OuterLoop::is_met(const Correction &pass, const Assessment &now) {
   if (!std::isfinite(pass.outcome.residual + pass.energy + now.energy + now.least_error))
     error = NAN;
 
-  const double pressure_gain =
-      before ? std::min(1., ratio(pass.move, before->move)) : goal.tolerance;
+  const double asked = goal.tolerance * (goal.energy > 0 ? std::sqrt(goal.energy / pass.energy) : 1);
+  const double pressure_gain = std::min(1., before ? ratio(pass.move, before->move) : asked);
   const double pressure_error =
       ratio(pass.move, now.pressure) * std::max(pressure_gain, now.hidden_pressure);
   excess = now.imbalance / std::max(tolerance, now.imbalance_noise);
@@ -147,11 +163,13 @@ bool OuterLoop::is_stuck(const Correction &pass) const {
 }
 
 void OuterLoop::aim_at_tolerance() {
+  // The iteration does not measure the Euclidean norm.
+  const double margin = is_absolute ? 0.1 : 0.9;
   const double wanted_gain =
-      std::clamp(std::min(ratio(0.9 * tolerance, error), excess > 1 ? 0.3 / excess : 1), best_gain,
+      std::clamp(std::min(ratio(margin * tolerance, error), excess > 1 ? 0.3 / excess : 1), best_gain,
                  is_exact() ? 0.9 : 0.2);
   // Without a goal in the solution's energy, the next pass measures against its own.
-  goal.energy = has_energy && error > tolerance ? scale : 0;
+  goal.energy = has_energy && !is_absolute && error > tolerance ? scale : 0;
   goal.tolerance = goal.energy > 0 ? wanted_gain * error : wanted_gain;
   goal.from_element_loads = false;
 }
@@ -159,10 +177,12 @@ void OuterLoop::aim_at_tolerance() {
 void OuterLoop::aim_first(const bool from_element_loads) {
   before.reset();
   error = 1;
-  goal.energy = 0;
+  goal.energy = starting_energy;
   goal.from_element_loads = from_element_loads && is_exact();
-  goal.tolerance = tolerance;
-  if (has_energy && !system.solves_own_matrix())
+  goal.tolerance = is_absolute ? std::max(0.3 * tolerance, best_gain) : tolerance;
+  if (starting_energy > 0)
+    goal.tolerance = 0.9 * tolerance;
+  else if (has_energy && !system.solves_own_matrix())
     goal.tolerance =
         std::clamp(0.01 * tolerance, std::min(first_tolerance, std::sqrt(tolerance)), 0.1);
   else if (is_single() && tolerance < std::max(least_single_loss, 3 * system.loss()))
@@ -174,10 +194,39 @@ void OuterLoop::turn_to_double(const Correction &pass, const bool from_element_l
   system.raise_precision(starts_again);
   goal.least_share = n_passes = stalls = 0;
   before = pass;
+  starting_energy = 0;
   starts_again ? aim_first(from_element_loads) : aim_at_tolerance();
 }
 
-bool OuterLoop::run(const bool from_element_loads) {
+bool OuterLoop::begin(const bool starts_from_x) {
+  const Assessment start = starts_from_x ? system.assess() : Assessment();
+  if (is_absolute)
+    monitor.unit = system.residual_norm();
+  else if (has_energy)
+    starting_energy = start.energy;
+  monitor.tolerance = std::max(control.tolerance, control.reduction * monitor.unit);
+  tolerance = std::max(monitor.tolerance / monitor.unit, is_exact() ? 0 : 1e-15);
+  if (!is_absolute)
+    return false;
+  monitor.tell(0, 1);
+  return monitor.verdict != Verdict::iterate || !std::isnormal(monitor.unit);
+}
+
+std::string OuterLoop::cause_of_failure() const {
+  if (!std::isfinite(residual()))
+    return "a number is not finite, or too small to be squared";
+  const std::string known = system.why_slow();
+  if (steps >= control.max_steps)
+    return "the steps ran out" + (known.empty() ? "" : "; " + known);
+  if (monitor.verdict == Verdict::failure)
+    return "the control has stopped the solve";
+  return "the iteration has stalled; " +
+         (known.empty() ? "rounding may not allow this tolerance" : known);
+}
+
+bool OuterLoop::run(const bool from_element_loads, const bool starts_from_x) {
+  if (begin(starts_from_x))
+    return monitor.verdict == Verdict::success || monitor.unit == 0;
   // The pivots expect about three times the loss that comes.
   goal.least_share = is_single() ? std::max(best_single_gain, 0.3 * system.loss()) : 0;
   aim_first(from_element_loads);
@@ -192,7 +241,8 @@ bool OuterLoop::run(const bool from_element_loads) {
   for (n_passes = 1;; ++n_passes) {
     goal.max_steps = control.max_steps - steps;
     const Correction pass = system.correct(goal);
-    steps += pass.outcome.steps;
+    // The control has heard of step 0 already, and must hear of this pass.
+    steps += std::max(pass.outcome.steps, is_absolute && steps < control.max_steps ? 1U : 0U);
     met = is_met(pass, system.assess());
     if (!met && needs_double(pass)) {
       turn_to_double(pass, from_element_loads);
@@ -219,7 +269,7 @@ bool OuterLoop::run(const bool from_element_loads) {
 
 void judge_rounding(const Report &report, const Control &control, const Options &options,
                     const MPI_Comm comm) {
-  if (!(report.rounding > std::max(notable_rounding, control.tolerance)))
+  if (!(report.rounding > std::max(notable_rounding, options.absolute ? 0 : control.tolerance)))
     return;
   const std::string warning =
       concat("rounding in the matrix may cause a relative error of ", std::setprecision(1),
@@ -231,21 +281,23 @@ void judge_rounding(const Report &report, const Control &control, const Options 
   if (ranks::mine(comm) == 0)
     std::cerr << "robindd: warning: " << warning << std::endl;
   if (report.rounding > ruinous_rounding)
-    throw NotConverged(report.steps, report.rounding);
+    throw NotConverged(report.steps, report.rounding, warning);
 }
 } // namespace
 
-void run_outer_loop(Refinement &system, const ElementSolver::Task task, const Control &control,
-                    const Options &options, const MPI_Comm comm, Report &report) {
+void run_outer_loop(Refinement &system, const ElementSolver::Task task, const bool starts_from_x,
+                    const Control &control, const Options &options, const MPI_Comm comm,
+                    Report &report) {
   OuterLoop loop(system, control, options);
-  const bool succeeded = loop.run(task == ElementSolver::Task::element_loads);
+  const bool succeeded =
+      loop.run(task == ElementSolver::Task::element_loads && !starts_from_x, starts_from_x);
   report.steps = loop.steps;
-  report.residual = loop.error;
+  report.residual = loop.residual();
   // A preconditioner's accuracy is for its Krylov method to judge.
-  const bool is_judged = succeeded && task != ElementSolver::Task::inverse;
+  const bool is_judged = succeeded && !inverts(task);
   system.finish(report, is_judged);
   if (!succeeded)
-    throw NotConverged(report.steps, report.residual);
+    throw NotConverged(report.steps, report.residual, loop.cause_of_failure());
   if (is_judged)
     judge_rounding(report, control, options, comm);
 }

@@ -5,6 +5,24 @@
 #include <robindd/element_solver.h>
 
 namespace robindd::internal {
+class ElementLoads;
+
+inline bool inverts(const ElementSolver::Task task) {
+  return task == ElementSolver::Task::inverse || task == ElementSolver::Task::transposed_inverse;
+}
+
+/// One solve, for owned entries.
+struct Job {
+  /// Condensed, and without the lift. The solve may overwrite it.
+  double *load;
+  /// If given, x gets the constraints' values, and else zeros for them.
+  const ElementLoads *loads;
+  double *x;
+  /// The solve starts from x, which is zero in the constrained rows, and not from zero.
+  bool starts_from_x = false;
+  bool is_transposed = false;
+};
+
 /// A solution that loose solves improve. All calls are collective.
 class Refinement {
 public:
@@ -24,9 +42,10 @@ public:
     /// unknown.
     double diagonal_energy = 0;
 
-    // For a mixed problem.
-    /// The error that rounding causes in any case.
+    /// The error that rounding causes in any case, where a pressure may dwarf the flow.
     double noise = 0;
+
+    // For a mixed problem.
     /// The largest imbalance of an element over the inflow, and how much of that may be rounding.
     double imbalance = 0, imbalance_noise = 0;
     /// The largest pressure, and what a pass leaves of one that rounding hides, as in a sealed
@@ -48,14 +67,20 @@ public:
 
   /// Solves for the residual, and adds that to the solution.
   virtual Correction correct(const Goal &goal) = 0;
-  /// Takes the residual anew, from the element matrices.
+  /// Takes the residual anew, from the element matrices. It may come before the first correction
+  /// if the solve starts from x.
   virtual Assessment assess() = 0;
+  /// The Euclidean norm of that residual.
+  virtual double residual_norm() const = 0;
   /// Completes the solution. If `is_wanted`, the report gets its error from rounding.
   virtual void finish(Report &report, bool is_wanted) = 0;
+
+  /// What may make this system take many steps, if anything is known.
+  virtual std::string why_slow() const { return ""; }
 };
 
 /// Refines until the one stopping rule says so, and completes the report. Throws NotConverged.
-void run_outer_loop(Refinement &system, ElementSolver::Task task,
+void run_outer_loop(Refinement &system, ElementSolver::Task task, bool starts_from_x,
                     const ElementSolver::Control &control, const Options &options, MPI_Comm comm,
                     Report &report);
 } // namespace robindd::internal

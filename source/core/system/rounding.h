@@ -1,7 +1,8 @@
 #pragma once
 
 #include "levels/system_solver.h"
-#include "system/element_loads.h"
+#include "system/accumulator.h"
+#include "system/element_matrix.h"
 
 namespace robindd::internal {
 /// The accuracy test of a conforming system: the relative error that rounding in the matrix may

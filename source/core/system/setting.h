@@ -25,6 +25,6 @@ struct Setting {
   bool owns(const Index index) const { return index - first < n_owned; }
 
   /// Whether the matrix may leave a constant free.
-  bool may_float() const { return SpaceTraits{space.kind}.may_float() || space.n_pressures > 0; }
+  bool may_float() const { return SpaceTraits{space.kind}.may_float() || space.has_pressure(); }
 };
 } // namespace robindd::internal

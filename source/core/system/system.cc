@@ -3,6 +3,10 @@
 #include <robindd/internal/text.h>
 
 namespace robindd::internal {
+void refuse_other_pattern(const ElementMatrix &element) {
+  element.refuse("has other unknowns or constraints than in the first set-up; make a new solver");
+}
+
 void refuse_integrals(const std::size_t element) {
   throw InputError(concat("robindd: the interface integrals do not fit element ", element));
 }

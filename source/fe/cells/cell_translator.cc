@@ -6,20 +6,14 @@ namespace robindd::internal {
 using namespace dealii;
 
 template <int dim>
-CellTranslator<dim>::CellTranslator(const FiniteElement<dim> &fe, const ElementKind &kind,
-                                    const AffineConstraints<double> &constraints,
-                                    const DofNumbering &numbering)
-    : constraints(constraints), numbering(numbering),
-      needs_volume(kind.space == SpaceKind::nodal || kind.is_mixed()), dofs(fe.n_dofs_per_cell()),
-      indices(dofs.size()) {
-  if (kind.space != SpaceKind::flux || kind.is_mixed())
-    return;
-  flux_values.emplace(fe, gauss_rule<dim>(is_simplex(fe), fe.degree));
-  details.outflows.resize(dofs.size());
-}
+CellTranslator<dim>::CellTranslator(const CellKinds<dim> &kinds, ConstraintReader &lines,
+                                    const DofNumbering &numbering, const Mapping<dim> *mapping)
+    : kinds(kinds), lines(lines), numbering(numbering), mapping(mapping), tools(kinds.size()) {}
 
 template <int dim>
 const std::vector<ElementSolver::Index> &CellTranslator<dim>::indices_of(const Cell &cell) {
+  dofs.resize(cell->get_fe().n_dofs_per_cell());
+  indices.resize(dofs.size());
   cell->get_dof_indices(dofs);
   std::transform(dofs.begin(), dofs.end(), indices.begin(), std::cref(numbering));
   return indices;
@@ -41,56 +35,80 @@ void CellTranslator<dim>::locate(const Cell &cell) {
     center[d] = (low[d] + high[d]) / 2;
     details.sides[d] = high[d] - low[d];
   }
-  if (needs_volume)
-    details.volume = std::max(std::abs(cell->measure()), std::numeric_limits<double>::min());
+  if (kinds.usual().space != SpaceKind::nodal && !kinds.usual().is_mixed())
+    return;
+  // deal.II cannot measure wedges and pyramids.
+  const bool is_usual = cell->n_vertices() == dim + 1 || cell->n_vertices() == 1U << dim;
+  details.volume = std::max(is_usual ? std::abs(cell->measure())
+                                     : details.sides[0] * details.sides[1] * details.sides[2] / 2,
+                            std::numeric_limits<double>::min());
 }
 
 template <int dim>
-void CellTranslator<dim>::hand_over_constraint(const types::global_dof_index dof,
-                                               ElementSolver &solver) {
-  combination.clear();
-  for (const auto &[other, weight] : *constraints.get_constraint_entries(dof)) {
-    if (constraints.is_constrained(other))
-      throw InputError("robindd::Solver: call close() on the constraints first");
-    combination.emplace_back(numbering(other), weight);
+void CellTranslator<dim>::find_outflows(const Cell &cell) {
+  const FiniteElement<dim> &fe = cell->get_fe();
+  std::optional<FluxValues<dim>> &values = tools[cell->active_fe_index()].flux_values;
+  if (!values)
+    values.emplace(fe, gauss_rule<dim>(is_simplex(fe), fe.degree));
+  details.outflows.resize(dofs.size());
+  values->outflows(cell, details.outflows.data());
+}
+
+template <int dim>
+void CellTranslator<dim>::find_positions(const Cell &cell, const ElementKind &kind) {
+  const auto node = [&](const unsigned int i) {
+    Point<dim> point;
+    std::copy_n(kind.nodes[i].begin(), dim, &point[0]);
+    return point;
+  };
+  const unsigned int n_vertices = cell->n_vertices();
+  std::vector<double> &shares = tools[cell->active_fe_index()].vertex_shares;
+  for (std::size_t k = shares.size(); k < dofs.size() * n_vertices; ++k)
+    shares.push_back(
+        cell->reference_cell().d_linear_shape_function(node(k / n_vertices), k % n_vertices));
+
+  details.positions.assign(dofs.size(), {});
+  for (unsigned int v = 0; mapping == nullptr && v < n_vertices; ++v) {
+    const Point<dim> vertex = cell->vertex(v);
+    for (unsigned int i = 0; i < dofs.size(); ++i)
+      for (unsigned int d = 0; d < dim; ++d)
+        details.positions[i][d] += shares[i * n_vertices + v] * vertex[d];
   }
-  solver.constrain(numbering(dof), constraints.get_inhomogeneity(dof), combination);
-}
-
-template <int dim>
-void CellTranslator<dim>::end_round(ElementSolver &solver) {
-  for (const auto &[dof, value] : std::exchange(handed_over, {}))
-    if (!constraints.is_constrained(dof))
-      throw InputError("robindd::Solver::setup: other unknowns are constrained than in add_cell()");
-    else if (constraints.get_inhomogeneity(dof) != value)
-      hand_over_constraint(dof, solver);
+  for (unsigned int i = 0; mapping != nullptr && i < dofs.size(); ++i) {
+    const Point<dim> point = mapping->transform_unit_to_real_cell(cell, node(i));
+    std::copy_n(&point[0], dim, details.positions[i].begin());
+  }
 }
 
 template <int dim>
 void CellTranslator<dim>::hand_over(const Cell &cell, const unsigned int element,
                                     const bool is_first_round, const FullMatrix<double> &matrix,
                                     const Vector<double> *load, ElementSolver &solver) {
-  const std::size_t n = dofs.size();
+  const std::size_t n = indices_of(cell).size();
   if (matrix.m() != n || matrix.n() != n || (load != nullptr && load->size() != n))
     CellRegister<dim>::refuse(
         cell, concat("has ", n, " unknowns, and its matrix or load has another size"));
-  entries.assign(&matrix(0, 0), &matrix(0, 0) + n * n);
   details.number = element;
   details.center.reset();
   if (is_first_round)
     locate(cell);
-  if (flux_values)
-    flux_values->outflows(cell, details.outflows.data());
-  if (load != nullptr)
-    details.load.assign(load->begin(), load->end());
-  else
-    details.load.clear();
-  indices_of(cell);
-  for (const types::global_dof_index dof : dofs)
-    if (constraints.is_constrained(dof)) {
-      hand_over_constraint(dof, solver);
-      handed_over.emplace_back(dof, constraints.get_inhomogeneity(dof));
-    }
+  entries.clear();
+  details.load.clear();
+  details.outflows.clear();
+  details.positions.clear();
+  details.layout.clear();
+  if (const ElementKind *kind = kinds.of(cell)) {
+    entries.assign(&matrix(0, 0), &matrix(0, 0) + n * n);
+    if (load != nullptr)
+      details.load.assign(load->begin(), load->end());
+    if (kind->space == SpaceKind::flux && !kind->is_mixed())
+      find_outflows(cell);
+    if (kinds.have_nodes() && (is_first_round || kind->description.shares_pressure))
+      find_positions(cell, *kind);
+    if (kind != &kinds.usual())
+      details.layout = kind->description.layout;
+  }
+  lines.hand_over(dofs, solver);
   solver.add_element(indices, entries, details);
 }
 

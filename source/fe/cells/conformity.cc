@@ -73,11 +73,9 @@ void check_vertex_order(const DoFHandler<dim> &dof_handler, const FiniteElement<
                    "whose vertices two ranks number in different orders; use one rank, a mesh that "
                    "was refined before it was distributed, or FE_Nedelec");
 }
-} // namespace
 
 template <int dim>
-void check_conformity(const DoFHandler<dim> &dof_handler) {
-  const FiniteElement<dim> *fe = &dof_handler.get_fe();
+void check_element(const DoFHandler<dim> &dof_handler, const FiniteElement<dim> *fe) {
   while (&fe->base_element(0) != fe)
     fe = &fe->base_element(0);
   const std::string name = fe->get_name(), family = name.substr(0, name.find('<'));
@@ -95,7 +93,7 @@ void check_conformity(const DoFHandler<dim> &dof_handler) {
 
   // With one unknown to an edge or face a sign is enough, and deal.II sets it.
   const bool is_nedelec = family == "FE_Nedelec";
-  if ((is_nedelec ? fe->n_dofs_per_line() : fe->n_dofs_per_face()) <= 1 ||
+  if ((is_nedelec ? fe->n_dofs_per_line() : fe->max_dofs_per_face()) <= 1 ||
       !(is_nedelec || family == "FE_BDM" || family == "FE_RaviartThomasNodal" ||
         (family == "FE_RaviartThomas" && dim == 2)))
     return;
@@ -106,6 +104,13 @@ void check_conformity(const DoFHandler<dim> &dof_handler) {
     if (cell->is_locally_owned() && has_turned_side(cell, dim == 3 && is_nedelec))
       refuse_element(*fe, cell->center(),
                      concat("which has a face or edge in non-standard orientation; ", remedy));
+}
+} // namespace
+
+template <int dim>
+void check_conformity(const DoFHandler<dim> &dof_handler) {
+  for (unsigned int k = 0; k < dof_handler.get_fe_collection().size(); ++k)
+    check_element(dof_handler, &dof_handler.get_fe(k));
 }
 
 template void check_conformity(const DoFHandler<2> &);

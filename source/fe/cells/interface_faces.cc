@@ -85,13 +85,21 @@ double mean_interface_side(const Measures &parts, const double exponent, const M
 
 template <int dim>
 InterfaceIntegrals::Sizes
-integrate_interface_faces(const CellRegister<dim> &cells, const ElementKind &kind,
+integrate_interface_faces(const CellRegister<dim> &cells, const CellKinds<dim> &kinds,
                           CellTranslator<dim> &translator, const std::vector<unsigned int> &labels,
                           const InterfaceIntegrals::Take &take) {
   const std::vector<unsigned int> label_of_cell = label_cells(cells, labels);
-  const FiniteElement<dim> &fe = cells.dof_handler.get_fe();
-  FEFaceValues<dim> face(linear_mapping(fe), fe, gauss_rule<dim - 1>(is_simplex(fe), fe.degree + 1),
-                         update_values | update_normal_vectors | update_JxW_values);
+  std::vector<std::optional<FEFaceValues<dim>>> faces(kinds.size());
+  const auto values_on = [&](const auto &cell) -> FEFaceValues<dim> & {
+    const FiniteElement<dim> &fe = cell->get_fe();
+    if (!is_simplex(fe) && !fe.reference_cell().is_hyper_cube())
+      CellRegister<dim>::refuse(cell, "is a wedge or a pyramid, which needs the default options");
+    std::optional<FEFaceValues<dim>> &face = faces[cell->active_fe_index()];
+    if (!face)
+      face.emplace(linear_mapping(fe), fe, gauss_rule<dim - 1>(is_simplex(fe), fe.degree + 1),
+                   update_values | update_normal_vectors | update_JxW_values);
+    return *face;
+  };
 
   const double exponent = 1. / (dim - 1);
   Measures measures;
@@ -99,7 +107,7 @@ integrate_interface_faces(const CellRegister<dim> &cells, const ElementKind &kin
 
   for (const auto &cell : cells.dof_handler.active_cell_iterators())
     for (const unsigned int f : cell->face_indices()) {
-      if (!cell->is_locally_owned() || cell->at_boundary(f))
+      if (!cell->is_locally_owned() || cell->at_boundary(f) || kinds.of(cell) == nullptr)
         continue;
       const unsigned int own = label_of_cell[cell->active_cell_index()];
       unsigned int other = own;
@@ -110,6 +118,7 @@ integrate_interface_faces(const CellRegister<dim> &cells, const ElementKind &kin
       if (other == own)
         continue;
 
+      FEFaceValues<dim> &face = values_on(cell);
       face.reinit(cell, f);
       const double measure =
           std::accumulate(face.get_JxW_values().begin(), face.get_JxW_values().end(), 0.);
@@ -117,7 +126,7 @@ integrate_interface_faces(const CellRegister<dim> &cells, const ElementKind &kin
       side_sum += std::pow(measure, exponent);
       ++n_faces;
       take(cells.element_of_cell[cell->active_cell_index()], translator.indices_of(cell),
-           face_weights(face, kind, measure));
+           face_weights(face, *kinds.of(cell), measure));
     }
 
   const MPI_Comm comm = comm_of(cells.dof_handler);
@@ -129,9 +138,9 @@ integrate_interface_faces(const CellRegister<dim> &cells, const ElementKind &kin
 }
 
 template InterfaceIntegrals::Sizes
-integrate_interface_faces(const CellRegister<2> &, const ElementKind &, CellTranslator<2> &,
+integrate_interface_faces(const CellRegister<2> &, const CellKinds<2> &, CellTranslator<2> &,
                           const std::vector<unsigned int> &, const InterfaceIntegrals::Take &);
 template InterfaceIntegrals::Sizes
-integrate_interface_faces(const CellRegister<3> &, const ElementKind &, CellTranslator<3> &,
+integrate_interface_faces(const CellRegister<3> &, const CellKinds<3> &, CellTranslator<3> &,
                           const std::vector<unsigned int> &, const InterfaceIntegrals::Take &);
 } // namespace robindd::internal

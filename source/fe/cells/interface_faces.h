@@ -9,7 +9,7 @@ using InterfaceIntegrals = ElementSolver::InterfaceIntegrals;
 /// ranks. A side is the measure to the power 1/(dim - 1).
 template <int dim>
 InterfaceIntegrals::Sizes
-integrate_interface_faces(const CellRegister<dim> &cells, const ElementKind &kind,
+integrate_interface_faces(const CellRegister<dim> &cells, const CellKinds<dim> &kinds,
                           CellTranslator<dim> &translator, const std::vector<unsigned int> &labels,
                           const InterfaceIntegrals::Take &take);
 } // namespace robindd::internal

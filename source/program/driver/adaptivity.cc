@@ -20,7 +20,7 @@ void declare_adaptivity_parameters(ParameterHandler &handler) {
 template <int dim>
 Vector<double> estimate_errors(const DoFHandler<dim> &dof_handler, const ParallelVector &solution) {
   using Values = std::array<Tensor<1, dim>, dim + 1>;
-  Sampler<dim> sampler(dof_handler.get_fe(), QTrapezoid<dim>(), solution, true);
+  Sampler<dim> sampler(dof_handler.get_fe(), QTrapezoid<dim>(), solution, update_gradients);
   const auto values_at = [&](const unsigned int v) {
     Values values = {};
     for (unsigned int c = 0; c < dim; ++c)
@@ -60,8 +60,13 @@ Vector<double> estimate_errors(const DoFHandler<dim> &dof_handler, const Paralle
 }
 
 template <int dim>
-void refine(Triangulation<dim> &triangulation, const Vector<double> &squares, const double share) {
+bool refine(Triangulation<dim> &triangulation, Vector<double> squares, const double share) {
   const MPI_Comm comm = comm_of(triangulation);
+  // The deepest level that deal.II lets p4est have.
+  constexpr int deepest = dim == 2 ? 29 : 18;
+  for (const auto &cell : triangulation.active_cell_iterators())
+    if (cell->level() >= deepest)
+      squares(cell->active_cell_index()) = 0;
   const double wanted = share * mpi::sum(squares.l1_norm(), comm);
   double high = mpi::max(squares.linfty_norm(), comm), low = 1e-30 * high;
   for (unsigned int halving = 0; halving < 20; ++halving) {
@@ -74,13 +79,14 @@ void refine(Triangulation<dim> &triangulation, const Vector<double> &squares, co
   }
   for (const auto &cell : triangulation.active_cell_iterators())
     // Cells that mirror each other differ by the solver's error, and should go together.
-    if (cell->is_locally_owned() && !(squares(cell->active_cell_index()) < 0.999 * low))
+    if (cell->is_locally_owned() && cell->level() < deepest && !(squares(cell->active_cell_index()) < 0.999 * low))
       cell->set_refine_flag();
   triangulation.execute_coarsening_and_refinement();
+  return static_cast<int>(triangulation.n_global_levels()) > deepest;
 }
 
 template Vector<double> estimate_errors(const DoFHandler<2> &, const ParallelVector &);
 template Vector<double> estimate_errors(const DoFHandler<3> &, const ParallelVector &);
-template void refine(Triangulation<2> &, const Vector<double> &, double);
-template void refine(Triangulation<3> &, const Vector<double> &, double);
+template bool refine(Triangulation<2> &, Vector<double>, double);
+template bool refine(Triangulation<3> &, Vector<double>, double);
 } // namespace robindd::internal

@@ -14,8 +14,8 @@ template <int dim>
 dealii::Vector<double> estimate_errors(const dealii::DoFHandler<dim> &dof_handler,
                                        const ParallelVector &solution);
 
-/// Refines the fewest cells that hold `share` of the squared error. The mesh is on p4est.
+/// Refines the fewest cells that hold `share` of the squared error, among those that p4est can
+/// still divide. Returns whether there are any that it cannot.
 template <int dim>
-void refine(dealii::Triangulation<dim> &triangulation, const dealii::Vector<double> &squares,
-            double share);
+bool refine(dealii::Triangulation<dim> &triangulation, dealii::Vector<double> squares, double share);
 } // namespace robindd::internal

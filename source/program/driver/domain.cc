@@ -56,6 +56,9 @@ void Domain::declare_parameters(dealii::ParameterHandler &handler) {
     handler.declare_entry("Active", "1", Patterns::Anything(),
                           "Cells at whose centres this is 0 are left out. The faces that this lays "
                           "bare are the boundary 'inactive'.");
+    handler.declare_entry("Periodic", "", Patterns::Anything(),
+                          "The axes, such as x, y, across which the opposite sides of the bounding "
+                          "box are joined. They must have the same faces.");
   }
   const Subsection decomposition(handler, {"Decomposition"});
   partitions.declare(handler, "Method",
@@ -89,6 +92,9 @@ Domain::Domain(const Parameters &parameters, const unsigned int dim, MeshWishes 
         std::any_of(file_mesh->boundary_faces.begin(), file_mesh->boundary_faces.end(),
                     [](const BoundaryFace &face) { return face.patch == glued_patch; });
   }
+  for (unsigned int side = 0; side < 2 * dim; ++side)
+    if (wishes.periodic_axes[side / 2] && (source != Source::file || wishes.by_sides))
+      boundaries.periodic[side] = side;
   if (!bare_patch && parameters.text("Mesh/Active") != "1")
     bare_patch = boundaries.add("inactive");
   if (wishes.is_adaptive && simplex)
@@ -138,7 +144,27 @@ void Domain::read_gmsh(const Warn &warn) {
                                               " needs a block, but no face lies on the side " +
                                               boundaries.names.at(side) +
                                               " of the mesh's bounding box");
+  if (wishes.is_periodic() && !wishes.by_sides)
+    set_periodic_sides_apart(read.mesh, boundaries, wishes.periodic_axes);
+  if (read.is_periodic && !wishes.is_periodic())
+    warn(file.string() + ": $Periodic is not used; to join sides, set Mesh/Periodic");
   file_mesh = std::move(read.mesh);
+}
+
+void Domain::refuse_periodic(const std::string &cause) const {
+  parameters.refuse(wishes.periodic_key, "periodic " + cause);
+}
+
+void Domain::require_partners(std::vector<double> counts, const MPI_Comm comm) const {
+  mpi::sum(counts, comm, counts);
+  for (unsigned int d = 0; d < box.dim; ++d) {
+    const double joined = counts[2 * d], single = counts[2 * d + 1];
+    if (single > 0 && (joined == 0 || !bare_patch || (deck && single > joined)))
+      refuse_periodic(concat("needs the same faces on opposite sides, and ", single, " along ",
+                             "xyz"[d], " have no partner"));
+    if (joined == 0 && wishes.periodic_axes[d] && !wishes.by_sides)
+      refuse_periodic(concat("needs faces on the bounding box's sides along ", "xyz"[d]));
+  }
 }
 
 void Domain::read_deck(const Warn &warn) {

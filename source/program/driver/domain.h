@@ -12,9 +12,10 @@ namespace robindd::internal {
 struct MeshWishes {
   /// Boundaries that may lie inside the mesh, as the user names them.
   std::vector<std::string> opened;
-  /// The first patches are the sides of the bounding box, and opposite ones may be joined.
+  /// The first patches are the sides of the bounding box.
   bool by_sides = false;
-  /// The key that asks for that, if any.
+  /// The axes across which opposite sides are joined, and the key that asks for that, if any.
+  std::array<bool, 3> periodic_axes = {};
   std::string periodic_key;
   bool is_adaptive = false;
 
@@ -45,7 +46,12 @@ public:
   /// Without its mesh.
   std::optional<DeckMesh> deck;
   bool has_glued_faces = false;
-  bool may_lack_cells() const { return bare_patch.has_value(); }
+  /// That of the faces which inactive cells lay bare, if there may be any.
+  std::optional<unsigned int> bare_patch;
+
+  /// Takes by axis this rank's periodic faces with a partner, and those without. Collective.
+  void require_partners(std::vector<double> counts, MPI_Comm comm) const;
+  [[noreturn]] void refuse_periodic(const std::string &cause) const;
 
   /// Reads the Decomposition keys. Returns the number of subdomains, or about that.
   double plan_subdomains(const ElementKind &kind);
@@ -65,7 +71,6 @@ private:
   /// For a file, only its blocks count: they divide the bounding box.
   Box box;
   std::optional<MeshData> file_mesh;
-  std::optional<unsigned int> bare_patch;
 
   enum class Partition { automatic, box, metis };
   static const Choices<Partition> partitions;

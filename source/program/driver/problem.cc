@@ -12,7 +12,19 @@ namespace robindd::internal {
 using namespace dealii;
 
 namespace {
-MeshWishes wishes_of(const Parameters &parameters) {
+std::array<bool, 3> periodic_axes(const Parameters &parameters, const unsigned int dim) {
+  std::array<bool, 3> axes = {};
+  for (const std::string &word : parameters.list("Mesh/Periodic")) {
+    const std::size_t d = word.size() == 1 ? std::string("xyz", dim).find(fold(word)) : dim;
+    if (d >= dim)
+      parameters.refuse("Mesh/Periodic", concat(quote(word), " is no axis; list ",
+                                                dim == 2 ? "x or y" : "x, y or z", ", with commas"));
+    axes[d] = true;
+  }
+  return axes;
+}
+
+MeshWishes wishes_of(const Parameters &parameters, const unsigned int dim) {
   const RegisteredPde &pde = chosen_pde(parameters);
   const std::string section = "Problem/" + pde.name + "/";
   const MeshNeeds needs =
@@ -21,7 +33,16 @@ MeshWishes wishes_of(const Parameters &parameters) {
   if (!needs.inner_boundaries_key.empty())
     wishes.opened = parameters.list(section + needs.inner_boundaries_key);
   wishes.by_sides = needs.is_block || !needs.periodic_key.empty();
-  wishes.periodic_key = needs.periodic_key.empty() ? "" : section + needs.periodic_key;
+  wishes.periodic_axes = periodic_axes(parameters, dim);
+  if (wishes.periodic_axes != std::array<bool, 3>{}) {
+    wishes.periodic_key = "Mesh/Periodic";
+    if (wishes.by_sides)
+      parameters.refuse("Mesh/Periodic", pde.name + " sets the conditions on all sides itself; see "
+                                                    "the keys in Problem/" + pde.name);
+  } else if (!needs.periodic_key.empty()) {
+    wishes.periodic_key = section + needs.periodic_key;
+    wishes.periodic_axes = {true, true, dim == 3};
+  }
   wishes.is_adaptive = parameters.count("Adaptivity/Unknowns") > 0;
   return wishes;
 }
@@ -50,7 +71,7 @@ double mean_twist(const Triangulation<dim> &triangulation, const MPI_Comm comm) 
 
 template <int dim>
 Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const Warn &warn)
-    : comm(comm), settings(parameters), domain(parameters, dim, wishes_of(parameters), warn),
+    : comm(comm), settings(parameters), domain(parameters, dim, wishes_of(parameters, dim), warn),
       cell_data(parameters, dim, domain.bounds,
                 domain.deck ? std::move(domain.deck->fields) : NamedFields()),
       input(parameters, cell_data, domain.boundaries, domain.simplex, domain.bounds, warn),
@@ -73,7 +94,8 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
 
   fe = pde->element();
   const ElementKind kind(*fe);
-  kind.description.check(settings.options);
+  if (!kind.is_in_doubt)
+    kind.description.check(settings.options);
   Seams<dim>::check(parameters, domain, *fe);
   if (domain.wishes.is_adaptive && fe->get_name().rfind("FE_NedelecSZ", 0) == 0)
     parameters.refuse(
@@ -147,12 +169,17 @@ void Problem<dim>::discretize() {
 template <int dim>
 void Problem<dim>::number_unknowns() {
   dof_handler.distribute_dofs(*fe);
-  seams.emplace(parameters, domain, dof_handler);
+  seams.emplace(domain, dof_handler);
+  if (domain.wishes.is_periodic() && ElementKind(*fe).space != SpaceKind::flux) {
+    periodic_nodes.emplace(domain, dof_handler);
+    input.image_of = [this](const types::global_dof_index dof) { return periodic_nodes->image(dof); };
+  }
   if (mpi::n_mpi_processes(comm) == 1)
     relevant_dofs = dof_handler.locally_owned_dofs();
   else {
     relevant_dofs = DoFTools::extract_locally_relevant_dofs(dof_handler);
-    const std::vector<types::global_dof_index> far = seams->far_dofs();
+    const std::vector<types::global_dof_index> far =
+        periodic_nodes ? periodic_nodes->far_dofs() : seams->far_dofs();
     relevant_dofs.add_indices(far.begin(), far.end());
     relevant_dofs.compress();
   }
@@ -169,7 +196,12 @@ void Problem<dim>::constrain(AffineConstraints<double> &target) {
   };
   empty(target);
   seams->constrain(target);
-  pde->constrain(dof_handler, target);
+  AffineConstraints<double> of_pde;
+  if (periodic_nodes)
+    empty(of_pde);
+  pde->constrain(dof_handler, periodic_nodes ? of_pde : target);
+  if (periodic_nodes)
+    periodic_nodes->constrain(of_pde, target);
   if (domain.wishes.is_adaptive) {
     AffineConstraints<double> hanging;
     empty(hanging);

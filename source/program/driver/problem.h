@@ -1,5 +1,6 @@
 #pragma once
 
+#include "driver/periodic_nodes.h"
 #include "driver/seams.h"
 #include "driver/solver_settings.h"
 #include "fields/field_evaluator.h"
@@ -56,6 +57,7 @@ private:
   const Parameters &parameters;
   std::shared_ptr<FieldEvaluator<dim>> active;
   std::optional<Seams<dim>> seams;
+  std::optional<PeriodicNodes<dim>> periodic_nodes;
 
   void read_exact_solution(const ElementKind &kind);
 };

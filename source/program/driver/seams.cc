@@ -24,8 +24,8 @@ void Seams<dim>::check(const Parameters &parameters, const Domain &domain,
   if ((may_close(domain) || domain.has_glued_faces) && ElementKind(fe).space != SpaceKind::flux)
     parameters.refuse("Problem/Name", "a deck with pinch-outs, or with no permeability along an "
                                       "axis, needs a PDE with Raviart-Thomas elements");
-  if (domain.wishes.is_periodic() && ElementKind(fe).space != SpaceKind::flux)
-    parameters.refuse(domain.wishes.periodic_key, "only Raviart-Thomas elements can be joined");
+  if (ElementKind(fe).space != SpaceKind::flux)
+    return;
   const bool is_turned = domain.grid.empty() && !domain.deck &&
                          (domain.has_glued_faces || domain.wishes.is_periodic());
   if (fe.degree > 1 && !domain.simplex && (is_turned || (domain.deck && domain.deck->is_pinched)))
@@ -55,8 +55,7 @@ bool Seams<dim>::is_closed(const typename Solver<dim>::Cell &cell, const unsigne
 }
 
 template <int dim>
-Seams<dim>::Seams(const Parameters &parameters, const Domain &domain,
-                  const DoFHandler<dim> &dof_handler)
+Seams<dim>::Seams(const Domain &domain, const DoFHandler<dim> &dof_handler)
     : domain(domain) {
   const unsigned int per_face = dof_handler.get_fe().n_dofs_per_face();
   std::vector<types::global_dof_index> dofs(dof_handler.get_fe().n_dofs_per_cell());
@@ -67,12 +66,13 @@ Seams<dim>::Seams(const Parameters &parameters, const Domain &domain,
           cell->get_dof_indices(dofs);
           closed.insert(closed.end(), &dofs[f * per_face], &dofs[f * per_face] + per_face);
         }
-  if (domain.has_glued_faces || domain.wishes.is_periodic())
-    join(parameters, dof_handler);
+  if (ElementKind(dof_handler.get_fe()).space == SpaceKind::flux &&
+      (domain.has_glued_faces || domain.wishes.is_periodic()))
+    join(dof_handler);
 }
 
 template <int dim>
-void Seams<dim>::join(const Parameters &parameters, const DoFHandler<dim> &dof_handler) {
+void Seams<dim>::join(const DoFHandler<dim> &dof_handler) {
   const FiniteElement<dim> &fe = dof_handler.get_fe();
   const unsigned int per_face = fe.n_dofs_per_face(), width = first_dof + per_face;
   FluxValues<dim> values(fe, gauss_rule<dim>(domain.simplex, 1));
@@ -84,14 +84,12 @@ void Seams<dim>::join(const Parameters &parameters, const DoFHandler<dim> &dof_h
       if (!cell->is_locally_owned() || !cell->at_boundary(f))
         continue;
       const auto face = cell->face(f);
-      const unsigned int side = patch_of(face->boundary_id());
-      const bool is_periodic = domain.wishes.is_periodic() && side < 2 * dim;
+      const bool is_periodic = domain.boundaries.periodic.count(patch_of(face->boundary_id())) > 0;
+      const unsigned int side = domain.boundaries.periodic_side(patch_of(face->boundary_id())).value_or(0);
       if ((!is_periodic && face->boundary_id() != joined_boundary_id) ||
           (is_periodic && is_closed(cell, f)))
         continue;
-      Coordinates center = {};
-      for (unsigned int d = 0; d < dim; ++d)
-        center[d] = face->center()[d];
+      Coordinates center = coordinates_of(face->center());
       // Opposite sides meet outside the mesh.
       if (const unsigned int d = side / 2; is_periodic)
         center[d] = 2 * domain.bounds[0][d] - domain.bounds[1][d];
@@ -133,13 +131,7 @@ void Seams<dim>::join(const Parameters &parameters, const DoFHandler<dim> &dof_h
                           static_cast<types::global_dof_index>(there[i]),
                           -there[outflow] / here[outflow]});
   }
-  mpi::sum(counts, comm, counts);
-  for (unsigned int d = 0; d < dim; ++d)
-    if (counts[2 * d + 1] > 0 && (counts[2 * d] == 0 || !domain.may_lack_cells() ||
-                                  (domain.deck && counts[2 * d + 1] > counts[2 * d])))
-      parameters.refuse(domain.wishes.periodic_key,
-                        concat("periodic needs the same faces on opposite sides, and ",
-                               counts[2 * d + 1], " along ", "xyz"[d], " have no partner"));
+  domain.require_partners(counts, comm);
 }
 
 template <int dim>

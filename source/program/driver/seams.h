@@ -13,8 +13,7 @@ public:
                     const dealii::FiniteElement<dim> &fe);
 
   /// Gives the faces that it joins the id `joined_boundary_id`. Collective.
-  Seams(const Parameters &parameters, const Domain &domain,
-        const dealii::DoFHandler<dim> &dof_handler);
+  Seams(const Domain &domain, const dealii::DoFHandler<dim> &dof_handler);
 
   /// The unknowns that this rank's are joined to.
   std::vector<dealii::types::global_dof_index> far_dofs() const;
@@ -32,6 +31,6 @@ private:
   std::vector<Joint> joints;
   std::vector<dealii::types::global_dof_index> closed;
 
-  void join(const Parameters &parameters, const dealii::DoFHandler<dim> &dof_handler);
+  void join(const dealii::DoFHandler<dim> &dof_handler);
 };
 } // namespace robindd::internal

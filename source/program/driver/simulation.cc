@@ -6,6 +6,7 @@
 #include "driver/stage.h"
 #include "driver/time_loop.h"
 #include "output/errors.h"
+#include "output/means.h"
 #include "output/probes.h"
 #include "output/table.h"
 #include "output/vtu.h"
@@ -129,10 +130,16 @@ private:
             time_loop ? run_in_time(context, measure) : problem.pde->solve(context);
           } catch (const SolverControl::NoConvergence &) {
             converged = false;
+          } catch (const NoSolution &error) {
+            refuse_load(error);
           }
+          stage.remove_free_means(solution);
         },
         history.prints);
     measure();
+    solution.update_ghost_values();
+    measure_mean(problem.dof_handler, solution, context.results);
+    solution.zero_out_ghost_values();
 
     summary.set("iterations", history.steps);
     if (const std::optional<double> energy = stage.energy(solution))
@@ -146,8 +153,22 @@ private:
     for (const auto &[name, value] : context.results)
       summary.set(name, value);
     summary.set("converged", converged);
-    record_boundary_flux(context.boundary_flux);
+    record_by_boundary(context.boundary_flux, "boundary_flux.", "");
+    for (unsigned int d = 0; d < dim; ++d) {
+      std::map<types::boundary_id, double> parts;
+      for (const auto &[id, force] : context.boundary_force)
+        parts[id] = force[d];
+      record_by_boundary(parts, "boundary_force.", concat(".", "xyz"[d]));
+    }
     cell_fields = std::move(context.cell_fields);
+  }
+
+  [[noreturn]] void refuse_load(const NoSolution &error) const {
+    const std::string key = problem.input.section + "Right hand side";
+    if (!parameters.find(key) || !problem.domain.wishes.is_periodic())
+      throw error;
+    parameters.refuse(key, concat("no boundary holds the periodic mesh around ", error.place,
+                                  ", so the load must sum to zero there, and it sums to ", error.net));
   }
 
   void run_in_time(SolveContext<dim> &context, const std::function<void()> &measure) {
@@ -188,7 +209,10 @@ private:
     stopwatch.time(
         "mesh",
         [&] {
-          refine(*problem.triangulation, squares, parameters.number("Adaptivity/Fraction"));
+          if (refine(*problem.triangulation, squares, parameters.number("Adaptivity/Fraction")))
+            log.warn(parameters.label("Adaptivity/Unknowns") +
+                     ": some cells are as small as the mesh allows, as at a singularity; refinement "
+                     "goes on elsewhere");
           problem.number_unknowns();
         },
         false);
@@ -222,19 +246,21 @@ private:
     summary.describe_spectrum(eigenvalues);
   }
 
-  void record_boundary_flux(const std::map<types::boundary_id, double> &by_id) {
+  void record_by_boundary(const std::map<types::boundary_id, double> &by_id, const std::string &before, const std::string &after) {
     if (mpi::max(by_id.size(), comm) == 0)
       return;
     const Boundaries &boundaries = problem.domain.boundaries;
     std::map<std::string, double> by_name;
     for (unsigned int patch = 0; patch < boundaries.patches.size(); ++patch) {
-      const double flux = mpi::sum(by_id.count(patch + 1) > 0 ? by_id.at(patch + 1) : 0, comm);
+      if (boundaries.periodic_side(patch))
+        continue;
+      const double value = mpi::sum(by_id.count(patch + 1) > 0 ? by_id.at(patch + 1) : 0, comm);
       for (const unsigned int number : boundaries.patches[patch])
         by_name[boundaries.names.count(number) > 0 ? boundaries.names.at(number)
-                                                   : std::to_string(number)] += flux;
+                                                   : std::to_string(number)] += value;
     }
-    for (const auto &[name, flux] : by_name)
-      summary.set("boundary_flux." + name, flux);
+    for (const auto &[name, value] : by_name)
+      summary.set(concat(before, name, after), value);
   }
 
   void write_tables() {

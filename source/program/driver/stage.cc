@@ -93,7 +93,14 @@ std::optional<double> Stage<dim>::energy(const ParallelVector &solution) const {
 
 template <int dim>
 double Stage<dim>::remove_mean_pressure(ParallelVector &solution, const bool everywhere) const {
-  return internal::remove_mean_pressure(problem.dof_handler, solver(), solution, everywhere);
+  return remove_mean(problem.dof_handler, solver(), dim, solution, everywhere);
+}
+
+template <int dim>
+void Stage<dim>::remove_free_means(ParallelVector &solution) const {
+  const ElementKind kind(*problem.fe);
+  for (unsigned int c = 0; problem.domain.wishes.is_periodic() && c < kind.n_components; ++c)
+    remove_mean(problem.dof_handler, solver(), c, solution, false);
 }
 
 template <int dim>
@@ -106,11 +113,19 @@ std::string Stage<dim>::describe_piece(const unsigned int component,
 template <int dim>
 void Stage<dim>::check_input() const {
   const ProblemInput<dim> &input = problem.input;
-  for (unsigned int c = 0; c < ElementKind(*problem.fe).n_components; ++c)
-    if (solver().n_floating_pieces(c) > 0 &&
-        input.parameters.find(input.section + "Natural boundaries"))
-      throw InputError(concat(input.label("Natural boundaries"), ": covers the whole boundary of ",
+  const auto is_given = [&](const std::string &key) {
+    return input.parameters.find(input.section + key) && !input.text(key).empty();
+  };
+  const bool slips = is_given("Slip boundaries"), is_periodic = problem.domain.wishes.is_periodic();
+  const std::string key = slips ? "Slip boundaries" : "Natural boundaries";
+  // On a periodic mesh, a free constant is given the mean zero.
+  for (unsigned int c = 0; !is_periodic && c < ElementKind(*problem.fe).n_components; ++c)
+    if (solver().n_floating_pieces(c) > 0 && is_given(key))
+      throw InputError(concat(input.label(key), slips ? ": no wall stops a uniform flow through " : ": covers the whole boundary of ",
                               describe_piece(c, 0), ", so the solution is not unique"));
+  if (solver().statistics().free_motions > 0 && is_given(key))
+    throw InputError(input.label(key) +
+                     ": nothing stops a rigid rotation or translation, so the solution is not unique");
   for (const auto &[key, field] : input.fields)
     if (const int state = mpi::max(field->was_felt ? 2 : int(field->was_integrated), problem.comm);
         state == 1 && !field->varies_in_time)

@@ -42,6 +42,9 @@ public:
   double remove_mean_pressure(ParallelVector &solution, bool everywhere) const override;
   std::string describe_piece(unsigned int component, unsigned int piece) const override;
 
+  /// Gives the field the mean zero where a periodic mesh leaves its constant free.
+  void remove_free_means(ParallelVector &solution) const;
+
   /// The body load's work, or a mixed problem's flow energy if the solver has seen all of that.
   std::optional<double> energy(const ParallelVector &solution) const;
 

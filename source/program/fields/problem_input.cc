@@ -19,10 +19,15 @@ BoundarySet ProblemInput<dim>::boundaries(const std::string &key) const {
     const std::set<unsigned int> numbers = mesh_boundaries.find(word);
     if (numbers.empty())
       parameters.refuse(path(key), mesh_boundaries.why_not(word));
+    bool has_faces = false;
     for (unsigned int patch = 0; patch < mesh_boundaries.patches.size(); ++patch)
       for (const unsigned int number : mesh_boundaries.patches[patch])
-        if (numbers.count(number) > 0)
+        if (numbers.count(number) > 0 && !mesh_boundaries.periodic_side(patch)) {
           ids.insert(patch + 1);
+          has_faces = true;
+        }
+    if (!has_faces)
+      parameters.refuse(path(key), quote(word) + " is periodic, and so takes no condition");
     for (const unsigned int number : numbers)
       if (mesh_boundaries.inner.count(number) > 0)
         warn(label(key) + ": the faces of " + quote(word) +
@@ -36,7 +41,7 @@ BoundarySet ProblemInput<dim>::other_boundaries(const std::string &key) const {
   const BoundarySet listed = boundaries(key);
   BoundarySet others;
   for (unsigned int id = 1; id <= mesh_boundaries.patches.size(); ++id)
-    if (listed.count(id) == 0)
+    if (listed.count(id) == 0 && !mesh_boundaries.periodic_side(id - 1))
       others.insert(id);
   return others;
 }
@@ -65,6 +70,12 @@ dealii::BoundingBox<dim> ProblemInput<dim>::bounding_box() const {
     corners.second[d] = bounds[1][d];
   }
   return dealii::BoundingBox<dim>(corners);
+}
+
+template <int dim>
+bool ProblemInput<dim>::is_periodic(const unsigned int axis) const {
+  return std::any_of(mesh_boundaries.periodic.begin(), mesh_boundaries.periodic.end(),
+                     [&](const auto &patch) { return patch.second / 2 == axis; });
 }
 
 /// A deck's sides need not be in the order of the axis.

@@ -32,6 +32,8 @@ public:
 
   /// Told the degree before any element is built, and whether the lowest is 0.
   std::function<void(unsigned int, bool)> check_degree = [](unsigned int, bool) {};
+  using Dof = dealii::types::global_dof_index;
+  std::function<Dof(Dof)> image_of = [](const Dof dof) { return dof; };
   /// What the PDE asked for, by key.
   std::vector<std::pair<std::string, std::shared_ptr<const FieldEvaluator<dim>>>> fields;
 
@@ -60,6 +62,8 @@ public:
   unsigned int degree(unsigned int lowest, unsigned int highest) const override;
   dealii::BoundingBox<dim> bounding_box() const override;
   dealii::types::boundary_id block_side(unsigned int axis, bool upper) const override;
+  bool is_periodic(unsigned int axis) const override;
+  Dof periodic_image(const Dof dof) const override { return image_of(dof); }
   std::string label(const std::string &key) const override { return parameters.label(path(key)); }
   void warn(const std::string &message) const override { report(message); }
 };

@@ -59,12 +59,10 @@ public:
     find_boundary(distinct);
     keep_cells(distinct);
     check_contacts();
-    if (file.is_periodic)
-      warn(name + ": $Periodic is not used; the sides that it joins are ordinary boundaries");
     if (!file.group_names.empty() && group_sizes.empty())
       warn(name + ": it names physical groups, but no element is in one, as in version 2.2 with "
                   "SaveAll; all materials and boundaries are 0");
-    return {std::move(mesh), std::move(boundaries), std::move(inner_faces)};
+    return {std::move(mesh), std::move(boundaries), std::move(inner_faces), file.is_periodic};
   }
 
 private:

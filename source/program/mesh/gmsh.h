@@ -8,6 +8,8 @@ struct FileMesh {
   MeshData mesh;
   Boundaries boundaries;
   std::vector<InnerFace> inner_faces;
+  /// Whether the file has a $Periodic section.
+  bool is_periodic = false;
 };
 
 /// The checked, positively oriented mesh of dimension `dim` in the bytes of a Gmsh file.

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -24,6 +25,12 @@ struct Boundaries {
   std::map<unsigned int, std::string> inner = {};
   /// For a deck: whether the side called min of an axis has the greater coordinate.
   std::array<bool, 3> is_reversed = {};
+  /// The patches that are joined to the opposite side, each with its own side as a box numbers them.
+  std::map<unsigned int, unsigned int> periodic = {};
+
+  std::optional<unsigned int> periodic_side(const unsigned int patch) const {
+    return periodic.count(patch) > 0 ? std::optional(periodic.at(patch)) : std::nullopt;
+  }
 
   /// The numbers that a user's name or number stands for.
   std::set<unsigned int> find(const std::string &word) const;

@@ -26,6 +26,20 @@ void for_faces_beside(const MeshData &mesh, const std::vector<bool> &marked, con
         if (std::binary_search(faces.begin(), faces.end(), mesh.face(c, f)))
           work(c, mesh.face(c, f));
 }
+
+std::optional<unsigned int> side_of(const MeshData &mesh, const BoundaryFace &face,
+                                    const std::array<Coordinates, 2> &bounds) {
+  for (unsigned int side = 0; side < 2 * mesh.dim; ++side) {
+    const unsigned int d = side / 2;
+    const auto is_on_side = [&](const unsigned int v) {
+      return v == no_vertex || std::abs(mesh.vertices[v][d] - bounds[side % 2][d]) <
+                                   1e-7 * (bounds[1][d] - bounds[0][d]);
+    };
+    if (std::all_of(face.vertices.begin(), face.vertices.end(), is_on_side))
+      return side;
+  }
+  return std::nullopt;
+}
 } // namespace
 
 void remove_cells(MeshData &mesh, const std::vector<bool> &kept, const unsigned int patch) {
@@ -92,18 +106,30 @@ Boundaries name_by_sides(MeshData &mesh) {
   Boundaries sides = Box::boundaries(mesh.dim);
   const unsigned int other = sides.add("other");
   const std::array<Coordinates, 2> bounds = mesh.bounds();
-  for (BoundaryFace &face : mesh.boundary_faces) {
-    face.patch = other;
-    for (unsigned int side = 0; side < 2 * mesh.dim; ++side) {
-      const unsigned int d = side / 2;
-      const auto is_on_side = [&](const unsigned int v) {
-        return v == no_vertex || std::abs(mesh.vertices[v][d] - bounds[side % 2][d]) <
-                                     1e-7 * (bounds[1][d] - bounds[0][d]);
-      };
-      face.patch =
-          std::all_of(face.vertices.begin(), face.vertices.end(), is_on_side) ? side : face.patch;
-    }
-  }
+  for (BoundaryFace &face : mesh.boundary_faces)
+    face.patch = side_of(mesh, face, bounds).value_or(other);
   return sides;
+}
+
+void set_periodic_sides_apart(MeshData &mesh, Boundaries &boundaries,
+                              const std::array<bool, 3> &axes) {
+  const std::array<Coordinates, 2> bounds = mesh.bounds();
+  std::map<std::pair<unsigned int, unsigned int>, unsigned int> parts;
+  std::set<unsigned int> kept;
+  for (BoundaryFace &face : mesh.boundary_faces) {
+    const std::optional<unsigned int> side = side_of(mesh, face, bounds);
+    if (!side || !axes[*side / 2] || face.patch == glued_patch) {
+      kept.insert(face.patch);
+      continue;
+    }
+    const auto [part, is_new] = parts.try_emplace({face.patch, *side}, boundaries.patches.size());
+    if (is_new)
+      boundaries.patches.push_back(std::vector(boundaries.patches[face.patch]));
+    boundaries.periodic[face.patch = part->second] = *side;
+  }
+  // A patch that has given up all its faces is no boundary either.
+  for (const auto &[from, to] : parts)
+    if (kept.count(from.first) == 0)
+      boundaries.periodic[from.first] = from.second;
 }
 } // namespace robindd::internal

@@ -13,4 +13,9 @@ void open_faces(MeshData &mesh, Boundaries &boundaries, const std::vector<InnerF
 
 /// Names the boundary by the sides of the bounding box, as a box's, and the rest "other".
 Boundaries name_by_sides(MeshData &mesh);
+
+/// Gives the faces on the bounding box's sides across these axes periodic patches of their own, in
+/// the same boundaries.
+void set_periodic_sides_apart(MeshData &mesh, Boundaries &boundaries,
+                              const std::array<bool, 3> &axes);
 } // namespace robindd::internal

@@ -15,6 +15,13 @@ inline unsigned int patch_of(const dealii::types::boundary_id id) {
   return id - 1;
 }
 
+template <int dim>
+Coordinates coordinates_of(const dealii::Point<dim> &point) {
+  Coordinates x = {};
+  std::copy_n(&point[0], dim, x.begin());
+  return x;
+}
+
 static_assert(joined_boundary_id == glued_patch + 1);
 
 /// From a whole mesh, which every rank holds, refined uniformly: on p4est if there are several

@@ -21,7 +21,7 @@ public:
       : sampler(fe,
                 gauss_rule<dim>(is_simplex(fe),
                                 fe.degree + (ElementKind(fe).space == SpaceKind::nodal ? 3 : 2)),
-                solution, true),
+                solution, update_gradients),
         exact(exact), exact_pressure(exact_pressure) {}
 
   void operator()(const Cell &cell, Squares &squares) {

@@ -5,16 +5,15 @@ using namespace dealii;
 
 template <int dim>
 Sampler<dim>::Sampler(const FiniteElement<dim> &fe, const Quadrature<dim> &rule,
-                      const ParallelVector &solution, const bool with_gradients)
+                      const ParallelVector &solution, const UpdateFlags more)
     : kind(fe), samples(rule.size()), coefficients(fe.n_dofs_per_cell()), solution(solution),
-      with_gradients(with_gradients), dofs(coefficients.size()) {
+      with_gradients((more & update_gradients) != 0), dofs(coefficients.size()) {
   if (kind.space != SpaceKind::nodal)
     vector = std::make_shared<FluxValues<dim>>(fe, rule);
   else
     nodal = std::make_shared<FEValues<dim>>(
         linear_mapping(fe), fe, rule,
-        update_values | update_quadrature_points |
-            (with_gradients ? update_gradients | update_JxW_values : update_default));
+        update_values | update_quadrature_points | (with_gradients ? more | update_JxW_values : more));
 }
 
 template <int dim>

@@ -17,9 +17,10 @@ public:
     double pressure;
   };
 
-  /// `solution` has its ghost values. A nodal field's gradient is found only if asked for.
+  /// `solution` has its ghost values. A nodal field's weights and gradient are found only if
+  /// `more` asks for them; the gradient brings the weights.
   Sampler(const dealii::FiniteElement<dim> &fe, const dealii::Quadrature<dim> &rule,
-          const ParallelVector &solution, bool with_gradients);
+          const ParallelVector &solution, dealii::UpdateFlags more);
 
   const ElementKind kind;
   std::vector<Sample> samples;

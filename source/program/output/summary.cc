@@ -47,7 +47,7 @@ void Summary::write_json(std::ostream &out, const std::vector<std::string> &warn
     std::vector<std::string> levels = {group};
     if (group == "probes")
       levels = split(name, '.');
-    else if (group == "wells" && last > first)
+    else if ((group == "wells" || group == "boundary_force") && last > first)
       levels.insert(levels.end(),
                     {name.substr(first + 1, last - first - 1), name.substr(last + 1)});
     else if (first != name.npos)

@@ -1,9 +1,12 @@
-#include <robindd/flux_values.h>
+#include "stokes/forces.h"
+#include "stokes/hydrostatics.h"
+#include "stokes/slip.h"
+
 #include <robindd/internal/patterns.h>
 #include <robindd/internal/simplex_element.h>
-#include <robindd/pde.h>
 
 #include <deal.II/fe/fe_dgp.h>
+#include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_simplex_p_bubbles.h>
 #include <deal.II/fe/fe_system.h>
@@ -20,60 +23,97 @@ public:
     return LagrangePde<dim>::boundary_keys(
         {{"Viscosity", "1", "nu in -div(nu grad u) + grad p = f, div u = 0; positive."},
          {"Right hand side", "0", "f."},
+         {"Element", "auto",
+          "taylor-hood has a continuous pressure. auto is that on tetrahedra, and else "
+          "discontinuous.",
+          std::make_shared<Patterns::Selection>("auto|discontinuous|taylor-hood")},
          {"Pressure degree", "auto",
-          "By default one below the velocity's, which on triangles then gets a bubble. 0 gives "
-          "P2-P0.",
-          std::make_shared<AutoOr>(Patterns::Integer(0, 15))}});
+          "By default one below the velocity's. Beside a discontinuous one, the velocity on "
+          "triangles gets a bubble; 0 gives P2-P0.",
+          std::make_shared<AutoOr>(Patterns::Integer(0, 15))},
+         {"Stress", "auto",
+          "gradient is nu grad u, and symmetric adds its transpose. auto is symmetric only if a "
+          "slip boundary is curved.",
+          std::make_shared<Patterns::Selection>("auto|gradient|symmetric")},
+         {"Slip boundaries", "",
+          "The boundaries, by number or name, with u.n = 0 and no tangential stress."}});
   }
 
   explicit Stokes(const Input<dim> &input)
       : LagrangePde<dim>(stable(input), dim, 2), input(input),
-        viscosity(input.field("Viscosity", FieldKind::positive_scalar)),
-        force(input.field("Right hand side", FieldKind::vector).as_load()),
-        pressure_degree(to_number(input.text("Pressure degree")).value_or(this->degree - 1)) {
+        fluid{input.field("Viscosity", FieldKind::positive_scalar),
+              input.field("Right hand side", FieldKind::vector).as_load(),
+              input.boundaries("Natural boundaries"), input.boundaries("Slip boundaries")},
+        pressure_degree(to_number(input.text("Pressure degree")).value_or(this->degree - 1)),
+        is_taylor_hood(input.text("Element") == "auto" ? this->simplex && dim == 3
+                                                       : input.text("Element") == "taylor-hood") {
     if (pressure_degree >= this->degree)
       input.refuse("Pressure degree", concat("must be below the velocity's, ", this->degree,
                                              ", for stokes to be stable"));
+    if (is_taylor_hood && pressure_degree == 0)
+      input.refuse("Pressure degree", "must be at least 1 for Taylor-Hood's continuous pressure");
+    for (const types::boundary_id id : fluid.slip_boundaries)
+      if (this->essential_boundaries.erase(id) == 0)
+        input.refuse("Slip boundaries", "has faces that are in Natural boundaries too");
+    if (this->essential_boundaries.empty() && !this->boundary_values.is_zero())
+      input.warn("Boundary values", "is not used, since no boundary is left to hold it");
   }
 
   std::unique_ptr<FiniteElement<dim>> element() const override {
+    const auto beside = [&](const FiniteElement<dim> &pressure) {
+      return std::make_unique<FESystem<dim>>(*this->scalar_element(), dim, pressure, 1);
+    };
+    if (is_taylor_hood)
+      return this->simplex ? beside(FE_SimplexP<dim>(1)) : beside(FE_Q<dim>(pressure_degree));
     if (!this->simplex)
-      return std::make_unique<FESystem<dim>>(*this->scalar_element(), dim,
-                                             FE_DGP<dim>(pressure_degree), 1);
+      return beside(FE_DGP<dim>(pressure_degree));
     if (pressure_degree == 0)
-      return std::make_unique<FESystem<dim>>(*this->scalar_element(), dim, FE_SimplexDGP<dim>(0),
-                                             1);
+      return beside(FE_SimplexDGP<dim>(0));
     return std::make_unique<FESystem<dim>>(FE_SimplexP_Bubbles<dim>(2), dim,
                                            SimplexElement<dim>(SimplexFamily::pressure, 1), 1);
   }
 
+  void prepare(const DoFHandler<dim> &dof_handler) override {
+    walls.emplace(dof_handler, fluid.slip_boundaries, input);
+    // On a curved wall, only the symmetric form leaves no tangential stress.
+    fluid.is_symmetric =
+        input.text("Stress") == "auto" ? walls->are_curved : input.text("Stress") == "symmetric";
+    hydrostatics = Hydrostatics<dim>(dof_handler, fluid, input);
+  }
+
+  void constrain(const DoFHandler<dim> &dof_handler,
+                 AffineConstraints<double> &constraints) override {
+    LagrangePde<dim>::constrain(dof_handler, constraints);
+    walls->constrain(constraints);
+  }
+
   /// Interpolation unbalances even balanced boundary values, so `solve()` checks the given ones.
-  void configure(Options &options) const override { options.imbalance_tolerance = HUGE_VAL; }
+  void configure(Options &options) const override {
+    if (has_inflow())
+      options.imbalance_tolerance = HUGE_VAL;
+  }
 
   void assemble(const FEValues<dim> &values, FullMatrix<double> &matrix,
                 Vector<double> &load) const override {
-    const std::vector<double> nu = viscosity.scalars(values);
-    const std::vector<Tensor<1, dim>> f = force.vectors(values);
-    const auto component = [&](const unsigned int i) {
-      return values.get_fe().system_to_component_index(i).first;
-    };
-    for (const unsigned int i : values.dof_indices()) {
-      const unsigned int c = component(i);
-      for (unsigned int q = 0; c < dim && q < values.n_quadrature_points; ++q)
-        load(i) += f[q][c] * values.shape_value(i, q) * values.JxW(q);
-      for (unsigned int j = 0; c < dim && j < values.dofs_per_cell; ++j)
-        if (component(j) == c)
-          for (const unsigned int q : values.quadrature_point_indices())
-            matrix(i, j) +=
-                nu[q] * (values.shape_grad(i, q) * values.shape_grad(j, q)) * values.JxW(q);
-        else if (component(j) == dim)
-          for (const unsigned int q : values.quadrature_point_indices())
-            matrix(j, i) = matrix(i, j) -=
-                values.shape_grad(i, q)[c] * values.shape_value(j, q) * values.JxW(q);
-    }
+    add_stokes_terms(fluid, hydrostatics.force, values, matrix, load);
+  }
+
+  BoundarySet loaded_boundaries() const override {
+    return hydrostatics.is_zero() ? BoundarySet() : fluid.natural_boundaries;
+  }
+
+  void assemble_boundary(const FEFaceValues<dim> &face, Vector<double> &load) override {
+    for (const unsigned int q : face.quadrature_point_indices())
+      for (const unsigned int i : face.dof_indices())
+        load(i) += hydrostatics.pressure(face.quadrature_point(q)) * face.JxW(q) *
+                   (face[FEValuesExtractors::Vector(0)].value(i, q) * face.normal_vector(q));
   }
 
   void solve(SolveContext<dim> &context) override {
+    for (unsigned int c = 0; c < dim && has_inflow(); ++c)
+      if (context.solver.n_floating_pieces(c) > 0)
+        input.refuse("Boundary values", "do not reach " + context.describe_piece(c, 0) +
+                                            ", so the solution is not unique");
     check_balance(context);
     std::exception_ptr failure;
     try {
@@ -81,31 +121,39 @@ public:
     } catch (const SolverControl::NoConvergence &) {
       failure = std::current_exception();
     }
+    hydrostatics.restore(fluid, context);
     context.remove_mean_pressure();
+    measure_forces(fluid, context);
     if (failure)
       std::rethrow_exception(failure);
   }
 
 private:
   const Input<dim> input;
-  const Field<dim> viscosity, force;
+  Fluid<dim> fluid;
   const unsigned int pressure_degree;
+  const bool is_taylor_hood;
+  // Of the present mesh.
+  std::optional<SlipWalls<dim>> walls;
+  Hydrostatics<dim> hydrostatics;
 
   static const Input<dim> &stable(const Input<dim> &input) {
-    if (input.is_simplex() && dim == 3)
-      input.refuse("Mesh/Cell type", "P2 with a discontinuous pressure is not stable for stokes on "
-                                     "a simplex mesh of tetrahedra; use hypercube cells");
+    if (input.is_simplex() && dim == 3 && input.text("Element") == "discontinuous")
+      input.refuse("Element", "P2 with a discontinuous pressure is not stable on tetrahedra; use "
+                              "taylor-hood, or hypercube cells");
     if (to_number(input.text("Degree")).value_or(2) < 2)
-      input.refuse(
-          "Degree",
-          "a velocity below degree 2 is not stable for stokes with a discontinuous pressure");
+      input.refuse("Degree", "a velocity below degree 2 is not stable for stokes");
     return input;
+  }
+
+  bool has_inflow() const {
+    return !this->boundary_values.is_zero() && !this->essential_boundaries.empty();
   }
 
   /// What flows into a closed piece must flow out. The solver removes evenly what is left.
   void check_balance(const SolveContext<dim> &context) const {
     const unsigned int n = context.solver.n_floating_pieces(dim);
-    if (n == 0 || this->boundary_values.is_zero())
+    if (n == 0 || !has_inflow())
       return;
     const FiniteElement<dim> &fe = context.dof_handler.get_fe();
     FEFaceValues<dim> face(
@@ -119,12 +167,16 @@ private:
       for (const auto &cell : context.dof_handler.active_cell_iterators())
         for (const unsigned int f : cell->face_indices()) {
           if (!cell->is_locally_owned() || !cell->at_boundary(f) ||
+              cell->face(f)->boundary_id() == joined_boundary_id ||
               !context.solver.floating_piece(cell, dim))
             continue;
           const unsigned int piece = *context.solver.floating_piece(cell, dim);
           face.reinit(cell, f);
           cell->get_dof_indices(dofs);
-          const std::vector<Tensor<1, dim>> g = velocity.vectors(face);
+          const std::vector<Tensor<1, dim>> g =
+              fluid.slip_boundaries.count(cell->face(f)->boundary_id()) > 0
+                  ? std::vector<Tensor<1, dim>>(face.n_quadrature_points)
+                  : velocity.vectors(face);
           for (const unsigned int q : face.quadrature_point_indices()) {
             const Tensor<1, dim> area = face.normal_vector(q) * face.JxW(q);
             given[piece] -= g[q] * area;

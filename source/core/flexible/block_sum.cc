@@ -1,0 +1,82 @@
+#include "flexible/block_sum.h"
+
+#include "base/shared_sum.h"
+
+#include <robindd/internal/simd.h>
+
+namespace robindd::internal {
+void BlockSum::clear() {
+  local.emplace(setting.offsets, setting.comm);
+  layout.reset();
+  blocks.clear();
+  indices.clear();
+  entries.clear();
+}
+
+double *BlockSum::open_block(const std::size_t n_rows, const std::size_t n_columns) {
+  const std::size_t size = n_rows * n_columns;
+  // Pages that stay untouched cost nothing, and copies of a growing array do.
+  if (blocks.empty())
+    entries.reserve(setting.n_expected * size);
+  entries.resize(entries.size() + size, 0.);
+  return entries.data() + entries.size() - size;
+}
+
+void BlockSum::close_block(const std::vector<Index> &rows, const std::vector<Index> &columns) {
+  const std::size_t first = entries.size() - rows.size() * columns.size();
+  if (std::all_of(entries.begin() + first, entries.end(), [](const double a) { return a == 0; }))
+    return entries.resize(first);
+  blocks.push_back({indices.size(), first, static_cast<unsigned int>(rows.size()),
+                    static_cast<unsigned int>(columns.size())});
+  for (const std::vector<Index> *dofs : {&rows, &columns})
+    for (const Index dof : *dofs)
+      indices.push_back((*local)(dof));
+}
+
+void BlockSum::add_to_diagonal(const Index dof, const double value) {
+  *open_block(1, 1) = value;
+  close_block({dof}, {dof});
+}
+
+void BlockSum::close() {
+  if (ranks::any(has_blocks(), setting.comm))
+    layout = local->close(indices);
+}
+
+void BlockSum::subtract_product(const double *x, double *r, const Form form, const bool of_sizes) {
+  if (is_zero())
+    return;
+  const auto subtract = [&](const Block &block, const double *in, const SharedSum out,
+                            std::vector<double> &work) {
+    const std::size_t m = block.n_rows, size = m * block.n_columns;
+    const unsigned int *rows = &indices[block.first_index], *columns = rows + m;
+    work.resize(2 * m + (of_sizes ? size : 0));
+    double *const at_rows = work.data(), *const sums = at_rows + m;
+    const double *a = &entries[block.first_entry];
+    if (of_sizes)
+      a = std::transform(a, a + size, sums + m, [](const double v) { return std::abs(v); }) - size;
+    for (std::size_t k = 0; k < size; k += 8)
+      __builtin_prefetch(a + k + 512);
+    for (std::size_t i = 0; i < m; ++i) {
+      at_rows[i] = in[rows[i]];
+      sums[i] = 0;
+    }
+    for (unsigned int j = 0; j < block.n_columns; ++j, a += m) {
+      if (form != Form::transposed)
+        add_multiple(sums, in[columns[j]], a, m);
+      if (form != Form::plain)
+        out.add(columns[j], -dot(a, at_rows, m));
+    }
+    for (std::size_t i = 0; form != Form::transposed && i < m; ++i)
+      out.add(rows[i], -sums[i]);
+  };
+  product.subtract(*layout, x, r, [&](const double *in, double *out) {
+    const SharedSum sum(out);
+    parallel_chunks(blocks.size(), [&](const std::size_t begin, const std::size_t end) {
+      std::vector<double> work;
+      for (std::size_t b = begin; b < end; ++b)
+        subtract(blocks[b], in, sum, work);
+    });
+  });
+}
+} // namespace robindd::internal

@@ -1,0 +1,227 @@
+#include "flexible/flexible_refinement.h"
+
+#include "base/ratio.h"
+
+namespace robindd::internal {
+namespace {
+/// Convection needs long recurrences. Memory is taken step by step.
+constexpr unsigned int cycle_length = 150;
+/// Of the levels' solve in each step.
+const double loose = getenv("LOOSE") ? atof(getenv("LOOSE")) : 0.1;
+/// Factors in single precision that lose more make a poor preconditioner.
+constexpr double most_loss = 1e-2;
+constexpr unsigned int most_probing_steps = 100;
+} // namespace
+
+FlexibleRefinement::FlexibleRefinement(const Matrix &matrix, const Ties &ties)
+    : matrix(matrix), ties(ties), n(matrix.field.layout().n_owned),
+      comm(matrix.field.layout().comm), scales(n), inverse_scales(n), gmres(cycle_length),
+      residual(n), improvement(n), trial(n), scaled(n), load(n),
+      pressure(matrix.pressure != nullptr ? n : 0) {
+  for_entries(n, [&](const std::size_t i) {
+    scales[i] = std::sqrt(std::abs(matrix.field.diagonal[i]) +
+                          (matrix.pressure != nullptr ? matrix.pressure->diagonal()[i] : 0));
+    inverse_scales[i] = scales[i] > 0 ? 1 / scales[i] : 0;
+  });
+  ranks::meet(comm);
+  if (SystemSolver &levels = *matrix.field.levels; levels.loss() > most_loss)
+    levels.raise_precision(matrix.field.values);
+}
+
+void FlexibleRefinement::subtract_product(const double *x, double *r) {
+  using Form = BlockSum::Form;
+  matrix.field.subtract_product(x, r);
+  matrix.rest.subtract_product(x, r, job.is_transposed ? Form::transposed : Form::plain);
+  if (matrix.pressure != nullptr)
+    matrix.pressure->gradient.subtract_product(x, r, Form::both);
+}
+
+double FlexibleRefinement::precondition(const double *r, double *z, const double tolerance) {
+  double energy = 0;
+  if (matrix.pressure != nullptr) {
+    energy = matrix.pressure->solve(r, pressure.data());
+    for_entries(n, [&](const std::size_t i) { load[i] = r[i]; });
+    matrix.pressure->gradient.subtract_product(pressure.data(), load.data(), BlockSum::Form::plain);
+    r = load.data();
+  }
+  const Outcome o = matrix.field.levels->solve(r, z, {tolerance, 20});
+  if (getenv("TRACE")) printf("inner %u %g\n", o.steps, o.residual);
+  const auto [work, own_pressure] = global_sums<2>(n, comm, [&](const std::size_t i, auto &sums) {
+    const double d = matrix.field.diagonal[i];
+    sums[d < 0] += d < 0 ? -d * z[i] * z[i] : r[i] * z[i];
+    z[i] += pressure.empty() ? 0 : pressure[i];
+  });
+  return energy + std::abs(work) + own_pressure;
+}
+
+void FlexibleRefinement::measure(const double *x) {
+  for_entries(n, [&](const std::size_t i) { residual[i] = job.load[i]; });
+  now = {};
+  if (x != nullptr) {
+    subtract_product(x, residual.data());
+    now.energy = matrix.field.field_energy(x, job.loads);
+    now.noise = flow_noise(global_sums<1>(n, comm, [&](const std::size_t i, auto &sums) {
+      sums[0] += std::pow(scales[i] * x[i], 2);
+    })[0]);
+  }
+  now.least_error = precondition(residual.data(), improvement.data(), loose);
+  // Squares that underflow measure nothing.
+  const auto [size] = global_sums<1>(
+      n, comm, [&](const std::size_t i, auto &sums) { sums[0] += std::abs(residual[i]); });
+  if (size > 0 && now.least_error + now.energy < 1e-250)
+    now.least_error = NAN;
+}
+
+void FlexibleRefinement::start(const Job &given) {
+  job = given;
+  is_first_pass = !job.starts_from_x;
+  if (job.loads != nullptr)
+    job.loads->add_lift(job.load);
+  if (!job.starts_from_x)
+    std::fill_n(job.x, n, 0.);
+  measure(job.starts_from_x ? job.x : nullptr);
+}
+
+double FlexibleRefinement::scale_residual() {
+  return std::sqrt(global_sums<1>(n, comm, [&](const std::size_t i, auto &sums) {
+    scaled[i] = residual[i] * inverse_scales[i];
+    sums[0] += scaled[i] * scaled[i];
+  })[0]);
+}
+
+void FlexibleRefinement::step(const unsigned int k, const double norm, const double *v,
+                              double *out) {
+  if (directions.size() == k)
+    on_all_ranks(comm, [&] { directions.emplace_back(n); });
+  if (k == 0)
+    for_entries(n, [&](const std::size_t i) { trial[i] = improvement[i] / norm; });
+  for_entries(n, [&](const std::size_t i) { out[i] = v[i] * scales[i]; });
+  if (k > 0)
+    precondition(out, trial.data(), loose);
+  // Rounded before the product, it is only a slightly different preconditioner.
+  float *const direction = directions[k].data();
+  for_entries(n, [&](const std::size_t i) {
+    direction[i] = trial[i] * scales[i];
+    trial[i] = direction[i] * inverse_scales[i];
+  });
+  subtract_product(trial.data(), out);
+  for_entries(n, [&](const std::size_t i) { out[i] *= inverse_scales[i]; });
+}
+
+void FlexibleRefinement::combine() {
+  const Eigen::VectorXd shares = gmres.coefficients();
+  parallel_chunks(n, [&](const std::size_t begin, const std::size_t end) {
+    std::fill(&trial[begin], &trial[begin] + (end - begin), 0.);
+    for (Eigen::Index k = 0; k < shares.size(); ++k)
+      for (std::size_t i = begin; i < end; ++i)
+        trial[i] += shares[k] * directions[k][i];
+    for (std::size_t i = begin; i < end; ++i)
+      trial[i] = job.x[i] + trial[i] * inverse_scales[i];
+  });
+}
+
+bool FlexibleRefinement::cycle(const Goal &goal, const std::function<double()> &unit,
+                               Outcome &outcome) {
+  const double first_norm = scale_residual();
+  // GMRES knows only the norm. What that means is taken from the last measurement.
+  double norm = first_norm, error_per_norm = outcome.residual / norm;
+  unsigned int k = 0;
+  const auto control = [&](const double estimate, const bool must_end) {
+    outcome.residual = error_per_norm * estimate;
+    const bool is_last = ++outcome.steps >= goal.max_steps || must_end;
+    if (!is_last && outcome.residual > 0.7 * goal.tolerance && estimate > 1e-14 * first_norm &&
+        !(outcome.stopped = !goal.go_on(outcome.steps, outcome.residual / 0.7)))
+      return true;
+    combine();
+    measure(trial.data());
+    norm = scale_residual();
+    outcome.residual = std::sqrt(ratio(now.least_error, unit()));
+    error_per_norm = outcome.residual / estimate;
+    // A true norm far above the estimate calls for a new cycle.
+    return !is_last && !outcome.stopped && outcome.residual > goal.tolerance &&
+           norm < 2 * estimate && estimate > 1e-14 * first_norm &&
+           !(outcome.stopped = !goal.go_on(outcome.steps, outcome.residual));
+  };
+  gmres.cycle([&](const double *v, double *out) { step(k++, first_norm, v, out); }, scaled,
+              first_norm, nullptr, control, comm);
+  for_entries(n, [&](const std::size_t i) { job.x[i] = trial[i]; });
+  return norm < 0.9 * first_norm;
+}
+
+Refinement::Correction FlexibleRefinement::correct(const Goal &goal) {
+  const bool makes_solution = std::exchange(is_first_pass, false);
+  const double own_energy = now.least_error;
+  const auto unit = [&] {
+    const double floor = ratio(now.noise, goal.tolerance * goal.tolerance);
+    if (goal.energy > 0)
+      return std::max(goal.energy, floor);
+    return makes_solution && now.energy + floor > 0 ? std::max(now.energy, floor) : own_energy;
+  };
+  Outcome outcome;
+  outcome.residual = std::sqrt(ratio(now.least_error, unit()));
+  for (unsigned int stalls = 0;
+       stalls < 2 && !outcome.stopped && outcome.steps < goal.max_steps &&
+       std::isfinite(outcome.residual) &&
+       (outcome.residual > goal.tolerance ||
+        (goal.must_step && outcome.steps == 0 && outcome.residual > 0)) &&
+       !(outcome.stopped = !goal.go_on(outcome.steps, outcome.residual));)
+    stalls += cycle(goal, unit, outcome) ? 0 : 1;
+  outcome.reached_goal = outcome.residual <= goal.tolerance;
+  outcome.energy = goal.energy > 0 ? goal.energy : unit();
+  outcome.residual = std::sqrt(ratio(now.least_error, outcome.energy));
+  return {outcome, outcome.energy};
+}
+
+double FlexibleRefinement::residual_norm() const {
+  return std::sqrt(global_dot(residual.data(), residual.data(), n, comm));
+}
+
+void FlexibleRefinement::finish(Report &report, const bool is_wanted) {
+  if (is_wanted)
+    report.rounding = matrix.field.estimate_rounding(job, now.energy, now.noise);
+  ties.distribute(job.x, job.loads != nullptr ? 1 : 0);
+}
+
+std::string FlexibleRefinement::why_slow() const {
+  if (!matrix.is_symmetric)
+    return "the matrix is not symmetric, and the steps grow with its skew part, as with the Peclet "
+           "or Reynolds number of the whole domain; allow more steps, or take a shorter time step";
+  if (matrix.pressure != nullptr)
+    return "the steps grow if the viscosity has many large jumps, or if the elements of the velocity "
+           "and the pressure are not a stable pair";
+  return "";
+}
+
+bool FlexibleRefinement::is_positive_definite() {
+  job = {};
+  const Index first = matrix.field.layout().first;
+  // Noise has a part in every mode, and conjugate gradients cannot remove it all without meeting a
+  // negative one.
+  BigVector<double> &direction = trial, &force = scaled;
+  for_entries(n, [&](const std::size_t i) {
+    Index hash = (first + i + 1) * 0x9e3779b97f4a7c15U;
+    hash = (hash ^ hash >> 32) * 0xd6e8feb86659fd93U;
+    residual[i] = scales[i] * (double(hash >> 11) / index_limit - 0.5);
+    direction[i] = force[i] = 0;
+  });
+  double start = 0, curvature = 1;
+  for (unsigned int k = 0; k < most_probing_steps; ++k) {
+    const double energy = precondition(residual.data(), improvement.data(), 0.1 * loose);
+    start = k == 0 ? energy : start;
+    if (energy <= 1e-10 * start)
+      break;
+    const double share = global_dot(improvement.data(), force.data(), n, comm) / curvature;
+    for_entries(n, [&](const std::size_t i) {
+      direction[i] = improvement[i] + share * direction[i];
+      force[i] = 0;
+    });
+    subtract_product(direction.data(), force.data());
+    curvature = -global_dot(direction.data(), force.data(), n, comm);
+    if (!(curvature > 0))
+      return false;
+    const double length = global_dot(direction.data(), residual.data(), n, comm) / curvature;
+    for_entries(n, [&](const std::size_t i) { residual[i] += length * force[i]; });
+  }
+  return true;
+}
+} // namespace robindd::internal

@@ -1,0 +1,249 @@
+#include "flexible/pressure_block.h"
+
+#include "base/global_sums.h"
+#include "base/ratio.h"
+
+#include <Eigen/Cholesky>
+
+#include <numeric>
+
+namespace robindd::internal {
+namespace {
+using Form = BlockSum::Form;
+double knob(const char *name, double value) { return getenv(name) ? atof(getenv(name)) : value; }
+
+/// A constant's force above the first share of its terms is no rounding, and above the second it
+/// shows an open boundary.
+constexpr double tight = 1e-9, open = 0.05;
+/// These put the bulk of the pressure's eigenvalues beside the field's, which are 1.
+const double mass_factor = knob("MF", 0.5), laplacian_factor = knob("LF", 3);
+const Goal rough = {knob("ROUGH", 0.3), 20}, careful = {0.03, 20};
+
+Setting without_progress(const Setting &whole) {
+  Options options = whole.options;
+  options.progress = nullptr;
+  return {options, whole.comm, whole.offsets, whole.first, whole.n_owned, {}, whole.n_expected};
+}
+
+SpaceTraits scalar(const ElementSpace &space) {
+  return {SpaceKind::nodal, space.dim};
+}
+
+/// Calls `work(element, slot, value)` with the values of an owned vector in a sum's elements.
+template <typename Work>
+void for_slots(const SymmetricSum &sum, const BigVector<double> &owned, const Work &work) {
+  BigVector<double> local = owned;
+  local.resize(sum.layout().n_local());
+  ranks::meet(sum.layout().comm);
+  sum.layout().update_ghosts(local.data());
+  for (std::size_t e = 0; e < sum.n_elements; ++e)
+    for (unsigned int slot = 0; slot < sum.pattern.size(e); ++slot)
+      work(e, slot, local[sum.pattern.dofs[sum.pattern.starts[e] + slot]]);
+}
+
+/// The mean of the squared gradient over an element, about, from the positions of its nodes.
+Eigen::MatrixXd gradient_form(const std::vector<Center> &positions, const ElementPart &part,
+                              const unsigned int dim) {
+  const unsigned int n = part.size();
+  Eigen::MatrixXd x(n, dim);
+  for (unsigned int k = 0; k < n; ++k)
+    x.row(k) = Eigen::RowVectorXd::Map(positions[part.functions[k]].data(), dim);
+  x.rowwise() -= x.colwise().mean().eval();
+  const Eigen::MatrixXd slopes = (x.transpose() * x).ldlt().solve(x.transpose());
+  const Eigen::MatrixXd bends =
+      Eigen::MatrixXd::Identity(n, n) - Eigen::MatrixXd::Constant(n, n, 1. / n) - x * slopes;
+  // The factor is exact for Q1 on a square.
+  return slopes.transpose() * slopes + 2 * slopes.squaredNorm() / (3 * dim) * bends;
+}
+} // namespace
+
+PressureBlock::PressureBlock(const Setting &whole)
+    : gradient(whole), setting(without_progress(whole)), mass(setting, scalar(whole.space)),
+      laplacian(setting, scalar(whole.space)), drive(setting) {}
+
+void PressureBlock::open_round() {
+  gradient.clear();
+  drive.clear();
+  mass.open_round();
+  laplacian.open_round();
+}
+
+bool PressureBlock::add(const ElementMatrix &element, const ElementTerms &terms,
+                        const ElementPart &pressures, std::vector<double> &schur) {
+  const unsigned int n = pressures.size();
+  double trace = 0;
+  for (unsigned int k = 0; k < n; ++k)
+    trace += schur[k * n + k];
+  // A form with the pressure's gradient does not show an element its constant.
+  const bool lacks_constant = std::accumulate(schur.begin(), schur.end(), 0.) < 1e-3 * trace;
+  for (double &entry : schur)
+    entry *= mass_factor;
+  for (unsigned int k = 0; k < n; ++k)
+    schur[k * n + k] *= lacks_constant ? 2 : 1.001;
+  if (!mass.set(element.number, pressures.terms, schur.data(), n))
+    return false;
+  add_laplacian(element, terms, pressures);
+  return true;
+}
+
+void PressureBlock::add_laplacian(const ElementMatrix &a, const ElementTerms &terms,
+                                  const ElementPart &pressures) {
+  const std::vector<Center> &positions = a.details->positions;
+  const unsigned int dim = mass.pattern.space.dim, n = pressures.size();
+  const unsigned int n_components = n > 0 ? a.unknown(pressures.functions[0]).component : dim;
+  const bool can = !positions.empty() && n_components == dim && n > dim;
+  if (!mass.levels)
+    has_laplacian |= can;
+  Eigen::MatrixXd form = Eigen::MatrixXd::Zero(n, n);
+  traces.resize(std::max(traces.size(), a.number + 1));
+  double &trace = traces[a.number] = 0;
+  if (can) {
+    // The divergence of x gives the volume, in the units of the columns and of the rows.
+    double by_columns = 0, by_rows = 0;
+    for (unsigned int i = 0; i < a.size; ++i)
+      if (const unsigned int c = a.unknown(i).component; c < dim) {
+        trace += std::abs(a(i, i));
+        for (const unsigned int p : pressures.functions) {
+          by_columns += a(i, p) * (positions[i][c] - positions[p][c]);
+          by_rows += a(p, i) * (positions[i][c] - positions[p][c]);
+        }
+      }
+    for (const auto &[i, slot, weight] : terms.terms)
+      if (a.unknown(i).component < dim)
+        drive.add(terms.dofs[slot], weight * std::abs(by_columns * ratio(a(i, i), trace)));
+    form = laplacian_factor * std::abs(by_rows) / dim * gradient_form(positions, pressures, dim);
+  } else if (has_laplacian && n > 0)
+    a.refuse("lacks the positions that it had in the first set-up");
+  [[maybe_unused]] const bool fits = laplacian.set(a.number, pressures.terms, form.data(), n);
+}
+
+void PressureBlock::close() {
+  mass.close();
+  laplacian.close();
+  has_laplacian = ranks::any(has_laplacian, setting.comm) && knob("LAP", 1);
+}
+
+std::vector<double> PressureBlock::find_leaks(const Others &others,
+                                              BigVector<double> &force) {
+  const std::size_t n = setting.n_owned;
+  BigVector<double> one = filled(n, 0.), sizes = one, shares = one;
+  for (const Entry &entry : constant)
+    one[entry.dof] = 1;
+  // The constant must be free in the transpose too.
+  for (const Form form : {Form::transposed, Form::plain}) {
+    force = sizes = filled(n, 0.);
+    for (const bool of_sizes : {false, true}) {
+      double *const out = of_sizes ? sizes.data() : force.data();
+      gradient.subtract_product(one.data(), out, Form::plain, of_sizes);
+      others.rest.subtract_product(one.data(), out, form, of_sizes);
+    }
+    for (std::size_t i = 0; i < n; ++i)
+      shares[i] = std::max(shares[i], std::abs(ratio(force[i], sizes[i])));
+  }
+  std::vector<double> leaks(mass.n_elements);
+  for_slots(others.field, shares, [&](const std::size_t part, unsigned int, const double share) {
+    leaks[others.owners[part]] = std::max(leaks[others.owners[part]], share);
+  });
+  // Storage holds the constant, but opens no boundary.
+  for_slots(mass, shares, [&](const std::size_t e, unsigned int, const double share) {
+    leaks[e] = std::max(leaks[e], std::min(share, open));
+  });
+  return leaks;
+}
+
+void PressureBlock::weigh_constants(const Others &others, const BigVector<double> &force,
+                                    const std::vector<double> &leaks) {
+  const unsigned int n_pieces = others.pieces.count;
+  std::vector<double> is_held(n_pieces), energies(n_pieces);
+  for (std::size_t e = 0; e < leaks.size(); ++e)
+    is_held[others.pieces.of_element[e]] += leaks[e] > tight ? 1 : 0;
+  weights.assign(n_pieces, 0.);
+  for (const auto &[dof, piece] : constant)
+    weights[piece] += mass.diagonal[dof];
+  for (std::vector<double> *sums : {&is_held, &weights})
+    ranks::reduce(sums->data(), n_pieces, MPI_SUM, setting.comm);
+
+  if (std::any_of(is_held.begin(), is_held.end(), [](const double count) { return count > 0; })) {
+    BigVector<double> rows = force;
+    ranks::meet(setting.comm);
+    others.field.levels->solve(force.data(), work.data(), careful);
+    gradient.subtract_product(work.data(), rows.data(), Form::transposed);
+    others.rest.subtract_product(work.data(), rows.data(), Form::plain);
+    for (const auto &[dof, piece] : constant)
+      energies[piece] += rows[dof];
+    ranks::reduce(energies.data(), n_pieces, MPI_SUM, setting.comm);
+  }
+  floating.clear();
+  compliances.assign(n_pieces, 0.);
+  for (unsigned int piece = 0; piece < n_pieces; ++piece)
+    if (is_held[piece] > 0)
+      compliances[piece] = 1 / std::max(energies[piece], 1e-16 * weights[piece]);
+    else if (weights[piece] > 0)
+      floating.push_back(piece);
+}
+
+/// Its coefficient is the speed that a unit force gives the field: a permeability over a viscosity.
+void PressureBlock::weigh_laplacian(const Others &others, const std::vector<double> &leaks) {
+  drive.finish();
+  BigVector<double> force(setting.n_owned);
+  for_entries(force.size(), [&](const std::size_t i) { force[i] = drive[i]; });
+  ranks::meet(setting.comm);
+  others.field.levels->solve(force.data(), work.data(), careful);
+  std::vector<double> speeds(mass.n_elements);
+  for_slots(others.field, work,
+            [&](const std::size_t part, const unsigned int slot, const double speed) {
+              speeds[others.owners[part]] += others.field.diagonal_entry(part, slot) * std::abs(speed);
+            });
+  for (std::size_t e = 0; e < speeds.size(); ++e) {
+    const unsigned int n = laplacian.values.size(e);
+    double *const matrix = laplacian.values.matrix(e);
+    for (std::size_t k = 0; k < packed_size(n); ++k)
+      matrix[k] *= ratio(speeds[e], traces[e]);
+    // An element whose field is all fixed would leave its pressure free.
+    for (unsigned int slot = 0; slot < n; ++slot) {
+      double &entry = laplacian.diagonal_entry(e, slot);
+      entry = entry == 0 ? mass.diagonal_entry(e, slot) : entry * (leaks[e] > open ? 2 : 1);
+    }
+  }
+  pin_free_motions(laplacian, others.pieces, {1, [](Index, double *value) { *value = 1; }, 1});
+}
+
+void PressureBlock::setup(const Others &others, const BigVector<Center> &centers,
+                          const std::vector<unsigned int> &labels) {
+  gradient.close();
+  if (!mass.levels) {
+    work.resize(setting.n_owned);
+    mass.pattern.centers = laplacian.pattern.centers = centers;
+    const std::vector<unsigned int> pieces = others.pieces.of_owned(mass.pattern);
+    for (unsigned int i = 0; i < pieces.size(); ++i)
+      if (const Index dof = setting.first + i;
+          pieces[i] != invalid && others.nodes.is_in_constant(dof, others.nodes.component(dof)))
+        constant.push_back({i, pieces[i]});
+  }
+  mass.factorize(labels);
+  BigVector<double> force;
+  const std::vector<double> leaks = find_leaks(others, force);
+  weigh_constants(others, force, leaks);
+  if (!has_laplacian)
+    return;
+  weigh_laplacian(others, leaks);
+  laplacian.factorize(labels);
+}
+
+double PressureBlock::solve(const double *r, double *p) {
+  const std::size_t n = setting.n_owned, n_pieces = weights.size();
+  mass.levels->solve(r, p, rough);
+  if (has_laplacian)
+    laplacian.levels->solve(r, work.data(), rough);
+  for_entries(n, [&](const std::size_t i) { p[i] = -p[i] - (has_laplacian ? work[i] : 0); });
+
+  std::vector<double> sums(n_pieces);
+  for (const auto &[dof, piece] : constant)
+    sums[piece] += compliances[piece] > 0 ? r[dof] * compliances[piece]
+                                          : p[dof] * mass.diagonal[dof] / weights[piece];
+  ranks::reduce(sums.data(), n_pieces, MPI_SUM, setting.comm);
+  for (const auto &[dof, piece] : constant)
+    p[dof] -= sums[piece];
+  return std::abs(global_dot(r, p, n, setting.comm));
+}
+} // namespace robindd::internal
