@@ -56,7 +56,9 @@ void DefinitePart::factor() {
 
 void DefinitePart::raise() {
   was_raised = false;
-  std::vector<unsigned int> rows;
+  std::vector<unsigned int> &rows = soft_rows;
+  rows.clear();
+  soft_modes.clear();
   for (unsigned int i = 0; i < n; ++i)
     if (remaining[i] > -HUGE_VAL)
       rows.push_back(i);
@@ -81,6 +83,12 @@ void DefinitePart::raise() {
       for (std::size_t b = 0; b < rows.size(); ++b)
         matrix[rows[a] * n + rows[b]] -= modes.eigenvalues()[k] * (mode[a] * mode[b]) / scale(a, b);
   }
+  // What is as near to zero as a negative eigenvalue is may be there by chance.
+  const double least = std::max(10 * eigenvalue_rounding, -10 * modes.eigenvalues()[0]);
+  for (Eigen::Index k = 0; k < schur.rows(); ++k)
+    for (std::size_t a = 0; a < rows.size() && modes.eigenvalues()[k] > least; ++a)
+      soft_modes.push_back(modes.eigenvectors()(a, k) *
+                           std::sqrt(weights[rows[a]] / modes.eigenvalues()[k]));
 }
 
 void DefinitePart::divide_by_factor(double *load) {
@@ -91,6 +99,8 @@ void DefinitePart::divide_by_factor(double *load) {
     load[k] = work[pivots[k]] / column[pivots[k]];
     add_multiple(work.data(), -load[k], column, n);
   }
+  for (std::size_t k = 0; k < soft_modes.size(); ++k)
+    load[pivots.size() + k / soft_rows.size()] += soft_modes[k] * work[soft_rows[k % soft_rows.size()]];
 }
 
 bool raise_elements(SymmetricSum &sum, BlockSum &rest) {

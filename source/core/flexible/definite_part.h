@@ -26,8 +26,8 @@ public:
   double operator()(const unsigned int i, const unsigned int j) const { return matrix[i * n + j]; }
   const double *entries() const { return matrix.data(); }
 
-  /// Replaces a load by the inverse of the factor times it, filled up with zeros. The square of that
-  /// is the load's energy if the rows of the small pivots are held.
+  /// Replaces a load by the inverse of a factor times it, filled up with zeros. The square of that
+  /// is the load's energy without the modes that cost nothing.
   void divide_by_factor(double *load);
 
 private:
@@ -38,6 +38,9 @@ private:
   /// The factor's columns, in the matrix's order of rows, and the row of each one's pivot.
   std::vector<double> columns;
   std::vector<unsigned int> pivots;
+  /// The other rows, and by columns the modes of their Schur complement that have the energy 1.
+  std::vector<unsigned int> soft_rows;
+  std::vector<double> soft_modes;
   std::vector<double> work;
 
   void symmetrize();
