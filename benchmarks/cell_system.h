@@ -7,7 +7,7 @@
 namespace benchmark {
 /// What the unknowns are. `mixed` has a cell's lowest-order fluxes and then its pressure, with the
 /// matrix [A, -B^T; -B, 0].
-enum class Space { flux, mixed, edge, nodal };
+enum class Space { flux, mixed, edge, nodal, taylor_hood };
 
 /// A problem as cell matrices: the common starting point of every solver.
 /// Every rank holds all of it.
@@ -32,6 +32,9 @@ struct CellSystem {
   std::vector<double> outflows;
   /// For edges, by cell: each unknown is the circulation from the first vertex to the second.
   std::vector<std::array<unsigned int, 2>> edges;
+  /// The shape functions of a pressure; and for Taylor-Hood their mass matrix, by cell.
+  std::vector<unsigned int> pressures;
+  std::vector<double> pressure_masses;
   /// The assembled load.
   std::vector<double> load;
 

@@ -10,8 +10,10 @@ namespace benchmark {
 namespace {
 template <int dim>
 Space space_of(const dealii::FiniteElement<dim> &fe) {
-  if (fe.n_components() != dim)
-    return fe.n_components() == 1 ? Space::nodal : Space::mixed;
+  if (fe.n_components() == 1)
+    return Space::nodal;
+  if (fe.n_components() > dim)
+    return fe.conforms(dealii::FiniteElementData<dim>::H1) ? Space::taylor_hood : Space::mixed;
   return fe.conforming_space == dealii::FiniteElementData<dim>::Hcurl ? Space::edge : Space::flux;
 }
 
@@ -59,6 +61,16 @@ private:
   std::vector<Edge> corners;
   std::optional<dealii::FEValues<dim>> values;
 };
+
+template <int dim>
+void append_pressure_mass(const dealii::FEValues<dim> &values, CellSystem &system) {
+  for (const unsigned int i : system.pressures)
+    for (const unsigned int j : system.pressures) {
+      double &mass = system.pressure_masses.emplace_back();
+      for (const unsigned int q : values.quadrature_point_indices())
+        mass += values.shape_value(i, q) * values.shape_value(j, q) * values.JxW(q);
+    }
+}
 } // namespace
 
 template <int dim>
@@ -90,6 +102,12 @@ void DiscreteProblem<dim>::assemble() {
   std::optional<EdgeFinder<dim>> edges;
   if (system.space == Space::edge)
     edges.emplace(fe);
+  for (unsigned int i = 0; i < n && fe.n_components() > dim; ++i)
+    if (fe.get_nonzero_components(i)[dim])
+      system.pressures.push_back(i);
+  dealii::FEValues<dim> values(robindd::linear_mapping(fe), fe,
+                               robindd::gauss_rule<dim>(system.simplex, fe.degree),
+                               dealii::update_values | dealii::update_JxW_values);
   problem.assemble([&](const auto &cell, const auto &local) {
     cells.push_back(cell);
     cell->get_dof_indices(dofs);
@@ -112,6 +130,10 @@ void DiscreteProblem<dim>::assemble() {
       system.outflows.push_back(std::copysign(1., -local.matrix(n - 1, i)));
     if (edges)
       edges->append(cell, system.edges);
+    if (system.space == Space::taylor_hood) {
+      values.reinit(cell);
+      append_pressure_mass(values, system);
+    }
     for (const unsigned int v : cell->vertex_indices())
       system.cell_vertices.push_back(cell->vertex_index(v));
   });
@@ -168,9 +190,10 @@ void DiscreteProblem<dim>::find_reference() {
 
 template <int dim>
 double DiscreteProblem<dim>::energy(Vector x) const {
-  for (std::size_t c = 1; system.space == Space::mixed && c <= system.n_cells; ++c)
-    if (const int pressure = system.dofs[c * system.dofs_per_cell - 1]; pressure >= 0)
-      x(dof_of_unknown[pressure]) = 0;
+  for (std::size_t c = 0; c < system.n_cells; ++c)
+    for (const unsigned int i : system.pressures)
+      if (const int pressure = system.dofs[c * system.dofs_per_cell + i]; pressure >= 0)
+        x(dof_of_unknown[pressure]) = 0;
   return std::abs(x * residual(Vector(x.size()), x));
 }
 

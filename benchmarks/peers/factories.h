@@ -13,4 +13,5 @@ std::unique_ptr<Peer> make_bddc(const CellSystem &system, MPI_Comm comm);
 std::unique_ptr<Peer> make_bddc_adaptive(const CellSystem &system, MPI_Comm comm);
 std::unique_ptr<Peer> make_cholesky(const CellSystem &system, MPI_Comm comm);
 std::unique_ptr<Peer> make_ml(const CellSystem &system, MPI_Comm comm);
+std::unique_ptr<Peer> make_block_ml(const CellSystem &system, MPI_Comm comm);
 } // namespace benchmark

@@ -230,7 +230,6 @@ TEST(ElementSolver, NamesMisuse) {
   expect_refusal("call setup() first", [&] { solver.solve(x, {0, 0, 0}); });
   expect_refusal("element 0 has the index 3", [&] { solver.add_element({3}, {1}); });
   expect_refusal("has 2 unknowns", [&] { solver.add_element({0, 1}, {1, 0, 1}); });
-  expect_refusal("not symmetric", [&] { solver.add_element({0, 1}, {2, 1, 0, 2}); });
   expect_refusal("not finite", [&] { solver.add_element({0}, {NAN}); });
   solver.constrain(0, 1);
   solver.constrain(2, std::sin(M_PI));

@@ -7,6 +7,7 @@
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/grid/grid_generator.h>
+#include <deal.II/hp/fe_values.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/lac/sparse_direct.h>
@@ -59,8 +60,18 @@ public:
     dof_handler.distribute_dofs(fe);
     if (!blocks.empty())
       DoFRenumbering::component_wise(dof_handler, blocks);
-    owned = dof_handler.locally_owned_dofs();
-    relevant = DoFTools::extract_locally_relevant_dofs(dof_handler);
+    find_index_sets();
+  }
+
+  /// `choose` picks the element for a cell's center.
+  CellProblem(const Triangulation<dim> &triangulation, const hp::FECollection<dim> &elements,
+              const std::function<unsigned int(const Point<dim> &)> &choose)
+      : comm(internal::comm_of(triangulation)), dof_handler(triangulation) {
+    for (const Cell &cell : dof_handler.active_cell_iterators())
+      if (cell->is_locally_owned() && elements.size() > 1)
+        cell->set_active_fe_index(choose(cell->center()));
+    dof_handler.distribute_dofs(elements);
+    find_index_sets();
   }
 
   static std::vector<types::global_dof_index> dofs_of(const Cell &cell) {
@@ -73,7 +84,7 @@ public:
   /// whose centres are `essential`.
   void constrain(const std::function<bool(const Point<dim> &)> &essential, const double size) {
     internal::reinit(constraints, owned, relevant);
-    if (dof_handler.get_triangulation().has_hanging_nodes())
+    if (dof_handler.get_triangulation().has_hanging_nodes() || dof_handler.has_hp_capabilities())
       DoFTools::make_hanging_node_constraints(dof_handler, constraints);
     std::vector<types::global_dof_index> dofs(dof_handler.get_fe().n_dofs_per_face());
     for (const Cell &cell : dof_handler.active_cell_iterators())
@@ -90,17 +101,21 @@ public:
 
   /// Starts the cells anew. `integrate` adds to a matrix and load of zeros.
   void assemble(const std::function<void(const FEValues<dim> &, CellSystem &)> &integrate) {
-    const FiniteElement<dim> &fe = dof_handler.get_fe();
-    const unsigned int n = fe.n_dofs_per_cell();
-    FEValues<dim> values(linear_mapping(fe), fe, gauss_rule<dim>(is_simplex(fe), fe.degree + 1),
-                         update_values | update_gradients | update_quadrature_points |
-                             update_JxW_values);
+    const hp::FECollection<dim> &elements = dof_handler.get_fe_collection();
+    hp::QCollection<dim> rules;
+    for (unsigned int k = 0; k < elements.size(); ++k)
+      rules.push_back(gauss_rule<dim>(is_simplex(elements[k]), elements[k].degree + 1));
+    const hp::MappingCollection<dim> mapping(linear_mapping(elements[0]));
+    hp::FEValues<dim> values(mapping, elements, rules,
+                             update_values | update_gradients | update_quadrature_points |
+                                 update_JxW_values);
     cells.clear();
     for (const Cell &cell : dof_handler.active_cell_iterators())
       if (cell->is_locally_owned()) {
+        const unsigned int n = cell->get_fe().n_dofs_per_cell();
         values.reinit(cell);
         cells.push_back({cell, FullMatrix<double>(n, n), Vector<double>(n)});
-        integrate(values, cells.back());
+        integrate(values.get_present_fe_values(), cells.back());
       }
   }
 
@@ -136,11 +151,14 @@ public:
     return x;
   }
 
-  /// Every rank factors the whole matrix. Only the owned entries meet the constraints.
-  Vector<double> umfpack_solution() const {
+  /// Every rank factors the whole matrix. Only the owned entries meet the constraints. A spring holds
+  /// the unknown `pinned`, for a matrix that is singular.
+  Vector<double> umfpack_solution(const std::optional<types::global_dof_index> pinned = {}) const {
     SparsityPattern pattern;
     SparseMatrix<double> matrix;
     Vector<double> x = assemble_whole(pattern, matrix);
+    if (pinned)
+      matrix.add(*pinned, *pinned, -1);
     SparseDirectUMFPACK().solve(matrix, x);
 
     for (const auto &line : constraints.get_lines()) {
@@ -182,6 +200,11 @@ public:
   }
 
 private:
+  void find_index_sets() {
+    owned = dof_handler.locally_owned_dofs();
+    relevant = DoFTools::extract_locally_relevant_dofs(dof_handler);
+  }
+
   void sum_over_ranks(DynamicSparsityPattern &couplings, SparsityPattern &pattern,
                       SparseMatrix<double> &matrix) const {
     std::vector<double> own;

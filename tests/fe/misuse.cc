@@ -71,10 +71,16 @@ TEST_F(Misuse, ASecondSetUpWithOtherConstraints) {
   expect_refusal("make a new solver", [&] { problem.solve_with(*solver); });
 }
 
-TEST_F(Misuse, BoundaryValuesThatChangeAfterTheirCells) {
-  problem.hand_to(fresh());
-  problem.constraints.set_inhomogeneity(0, 5);
-  expect_refusal("two different constraints", [&] { solver->setup(); });
+TEST_F(Misuse, ASolveWithOtherConstraints) {
+  ready();
+  problem.constrain([](const Point<2> &center) { return center[0] > 1e-9; }, 1);
+  problem.constraints.close();
+  expect_refusal("only the values may change", [&] { solver->solve(x); });
+}
+
+TEST_F(Misuse, AToleranceThatWasMeantToBeAbsolute) {
+  control.set_tolerance(1);
+  expect_refusal("'absolute'", [&] { ready().solve(x); });
 }
 
 TEST_F(Misuse, AMissingCellIsNamedAndMayStillBeAdded) {
@@ -103,9 +109,13 @@ TEST_F(Misuse, AMatrixOrLoadOfTheWrongSize) {
                  [&] { fresh().add_cell(first.cell, first.matrix, Vector<double>(4)); });
 }
 
-TEST_F(Misuse, AMatrixThatIsNotSymmetricOrNotFinite) {
+TEST_F(Misuse, AMatrixThatIsNotSymmetricForMinres) {
   first.matrix(0, 1) += 1;
+  data.method = Method::minres;
   expect_refusal("not symmetric", [&] { ready(); });
+}
+
+TEST_F(Misuse, AMatrixThatIsNotFinite) {
   first.matrix(0, 1) = NAN;
   expect_refusal("not finite", [&] { ready(); });
 }
@@ -153,7 +163,7 @@ TEST_F(Misuse, NoUnknownsOrAnElementThatDoesNotConform) {
   const auto construct = [&] { const Solver<2> unfit(dof_handler, none, control); };
   expect_refusal("call distribute_dofs() first", construct);
   dof_handler.distribute_dofs(FE_DGQ<2>(1));
-  expect_refusal("cannot use FE_DGQ<2>(1)", construct);
+  expect_refusal("cannot use FE_DGQ<2>(1): discontinuous Galerkin", construct);
   dof_handler.distribute_dofs(FESystem<2>(FE_Q<2>(2), 2, FE_DGQ<2>(1), 1));
   expect_refusal("cannot use FESystem", construct);
 }

@@ -53,7 +53,7 @@ def turned(cell, dim, rng):
     return [cell[flips ^ sum(bit << axis for bit, axis in zip(corner, axes))] for corner in corners(dim)]
 
 
-def write_mesh(path, shape, n, seed=0, distortion=0.15, structured=False, names=SIDES):
+def write_mesh(path, shape, n, seed=0, distortion=0.15, structured=False, names=SIDES, move=lambda *x: x):
     """The boundaries are 1 to 6; the materials are 1 and 2, at random. Returns the keys that select the mesh."""
     dim, simplex = SHAPES[shape]
     rng = random.Random(seed)
@@ -70,6 +70,7 @@ def write_mesh(path, shape, n, seed=0, distortion=0.15, structured=False, names=
         if len(face) == (dim if simplex else 1 << dim - 1):
             elements.append((dim - 1, side + 1, face))
     elements += [(dim, rng.randint(1, 2), cell) for cell in cells]
+    elements = [(*kind, [move(*point) for point in points]) for *kind, points in elements]
     write_msh(path, elements, [(dim - 1, side + 1, names[side]) for side in range(2 * dim)])
     return {"Dimension": dim, "Mesh/Source": "file", "Mesh/File name": path.name}
 
@@ -87,6 +88,19 @@ def write_msh(path, elements, groups):
     for name, rows in sections.items():
         lines += [f"${name}", str(len(rows)), *(" ".join(map(str, row)) for row in rows), f"$End{name}"]
     path.write_text("\n".join(lines) + "\n", encoding="utf-8", errors="surrogateescape")
+
+
+def write_ring(path, n):
+    """Triangles between the circles `inner` and `outer`, of radii 1 and 2, with 8 n sides each."""
+    def at(i, j):
+        angle = 2 * math.pi * (j % (8 * n)) / (8 * n)
+        return (1 + i / n) * math.cos(angle), (1 + i / n) * math.sin(angle)
+
+    elements = [(1, 1 + side, [at(side * n, j), at(side * n, j + 1)]) for side in (0, 1) for j in range(8 * n)]
+    elements += [(2, 1, [at(i, j), at(i + 1, j + 1), at(i + k, j + 1 - k)])
+                 for i, j, k in itertools.product(range(n), range(8 * n), (0, 1))]
+    write_msh(path, elements, [(1, 1, "inner"), (1, 2, "outer")])
+    return {"Mesh/Source": "file", "Mesh/File name": path.name}
 
 
 def box(shape, cells):

@@ -131,6 +131,11 @@ class Rates(ProgramTest):
         for shape, degrees in ("triangles", [2]), ("quadrilaterals", [2, 3, 4]), ("hexahedra", [2, 3]):
             self.check_all_meshes("stokes", shape, degrees)
 
+    def test_taylor_hood(self):
+        for shape, degree, n in ("triangles", 2, 4), ("quadrilaterals", 3, 2), ("tetrahedra", 2, 2):
+            mesh = write_mesh(self.directory / "mesh.msh", shape, n)
+            self.check("stokes", shape, degree, {**mesh, "Problem/stokes/Element": "taylor-hood"}, 3)
+
 
 if __name__ == "__main__":
     unittest.main()

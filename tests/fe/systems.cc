@@ -1,0 +1,178 @@
+// Taylor-Hood, hp and non-symmetric systems with each kind of constraint, against UMFPACK.
+
+// First, because deal.II's Assert macro breaks it.
+#include <gmock/gmock.h>
+
+#include "flow_problem.h"
+
+#include <deal.II/distributed/shared_tria.h>
+#include <deal.II/fe/fe_dgp.h>
+#include <deal.II/fe/fe_nothing.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_q_dg0.h>
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/fe_system.h>
+
+namespace robindd::test {
+namespace {
+constexpr double accuracy = 1e-6;
+
+enum class Pressure { none, continuous, discontinuous };
+
+struct Kind {
+  const char *name;
+  Pressure pressure;
+  bool is_hp;
+  Physics physics;
+};
+
+const std::array<Kind, 9> kinds = {{
+    {"TaylorHood", Pressure::continuous, false, {}},
+    {"Discontinuous", Pressure::discontinuous, false, {}},
+    {"Convection", Pressure::none, false, {20, 1}},
+    {"Oseen", Pressure::continuous, false, {20, 0, false, 1}},
+    {"NewtonDiscontinuous", Pressure::discontinuous, false, {10, 0, true}},
+    {"HpElasticity", Pressure::none, true, {}},
+    {"HpTaylorHood", Pressure::continuous, true, {0, 100}},
+    {"HpDiscontinuous", Pressure::discontinuous, true, {}},
+    {"HpNewton", Pressure::continuous, true, {10, 0, true}},
+}};
+
+template <int dim>
+hp::FECollection<dim> elements_of(const Pressure pressure, const bool is_hp = false) {
+  hp::FECollection<dim> elements;
+  for (unsigned int k = 2; k <= (is_hp ? 3 : 2); ++k)
+    if (pressure == Pressure::none)
+      elements.push_back(FESystem<dim>(FE_Q<dim>(k - 1), dim));
+    else if (pressure == Pressure::continuous)
+      elements.push_back(FESystem<dim>(FE_Q<dim>(k), dim, FE_Q<dim>(k - 1), 1));
+    else
+      elements.push_back(FESystem<dim>(FE_Q<dim>(k), dim, FE_DGP<dim>(k - 1), 1));
+  return elements;
+}
+
+template <int dim>
+typename Solver<dim>::AdditionalData several_subdomains(const Method method = Method::gmres) {
+  typename Solver<dim>::AdditionalData data;
+  data.n_subdomains = 7;
+  data.method = method;
+  return data;
+}
+
+/// The tolerance lies a hundred times below the default, with which 120 steps are promised.
+template <int dim>
+void expect_solves(const FlowProblem<dim> &problem, const Method method = Method::gmres) {
+  SolverControl control(120, 1e-10, false, false);
+  Solver<dim> solver(problem.dof_handler, problem.constraints, control,
+                     several_subdomains<dim>(method));
+  EXPECT_LT(problem.error_of(problem.solve_with(solver), solver), accuracy);
+  if (getenv("STEPS")) printf("steps %u\n", control.last_step());
+}
+
+template <int dim>
+void expect_solves(const hp::FECollection<dim> &elements, const Walls walls,
+                   const Physics &physics = {}, const Method method = Method::gmres) {
+  parallel::distributed::Triangulation<dim> triangulation(MPI_COMM_WORLD);
+  expect_solves(FlowProblem<dim>(make_walls(triangulation, walls), elements, physics), method);
+}
+
+class SystemsAnyRanks : public testing::TestWithParam<std::tuple<std::size_t, Walls>> {
+protected:
+  const Kind &kind = kinds[std::get<0>(GetParam())];
+  const Walls walls = std::get<1>(GetParam());
+};
+
+std::string name_of(const testing::TestParamInfo<SystemsAnyRanks::ParamType> &info) {
+  return kinds[std::get<0>(info.param)].name +
+         std::string(std::array{"Open", "Slip", "Periodic", "Closed",
+                                "Curved"}[int(std::get<1>(info.param))]);
+}
+
+TEST_P(SystemsAnyRanks, AgreeWithUmfpack) {
+  expect_solves(elements_of<2>(kind.pressure, kind.is_hp), walls, kind.physics);
+}
+
+TEST_P(SystemsAnyRanks, AgreeWithUmfpackIn3D) {
+  expect_solves(elements_of<3>(kind.pressure, kind.is_hp), walls, kind.physics);
+}
+
+INSTANTIATE_TEST_SUITE_P(All, SystemsAnyRanks,
+                         testing::Combine(testing::Range<std::size_t>(0, kinds.size()),
+                                          testing::Values(Walls::open, Walls::slip, Walls::periodic,
+                                                          Walls::closed, Walls::curved)),
+                         name_of);
+
+TEST(TaylorHoodAnyRanks, SolvesWithDirectBlocks) {
+  expect_solves(elements_of<2>(Pressure::continuous), Walls::closed, {}, Method::direct);
+}
+
+TEST(TaylorHoodAnyRanks, SolvesWhereTheMassOutweighsTheViscosity) {
+  for (const Walls walls : {Walls::open, Walls::closed})
+    expect_solves(elements_of<2>(Pressure::continuous), walls, {0, 1e7});
+}
+
+TEST(TaylorHoodAnyRanks, SolvesWithAViscosityThatJumpsByAMillion) {
+  expect_solves(elements_of<2>(Pressure::continuous), Walls::open, {0, 0, false, -1, 1e6});
+}
+
+TEST(TaylorHoodAnyRanks, SolvesWithAPressureThatTheUserHasPinned) {
+  parallel::distributed::Triangulation<2> triangulation(MPI_COMM_WORLD);
+  FlowProblem<2> problem(make_walls(triangulation, Walls::closed),
+                         elements_of<2>(Pressure::continuous));
+  AffineConstraints<double> closed;
+  closed.copy_from(problem.constraints);
+  internal::reinit(problem.constraints, problem.owned, problem.relevant);
+  problem.constraints.merge(closed);
+  // The first vertex has the velocities 0 and 1.
+  if (problem.relevant.is_element(2))
+    problem.constraints.add_line(2);
+  problem.constraints.close();
+  expect_solves(problem);
+}
+
+template <int dim>
+void expect_solves_on_simplices(const Physics &physics) {
+  Triangulation<dim> serial;
+  GridGenerator::subdivided_hyper_cube_with_simplices(serial, dim == 2 ? 12 : 4);
+  GridTools::distort_random(0.15, serial);
+  for (const auto &face : serial.active_face_iterators())
+    if (face->at_boundary() && face->center()[0] > 1 - 1e-9)
+      face->set_boundary_id(1);
+  parallel::shared::Triangulation<dim> shared(
+      MPI_COMM_WORLD, Triangulation<dim>::none, false,
+      parallel::shared::Triangulation<dim>::partition_zorder);
+  shared.copy_triangulation(serial);
+  expect_solves(FlowProblem<dim>(
+      shared, hp::FECollection<dim>(FESystem<dim>(FE_SimplexP<dim>(2), dim, FE_SimplexP<dim>(1), 1)),
+      physics));
+}
+
+TEST(TaylorHoodAnyRanks, SolvesOnTrianglesAndTetrahedra) {
+  for (const Physics &physics : {Physics(), Physics{10, 0, true}}) {
+    expect_solves_on_simplices<2>(physics);
+    expect_solves_on_simplices<3>(physics);
+  }
+}
+
+TEST(HpAnyRanks, LeavesOutTheCellsOfFENothing) {
+  hp::FECollection<2> elements = elements_of<2>(Pressure::continuous, true);
+  elements.push_back(FESystem<2>(FE_Nothing<2>(), 2, FE_Nothing<2>(), 1));
+  expect_solves(elements, Walls::open);
+}
+
+TEST(NonSymmetricAnyRanks, SaysWhyTheStepsRanOut) {
+  parallel::distributed::Triangulation<2> triangulation(MPI_COMM_WORLD);
+  const FlowProblem<2> problem(make_walls(triangulation, Walls::open),
+                               elements_of<2>(Pressure::none), {3000});
+  SolverControl control(30, 1e-8, false, false);
+  Solver<2> solver(problem.dof_handler, problem.constraints, control);
+  EXPECT_THAT([&] { problem.solve_with(solver); },
+              testing::ThrowsMessage<SolverControl::NoConvergence>(testing::HasSubstr("Peclet")));
+}
+
+TEST(IndefiniteCellsAnyRanks, AreTakenIfTheirSumIsDefinite) {
+  for (const Pressure pressure : {Pressure::none, Pressure::continuous})
+    expect_solves(elements_of<2>(pressure), Walls::closed, {0, -12});
+}
+} // namespace
+} // namespace robindd::test

@@ -1,0 +1,99 @@
+"""Taylor-Hood, slip walls, forces and means, against flows that are known in closed form."""
+
+import itertools
+import math
+import unittest
+
+from harness import ProgramTest, problem
+from meshes import SHAPES, SIDES, box, write_mesh, write_ring
+
+TIGHT = {"Solver/Tolerance": 1e-10, "Decomposition/Subdomains": 6}
+ELEMENTS = [(shape, element) for shape in SHAPES for element in ("discontinuous", "taylor-hood")
+            if (shape, element) != ("tetrahedra", "discontinuous")]
+SIZES = {"triangles": 8, "quadrilaterals": 3, "tetrahedra": 3, "hexahedra": 1}
+
+
+def slope(x, y, *rest):
+    return 0.8 * x - 0.6 * y, 0.6 * x + 0.8 * y, *rest
+
+
+class Stokes(ProgramTest):
+    def mesh(self, shape, **options):
+        return write_mesh(self.directory / "mesh.msh", shape, SIZES[shape], **options)
+
+    def test_a_film_on_a_slope_with_a_free_surface(self):
+        speed = "((0.8*y - 0.6*x) - (0.8*y - 0.6*x)^2/2)"
+        for (shape, element), ranks in zip(ELEMENTS, itertools.cycle([1, 2, 3])):
+            rest = "; 0" * (SHAPES[shape][0] - 2)
+            u = f"0.8*{speed}; 0.6*{speed}{rest}"
+            with self.subTest(shape=shape, element=element, ranks=ranks):
+                summary = self.solve({**self.mesh(shape, move=slope), **TIGHT, **problem("stokes", {
+                    "Element": element, "Viscosity": 2, "Right hand side": f"1.6; 1.2{rest}", "Boundary values": u,
+                    "Slip boundaries": "ymax, zmin" if rest else "ymax", "Exact solution": u})}, ranks)
+                self.assertLess(summary["errors"]["h1"], 1e-7)
+                self.assert_close(summary["mean"]["y"], 0.6 / 3, 1e-7)
+                # The bed carries the weight.
+                self.assert_close(summary["boundary_force"]["ymin"]["x"], 1.6, 1e-6)
+                self.assert_close(summary["boundary_force"]["ymin"]["y"], 1.2, 1e-6)
+
+    def test_fluid_in_a_ring_that_slips_turns_with_the_inner_wall(self):
+        for element, ranks in ("discontinuous", 1), ("taylor-hood", 2):
+            summary = self.solve({**write_ring(self.directory / "ring.msh", 5), **TIGHT, **problem("stokes", {
+                "Element": element, "Boundary values": "-y; x", "Slip boundaries": "outer",
+                "Viscosity": "2 + x/2", "Exact solution": "-y; x"})}, ranks)
+            self.assertLess(summary["errors"]["h1"], 1e-6, element)
+
+    def test_a_torque_needs_a_wall_that_holds_it(self):
+        ring = write_ring(self.directory / "ring.msh", 4)
+        for element in "discontinuous", "taylor-hood":
+            self.assert_fails({**ring, **problem("stokes", {
+                "Element": element, "Slip boundaries": "inner, outer", "Right hand side": "-y; x"})}, "rotation")
+
+    def test_the_walls_carry_the_whole_load(self):
+        for shape, element in ELEMENTS:
+            dim = SHAPES[shape][0]
+            with self.subTest(shape=shape, element=element):
+                forces = self.solve({**self.mesh(shape), **TIGHT, **problem("stokes", {
+                    "Element": element, "Viscosity": "1 + 9*id", "Stress": "symmetric", "Slip boundaries": "xmax",
+                    "Right hand side": "4*y; x*y" + "; -3" * (dim - 2), "Natural boundaries": "ymax"})},
+                    ranks=dim - 1)["boundary_force"]
+                for axis, load in list(zip("xyz", [2, 0.25, -3]))[:dim]:
+                    self.assert_close(math.fsum(forces[side][axis] for side in SIDES[:2 * dim]), load, 1e-7)
+                self.assertLess(abs(forces["xmax"]["y"]) + abs(forces["ymax"]["x"]), 1e-7)
+
+    def test_gravity_does_not_hide_a_slow_flow(self):
+        for shape, element in ELEMENTS:
+            rest = "; 0" * (SHAPES[shape][0] - 2)
+            with self.subTest(shape=shape, element=element):
+                summary = self.solve({**box(shape, 4), "Mesh/Extent": 100, **problem("stokes", {
+                    "Element": element, "Viscosity": 1e-3, "Right hand side": f"0; -9810{rest}",
+                    "Boundary values": f"1e-9*y*(100 - y); 0{rest}"})})
+                self.assert_close(summary["mean"]["x"], 1e-5 / 6, 1e-6)
+                self.assertLess(abs(summary["mean"]["y"]), 1e-12)
+
+    def test_taylor_hood_takes_at_most_120_steps(self):
+        inside = "((x - 0.5)^2 + (y - 0.6)^2 < 0.02)"
+        for shape, cells in ("quadrilaterals", 96), ("triangles", 64), ("tetrahedra", 8):
+            for viscosity in "exp(14*x*y)", f"if({inside}, 1e6, 1)", f"if({inside}, 1e-6, 1)":
+                with self.subTest(shape=shape, viscosity=viscosity):
+                    summary = self.solve({**box(shape, cells), **problem("stokes", {
+                        "Element": "taylor-hood", "Viscosity": viscosity,
+                        "Right hand side": f"0; -{inside}" + "; 0" * (SHAPES[shape][0] - 2)})})
+                    self.assertLessEqual(summary["iterations"], 120)
+
+    def test_refinement_goes_on_beside_a_singularity(self):
+        summary = self.solve({**box("quadrilaterals", 8), "Adaptivity/Unknowns": 30000,
+                              **problem("stokes", {"Boundary values": "id == 3; 0"})})
+        self.assertGreaterEqual(summary["unknowns"], 30000)
+        self.assert_warns(summary, "as small as")
+
+    def test_refusals(self):
+        for keys, words in [({"Slip boundaries": "xmin", "Natural boundaries": "xmin"}, ["Slip boundaries"]),
+                            ({"Slip boundaries": "roof"}, ["Slip boundaries", "roof"]),
+                            ({"Element": "taylor-hood", "Pressure degree": 0}, ["Pressure degree"])]:
+            self.assert_fails(problem("stokes", keys), *words)
+        self.assert_fails({**problem("stokes", {"Element": "taylor-hood"}), "Solver/Method": "minres"}, "Method")
+
+
+if __name__ == "__main__":
+    unittest.main()
