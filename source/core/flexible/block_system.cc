@@ -1,9 +1,7 @@
-#include "flexible/definite_part.h"
 #include "flexible/flexible_refinement.h"
 #include "system/system.h"
 
 #include <robindd/internal/partition.h>
-#include <robindd/internal/simd.h>
 
 namespace robindd::internal {
 namespace {
@@ -44,11 +42,7 @@ public:
     const unsigned int n_parts = first_parts[e + 1] - first_parts[e];
     divide(terms, element, n_parts);
 
-    const unsigned int n = pressures.size();
-    schur.resize(std::size_t(n) * n);
-    for (unsigned int k = 0; k < n; ++k)
-      for (unsigned int l = 0; l < n; ++l)
-        schur[k * n + l] = -element(pressures.functions[k], pressures.functions[l]);
+    pressure.schur.begin(element, pressures);
     add_to_rest(element, pressures, pressures);
     for (unsigned int k = 0; k < n_parts; ++k) {
       add_part(element, parts[k], first_parts[e] + k);
@@ -58,10 +52,9 @@ public:
     }
     if (is_coupled && n_parts > 1)
       is_whole = false;
-    definite.find(n, [&](auto k, auto l) { return schur[k * n + l]; });
-    std::copy_n(definite.entries(), schur.size(), schur.begin());
-    if (!pressure.add(element, terms, pressures, schur))
+    if (!pressure.schur.end(pressures))
       refuse_other_pattern(element);
+    pressure.add_laplacian(element, terms, pressures);
   }
 
   ElementPattern &close(const Ties &) override {
@@ -137,7 +130,7 @@ private:
   std::vector<ElementPart> parts;
   ElementPart pressures;
   DefinitePart definite;
-  std::vector<double> schur, columns, rows;
+  std::vector<double> columns, rows;
 
   bool couples_components(const ElementMatrix &a) const {
     for (unsigned int i = 0; i < a.size; ++i) {
@@ -194,10 +187,10 @@ private:
       is_whole = false;
       rest.add(part.terms, part.terms, [&](auto i, auto j) { return entry(i, j) - definite(i, j); });
     }
-    add_coupling(a, part);
+    add_coupling(a, part, number);
   }
 
-  void add_coupling(const ElementMatrix &a, const ElementPart &part) {
+  void add_coupling(const ElementMatrix &a, const ElementPart &part, const std::size_t number) {
     const std::size_t m = part.size(), n = pressures.size();
     columns.resize(m * n);
     rows.resize(m * n);
@@ -214,15 +207,7 @@ private:
     if (!is_mirrored)
       rest.add(pressures.terms, part.terms,
                [&](auto k, auto i) { return rows[k * m + i] - columns[k * m + i]; });
-
-    for (std::size_t k = 0; k < n; ++k) {
-      definite.divide_by_factor(&columns[k * m]);
-      if (!is_mirrored)
-        definite.divide_by_factor(&rows[k * m]);
-    }
-    for (std::size_t k = 0; k < n; ++k)
-      for (std::size_t l = 0; l < n; ++l)
-        schur[k * n + l] += dot(&(is_mirrored ? columns : rows)[k * m], &columns[l * m], m);
+    pressure.schur.add(part, number, definite, columns.data(), is_mirrored ? nullptr : rows.data());
   }
 
   template <typename Array>

@@ -8,6 +8,8 @@ namespace {
 constexpr unsigned int cycle_length = 150;
 /// Of the levels' solve in each step.
 const double loose = getenv("LOOSE") ? atof(getenv("LOOSE")) : 0.1;
+/// An error that is so many times its scaled residual is hidden from GMRES.
+const double hidden = getenv("HID") ? atof(getenv("HID")) : 10;
 /// Factors in single precision that lose more make a poor preconditioner.
 constexpr double most_loss = 1e-2;
 constexpr unsigned int most_probing_steps = 100;
@@ -44,8 +46,7 @@ double FlexibleRefinement::precondition(const double *r, double *z, const double
     matrix.pressure->gradient.subtract_product(pressure.data(), load.data(), BlockSum::Form::plain);
     r = load.data();
   }
-  const Outcome o = matrix.field.levels->solve(r, z, {tolerance, 20});
-  if (getenv("TRACE")) printf("inner %u %g\n", o.steps, o.residual);
+  matrix.field.levels->solve(r, z, {tolerance, 20});
   const auto [work, own_pressure] = global_sums<2>(n, comm, [&](const std::size_t i, auto &sums) {
     const double d = matrix.field.diagonal[i];
     sums[d < 0] += d < 0 ? -d * z[i] * z[i] : r[i] * z[i];
@@ -89,15 +90,15 @@ double FlexibleRefinement::scale_residual() {
   })[0]);
 }
 
-void FlexibleRefinement::step(const unsigned int k, const double norm, const double *v,
-                              double *out) {
+double FlexibleRefinement::step(const unsigned int k, const double norm, const double *v,
+                                double *out) {
   if (directions.size() == k)
     on_all_ranks(comm, [&] { directions.emplace_back(n); });
   if (k == 0)
     for_entries(n, [&](const std::size_t i) { trial[i] = improvement[i] / norm; });
   for_entries(n, [&](const std::size_t i) { out[i] = v[i] * scales[i]; });
-  if (k > 0)
-    precondition(out, trial.data(), loose);
+  const double energy =
+      k > 0 ? precondition(out, trial.data(), loose) : now.least_error / norm / norm;
   // Rounded before the product, it is only a slightly different preconditioner.
   float *const direction = directions[k].data();
   for_entries(n, [&](const std::size_t i) {
@@ -106,6 +107,7 @@ void FlexibleRefinement::step(const unsigned int k, const double norm, const dou
   });
   subtract_product(trial.data(), out);
   for_entries(n, [&](const std::size_t i) { out[i] *= inverse_scales[i]; });
+  return energy;
 }
 
 void FlexibleRefinement::combine() {
@@ -120,32 +122,47 @@ void FlexibleRefinement::combine() {
   });
 }
 
-bool FlexibleRefinement::cycle(const Goal &goal, const std::function<double()> &unit,
+void FlexibleRefinement::cycle(const Goal &goal, const std::function<double()> &unit,
                                Outcome &outcome) {
   const double first_norm = scale_residual();
-  // GMRES knows only the norm. What that means is taken from the last measurement.
-  double norm = first_norm, error_per_norm = outcome.residual / norm;
+  // GMRES knows only its norm. The energy that a norm of 1 stands for follows the basis vectors,
+  // by their shares in the residual.
+  double last = first_norm, energy_per_square = now.least_error / last / last, of_vector = 0;
+  double scale = unit(), measured = HUGE_VAL;
   unsigned int k = 0;
   const auto control = [&](const double estimate, const bool must_end) {
-    outcome.residual = error_per_norm * estimate;
-    const bool is_last = ++outcome.steps >= goal.max_steps || must_end;
-    if (!is_last && outcome.residual > 0.7 * goal.tolerance && estimate > 1e-14 * first_norm &&
+    const double kept = std::pow(estimate / std::exchange(last, estimate), 2);
+    energy_per_square = kept * energy_per_square + (1 - kept) * of_vector;
+    outcome.residual = estimate * std::sqrt(ratio(energy_per_square, scale));
+    const bool is_last =
+        ++outcome.steps >= goal.max_steps || must_end || estimate <= 1e-14 * first_norm;
+    if (getenv("TRACE")) printf("%u:%.0e ", outcome.steps, outcome.residual);
+    if (!is_last && outcome.residual > 0.7 * goal.tolerance &&
         !(outcome.stopped = !goal.go_on(outcome.steps, outcome.residual / 0.7)))
       return true;
     combine();
     measure(trial.data());
-    norm = scale_residual();
-    outcome.residual = std::sqrt(ratio(now.least_error, unit()));
-    error_per_norm = outcome.residual / estimate;
-    // A true norm far above the estimate calls for a new cycle.
+    scale = unit();
+    outcome.residual = std::sqrt(ratio(now.least_error, scale));
+    if (getenv("TRACE")) printf("\ntrue %g norm %g est %g\n", outcome.residual, scale_residual(), estimate);
+    energy_per_square = now.least_error / estimate / estimate;
+    // A true norm far above the estimate calls for a new cycle, as does an error that it misses.
+    const bool has_fallen = std::exchange(measured, outcome.residual) > 1.4 * outcome.residual;
     return !is_last && !outcome.stopped && outcome.residual > goal.tolerance &&
-           norm < 2 * estimate && estimate > 1e-14 * first_norm &&
+           has_fallen && scale_residual() < 2 * estimate &&
            !(outcome.stopped = !goal.go_on(outcome.steps, outcome.residual));
   };
-  gmres.cycle([&](const double *v, double *out) { step(k++, first_norm, v, out); }, scaled,
-              first_norm, nullptr, control, comm);
+  gmres.cycle([&](const double *v, double *out) { of_vector = step(k++, first_norm, v, out); },
+              scaled, first_norm, nullptr, control, comm);
   for_entries(n, [&](const std::size_t i) { job.x[i] = trial[i]; });
-  return norm < 0.9 * first_norm;
+}
+
+bool FlexibleRefinement::take_plain_step() {
+  if (matrix.pressure == nullptr || now.least_error < std::pow(hidden * scale_residual(), 2))
+    return false;
+  for_entries(n, [&](const std::size_t i) { job.x[i] += improvement[i]; });
+  measure(job.x);
+  return true;
 }
 
 Refinement::Correction FlexibleRefinement::correct(const Goal &goal) {
@@ -158,14 +175,22 @@ Refinement::Correction FlexibleRefinement::correct(const Goal &goal) {
     return makes_solution && now.energy + floor > 0 ? std::max(now.energy, floor) : own_energy;
   };
   Outcome outcome;
-  outcome.residual = std::sqrt(ratio(now.least_error, unit()));
-  for (unsigned int stalls = 0;
-       stalls < 2 && !outcome.stopped && outcome.steps < goal.max_steps &&
-       std::isfinite(outcome.residual) &&
-       (outcome.residual > goal.tolerance ||
-        (goal.must_step && outcome.steps == 0 && outcome.residual > 0)) &&
-       !(outcome.stopped = !goal.go_on(outcome.steps, outcome.residual));)
-    stalls += cycle(goal, unit, outcome) ? 0 : 1;
+  const auto goes_on = [&] {
+    outcome.residual = std::sqrt(ratio(now.least_error, unit()));
+    return !outcome.stopped && outcome.steps < goal.max_steps && std::isfinite(outcome.residual) &&
+           outcome.residual > (goal.must_step && outcome.steps == 0 ? 0 : goal.tolerance) &&
+           !(outcome.stopped = !goal.go_on(outcome.steps, outcome.residual));
+  };
+  for (unsigned int stalls = 0; stalls < 2 && goes_on();) {
+    const double before = now.least_error;
+    if (take_plain_step()) {
+      ++outcome.steps;
+      if (!goes_on())
+        break;
+    }
+    cycle(goal, unit, outcome);
+    stalls += now.least_error < 0.8 * before ? 0 : 1;
+  }
   outcome.reached_goal = outcome.residual <= goal.tolerance;
   outcome.energy = goal.energy > 0 ? goal.energy : unit();
   outcome.residual = std::sqrt(ratio(now.least_error, outcome.energy));

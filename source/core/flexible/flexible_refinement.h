@@ -60,11 +60,13 @@ private:
   void measure(const double *x);
   /// Sets `scaled` from the residual, and returns its norm.
   double scale_residual();
-  /// Step k of a cycle whose residual had this norm.
-  void step(unsigned int k, double norm, const double *v, double *out);
+  /// Step k of a cycle whose residual had this norm. Returns the energy that v calls for.
+  double step(unsigned int k, double norm, const double *v, double *out);
   /// Sets `trial` to x with the cycle's correction so far.
   void combine();
-  /// One cycle. Returns whether it has gained much.
-  bool cycle(const Goal &goal, const std::function<double()> &unit, Outcome &outcome);
+  /// Adds the improvement as it is, if the residual hides it, as a load on a stiff body does. GMRES
+  /// would refuse that step until it had made up for the divergence that comes with it.
+  bool take_plain_step();
+  void cycle(const Goal &goal, const std::function<double()> &unit, Outcome &outcome);
 };
 } // namespace robindd::internal

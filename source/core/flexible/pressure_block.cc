@@ -5,28 +5,23 @@
 
 #include <Eigen/Cholesky>
 
-#include <numeric>
-
 namespace robindd::internal {
 namespace {
 using Form = BlockSum::Form;
-double knob(const char *name, double value) { return getenv(name) ? atof(getenv(name)) : value; }
 
 /// A constant's force above the first share of its terms is no rounding, and above the second it
 /// shows an open boundary.
 constexpr double tight = 1e-9, open = 0.05;
-/// These put the bulk of the pressure's eigenvalues beside the field's, which are 1.
-const double mass_factor = knob("MF", 0.5), laplacian_factor = knob("LF", 3);
-const Goal rough = {knob("ROUGH", 0.3), 20}, careful = {0.03, 20};
+/// With this the Laplacian takes over from the mass matrix where it should, in a channel.
+constexpr double laplacian_factor = 1.5;
+/// The first is met by one pass over the levels.
+const Goal rough = {10, 20}, careful = {0.03, 20};
 
-Setting without_progress(const Setting &whole) {
+/// Its phases are not told.
+Setting scalar_setting(const Setting &whole) {
   Options options = whole.options;
   options.progress = nullptr;
-  return {options, whole.comm, whole.offsets, whole.first, whole.n_owned, {}, whole.n_expected};
-}
-
-SpaceTraits scalar(const ElementSpace &space) {
-  return {SpaceKind::nodal, space.dim};
+  return {options, whole.comm, whole.offsets, whole.first, whole.n_owned, {SpaceKind::nodal, whole.space.dim}, whole.n_expected};
 }
 
 /// Calls `work(element, slot, value)` with the values of an owned vector in a sum's elements.
@@ -58,32 +53,14 @@ Eigen::MatrixXd gradient_form(const std::vector<Center> &positions, const Elemen
 } // namespace
 
 PressureBlock::PressureBlock(const Setting &whole)
-    : gradient(whole), setting(without_progress(whole)), mass(setting, scalar(whole.space)),
-      laplacian(setting, scalar(whole.space)), drive(setting) {}
+    : setting(scalar_setting(whole)), gradient(whole), schur(setting),
+      laplacian(setting, mass.pattern.space), drive(setting) {}
 
 void PressureBlock::open_round() {
   gradient.clear();
   drive.clear();
-  mass.open_round();
+  schur.open_round();
   laplacian.open_round();
-}
-
-bool PressureBlock::add(const ElementMatrix &element, const ElementTerms &terms,
-                        const ElementPart &pressures, std::vector<double> &schur) {
-  const unsigned int n = pressures.size();
-  double trace = 0;
-  for (unsigned int k = 0; k < n; ++k)
-    trace += schur[k * n + k];
-  // A form with the pressure's gradient does not show an element its constant.
-  const bool lacks_constant = std::accumulate(schur.begin(), schur.end(), 0.) < 1e-3 * trace;
-  for (double &entry : schur)
-    entry *= mass_factor;
-  for (unsigned int k = 0; k < n; ++k)
-    schur[k * n + k] *= lacks_constant ? 2 : 1.001;
-  if (!mass.set(element.number, pressures.terms, schur.data(), n))
-    return false;
-  add_laplacian(element, terms, pressures);
-  return true;
 }
 
 void PressureBlock::add_laplacian(const ElementMatrix &a, const ElementTerms &terms,
@@ -92,7 +69,7 @@ void PressureBlock::add_laplacian(const ElementMatrix &a, const ElementTerms &te
   const unsigned int dim = mass.pattern.space.dim, n = pressures.size();
   const unsigned int n_components = n > 0 ? a.unknown(pressures.functions[0]).component : dim;
   const bool can = !positions.empty() && n_components == dim && n > dim;
-  if (!mass.levels)
+  if (!laplacian.levels)
     has_laplacian |= can;
   Eigen::MatrixXd form = Eigen::MatrixXd::Zero(n, n);
   traces.resize(std::max(traces.size(), a.number + 1));
@@ -120,7 +97,7 @@ void PressureBlock::add_laplacian(const ElementMatrix &a, const ElementTerms &te
 void PressureBlock::close() {
   mass.close();
   laplacian.close();
-  has_laplacian = ranks::any(has_laplacian, setting.comm) && knob("LAP", 1);
+  has_laplacian = ranks::any(has_laplacian, setting.comm);
 }
 
 std::vector<double> PressureBlock::find_leaks(const Others &others,
@@ -220,6 +197,7 @@ void PressureBlock::setup(const Others &others, const BigVector<Center> &centers
           pieces[i] != invalid && others.nodes.is_in_constant(dof, others.nodes.component(dof)))
         constant.push_back({i, pieces[i]});
   }
+  schur.add_waiting(others.field);
   mass.factorize(labels);
   BigVector<double> force;
   const std::vector<double> leaks = find_leaks(others, force);

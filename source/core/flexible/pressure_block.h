@@ -1,14 +1,14 @@
 #pragma once
 
-#include "flexible/block_sum.h"
-#include "flexible/element_part.h"
-#include "system/grips.h"
+#include "flexible/element_schur.h"
 
 namespace robindd::internal {
 /// The columns of a shared pressure, and an inverse that resembles that of its Schur complement. It
 /// is a sum of three: of a mass matrix over the viscosity; of a Laplacian, for flow that long walls
 /// or a mass term hold back; and of the one number that belongs to each piece's constant.
 class PressureBlock {
+  const Setting setting;
+
 public:
   explicit PressureBlock(const Setting &whole);
 
@@ -16,9 +16,10 @@ public:
   BlockSum gradient;
 
   void open_round();
-  /// `schur` is the element's own Schur complement, by rows. False as for `SymmetricSum::set()`.
-  [[nodiscard]] bool add(const ElementMatrix &element, const ElementTerms &terms,
-                         const ElementPart &pressures, std::vector<double> &schur);
+  /// Each element goes to both of these.
+  ElementSchur schur;
+  void add_laplacian(const ElementMatrix &element, const ElementTerms &terms,
+                     const ElementPart &pressures);
   /// After the first round. This and the calls after it are collective.
   void close();
 
@@ -45,8 +46,8 @@ public:
   double solve(const double *r, double *p);
 
 private:
-  const Setting setting;
-  SymmetricSum mass, laplacian;
+  SymmetricSum &mass = schur.sum;
+  SymmetricSum laplacian;
   /// It needs the positions of the unknowns.
   bool has_laplacian = false;
   /// The force that a pressure gradient of 1 in every direction would be; and by element, the sum of
@@ -63,8 +64,6 @@ private:
   std::vector<double> compliances, weights;
   BigVector<double> work;
 
-  void add_laplacian(const ElementMatrix &element, const ElementTerms &terms,
-                     const ElementPart &pressures);
   /// Sets `force` to that of the constant, and returns by element the most that it leaves of its
   /// terms in any row.
   std::vector<double> find_leaks(const Others &others, BigVector<double> &force);

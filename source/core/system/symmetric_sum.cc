@@ -31,7 +31,7 @@ void SymmetricSum::append(const ElementTerms &terms, const unsigned int usual_si
 bool SymmetricSum::set(const std::size_t e, const ElementTerms &terms, const double *entries,
                        const unsigned int stride) {
   const unsigned int n = terms.dofs.size();
-  if (!levels)
+  if (!levels && e == n_elements)
     append(terms, stride);
   else if (values.size(e) != n)
     return false;

@@ -29,8 +29,8 @@ public:
   std::optional<SystemSolver> levels;
 
   void open_round();
-  /// Sets the element e, which in the first round is the next. `entries` are by shape function.
-  /// False if it has another size than before.
+  /// Sets the element e, which in the first round is the next, or one that was set to zero.
+  /// `entries` are by shape function. False if it has another size than before.
   [[nodiscard]] bool set(std::size_t e, const ElementTerms &terms, const double *entries,
                          unsigned int stride);
   double &diagonal_entry(const std::size_t e, const unsigned int slot) {
