@@ -32,8 +32,9 @@ struct CellSystem {
   std::vector<double> outflows;
   /// For edges, by cell: each unknown is the circulation from the first vertex to the second.
   std::vector<std::array<unsigned int, 2>> edges;
-  /// The shape functions of a pressure; and for Taylor-Hood their mass matrix, by cell.
-  std::vector<unsigned int> pressures;
+  /// Each shape function's first component, and the shape functions of a pressure.
+  std::vector<unsigned int> components, pressures;
+  /// For Taylor-Hood, by cell: their mass matrix over the viscosity.
   std::vector<double> pressure_masses;
   /// The assembled load.
   std::vector<double> load;

@@ -1,5 +1,7 @@
 #include "discrete_problem.h"
 
+#include "stokes/fluid.h"
+
 #include <robindd/flux_values.h>
 #include <robindd/internal/reference_cell.h>
 
@@ -63,12 +65,12 @@ private:
 };
 
 template <int dim>
-void append_pressure_mass(const dealii::FEValues<dim> &values, CellSystem &system) {
+void append_pressure_mass(const dealii::FEValues<dim> &values, const std::vector<double> &viscosities, CellSystem &system) {
   for (const unsigned int i : system.pressures)
     for (const unsigned int j : system.pressures) {
       double &mass = system.pressure_masses.emplace_back();
       for (const unsigned int q : values.quadrature_point_indices())
-        mass += values.shape_value(i, q) * values.shape_value(j, q) * values.JxW(q);
+        mass += values.shape_value(i, q) * values.shape_value(j, q) * values.JxW(q) / viscosities[q];
     }
 }
 } // namespace
@@ -102,12 +104,15 @@ void DiscreteProblem<dim>::assemble() {
   std::optional<EdgeFinder<dim>> edges;
   if (system.space == Space::edge)
     edges.emplace(fe);
-  for (unsigned int i = 0; i < n && fe.n_components() > dim; ++i)
-    if (fe.get_nonzero_components(i)[dim])
+  for (unsigned int i = 0; i < n; ++i)
+    if (system.components.emplace_back(fe.get_nonzero_components(i).first_selected_component()) == dim)
       system.pressures.push_back(i);
+  std::optional<robindd::Field<dim>> viscosity;
+  if (system.space == Space::taylor_hood)
+    viscosity = problem.input.field("Viscosity", robindd::FieldKind::positive_scalar, "");
   dealii::FEValues<dim> values(robindd::linear_mapping(fe), fe,
-                               robindd::gauss_rule<dim>(system.simplex, fe.degree),
-                               dealii::update_values | dealii::update_JxW_values);
+                               robindd::internal::cell_rule(fe),
+ dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values);
   problem.assemble([&](const auto &cell, const auto &local) {
     cells.push_back(cell);
     cell->get_dof_indices(dofs);
@@ -130,9 +135,9 @@ void DiscreteProblem<dim>::assemble() {
       system.outflows.push_back(std::copysign(1., -local.matrix(n - 1, i)));
     if (edges)
       edges->append(cell, system.edges);
-    if (system.space == Space::taylor_hood) {
+    if (viscosity) {
       values.reinit(cell);
-      append_pressure_mass(values, system);
+      append_pressure_mass(values, viscosity->scalars(values), system);
     }
     for (const unsigned int v : cell->vertex_indices())
       system.cell_vertices.push_back(cell->vertex_index(v));

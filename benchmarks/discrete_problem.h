@@ -19,7 +19,7 @@ public:
   Vector load;
 
   void hand_over(robindd::Solver<dim> &solver) const;
-  /// Relative, in the energy norm; without a pressure, if there is one. The first call finds
+  /// Relative, in the energy norm, and without a pressure. The first call finds
   /// the reference, so that the solver which is timed before it meets cold memory.
   double error(const Vector &solution);
   /// The same for a peer's numbering of the unknowns.

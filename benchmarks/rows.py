@@ -34,9 +34,10 @@ ROWS = {
     "curl_hexahedra": Row("Curl-curl, hexahedra 69³", AMS, tolerance=1e-8),
     "curl_tetrahedra_jumps": Row("Curl-curl with jumps, tetrahedra 54³", AMS, tolerance=3e-7, quick_tries=1),
     "curl_hexahedra_jumps": Row("Curl-curl with jumps, hexahedra 69³", AMS[::-1], tolerance=3e-7, quick_tries=1),
-    "taylor_hood_quadrilaterals": Row("Taylor–Hood, quadrilaterals 256²", ["block-ml"]),
+    "taylor_hood_quadrilaterals": Row("Taylor–Hood, quadrilaterals 256²", ["block-ml"], tolerance=1e-8),
     "taylor_hood_hexahedra": Row("Taylor–Hood, hexahedra 24³", ["block-ml"]),
     "taylor_hood_tetrahedra": Row("Taylor–Hood, tetrahedra 24³", ["block-ml"]),
+    "taylor_hood_sinker": Row("Taylor–Hood, a stiff ball, hexahedra 20³", ["block-ml"]),
     # These have no peer, and are timed only beside another build.
     "stokes": Row("Stokes 16³", []),
     "stokes_large": Row("Stokes 26³", []),

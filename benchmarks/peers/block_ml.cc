@@ -11,7 +11,6 @@
 namespace benchmark {
 namespace {
 using BlockVector = Trilinos::MPI::BlockVector;
-double knob(const char *name, double value) { return getenv(name) ? atof(getenv(name)) : value; }
 
 /// The cells' unknowns, with -1 for those of the other block.
 std::vector<int> block_dofs(const CellSystem &system, const bool of_pressure) {
@@ -23,7 +22,7 @@ std::vector<int> block_dofs(const CellSystem &system, const bool of_pressure) {
   return dofs;
 }
 
-/// Without the zeros, so that multigrid sees the velocity's components apart.
+/// Without the zeros.
 template <typename Entry>
 void fill_block(Trilinos::SparseMatrix &matrix, const CellSystem &system, const Numbering &rows,
                 const Numbering &columns, const Entry &entry) {
@@ -42,7 +41,7 @@ void fill_block(Trilinos::SparseMatrix &matrix, const CellSystem &system, const 
 }
 
 /// GMRES with the block triangular preconditioner of deal.II's step-32 and ASPECT, in its cheap form:
-/// one V-cycle of ML for the velocity, and one incomplete solve with the pressure's mass matrix.
+/// one V-cycle of ML for the velocity's components apart, and one incomplete solve with the pressure's mass matrix.
 class BlockMlPeer : public Peer {
 public:
   BlockMlPeer(const CellSystem &system, MPI_Comm comm)
@@ -55,6 +54,10 @@ public:
       return system.matrices[(c * n + i) * n + j];
     };
     fill_block(viscous, system, velocities, velocities, entry);
+    fill_block(apart, system, velocities, velocities,
+               [&](const std::size_t c, const std::size_t i, const std::size_t j) {
+                 return system.components[i] == system.components[j] ? entry(c, i, j) : 0;
+               });
     fill_block(gradient, system, velocities, pressures, entry);
     fill_block(divergence, system, pressures, velocities, entry);
     std::vector<std::size_t> places(n);
@@ -72,11 +75,10 @@ public:
 
   void setup() override {
     Trilinos::PreconditionAMG::AdditionalData data;
-    data.higher_order_elements = knob("HO", 1);
-    data.smoother_sweeps = knob("SW", 2);
-    data.aggregation_threshold = knob("TH", 0.02);
-    if (knob("GS", 0)) data.smoother_type = "symmetric Gauss-Seidel";
-    multigrid.initialize(viscous, data);
+    // These two and the factor of the mass matrix were the fastest of those tried.
+    data.smoother_sweeps = 1;
+    data.aggregation_threshold = 0.04;
+    multigrid.initialize(apart, data);
     mass_inverse.initialize(mass);
   }
 
@@ -90,7 +92,7 @@ public:
     dealii::SolverControl control(5 * max_steps, tolerance * load.l2_norm(), false, false);
     unknowns = 0;
     try {
-      dealii::SolverFGMRES<BlockVector>(control, dealii::SolverFGMRES<BlockVector>::AdditionalData(knob("RS", 50)))
+      dealii::SolverFGMRES<BlockVector>(control, dealii::SolverFGMRES<BlockVector>::AdditionalData(max_steps))
           .solve(*this, unknowns, load, Preconditioner{*this});
     } catch (const dealii::SolverControl::NoConvergence &failure) {
       throw std::runtime_error("GMRES did not converge in " + std::to_string(failure.last_step) +
@@ -112,7 +114,7 @@ private:
 
     void vmult(BlockVector &z, const BlockVector &r) const {
       peer.mass_inverse.vmult(z.block(1), r.block(1));
-      z.block(1) *= -knob("SF", 1);
+      z.block(1) *= -2;
       peer.gradient.vmult(peer.force, z.block(1));
       peer.force.sadd(-1, r.block(0));
       peer.multigrid.vmult(z.block(0), peer.force);
@@ -120,7 +122,7 @@ private:
   };
 
   Numbering velocities, pressures;
-  Trilinos::SparseMatrix viscous, gradient, divergence, mass;
+  Trilinos::SparseMatrix viscous, apart, gradient, divergence, mass;
   BlockVector load, unknowns;
   Trilinos::MPI::Vector force;
   Trilinos::PreconditionAMG multigrid;

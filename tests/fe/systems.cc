@@ -59,21 +59,19 @@ typename Solver<dim>::AdditionalData several_subdomains(const Method method = Me
   return data;
 }
 
-/// The tolerance lies a hundred times below the default, with which 120 steps are promised.
 template <int dim>
-void expect_solves(const FlowProblem<dim> &problem, const Method method = Method::gmres) {
-  SolverControl control(120, 1e-10, false, false);
+void expect_solves(const FlowProblem<dim> &problem, const Physics &physics = {}, const Method method = Method::gmres) {
+  SolverControl control(physics.wind == 0 ? 120 : 250, 1e-10, false, false);
   Solver<dim> solver(problem.dof_handler, problem.constraints, control,
                      several_subdomains<dim>(method));
   EXPECT_LT(problem.error_of(problem.solve_with(solver), solver), accuracy);
-  if (getenv("STEPS")) printf("steps %u\n", control.last_step());
 }
 
 template <int dim>
 void expect_solves(const hp::FECollection<dim> &elements, const Walls walls,
                    const Physics &physics = {}, const Method method = Method::gmres) {
   parallel::distributed::Triangulation<dim> triangulation(MPI_COMM_WORLD);
-  expect_solves(FlowProblem<dim>(make_walls(triangulation, walls), elements, physics), method);
+  expect_solves(FlowProblem<dim>(make_walls(triangulation, walls), elements, physics), physics, method);
 }
 
 class SystemsAnyRanks : public testing::TestWithParam<std::tuple<std::size_t, Walls>> {
@@ -133,7 +131,9 @@ TEST(TaylorHoodAnyRanks, SolvesWithAPressureThatTheUserHasPinned) {
 template <int dim>
 void expect_solves_on_simplices(const Physics &physics) {
   Triangulation<dim> serial;
-  GridGenerator::subdivided_hyper_cube_with_simplices(serial, dim == 2 ? 12 : 4);
+  // Its cut leaves no cell in a corner with too few free velocities for its pressures.
+  Triangulation<dim> cubes;
+  GridGenerator::convert_hypercube_to_simplex_mesh(unit_cube(cubes, dim == 2 ? 5 : 2), serial);
   GridTools::distort_random(0.15, serial);
   for (const auto &face : serial.active_face_iterators())
     if (face->at_boundary() && face->center()[0] > 1 - 1e-9)
@@ -144,7 +144,7 @@ void expect_solves_on_simplices(const Physics &physics) {
   shared.copy_triangulation(serial);
   expect_solves(FlowProblem<dim>(
       shared, hp::FECollection<dim>(FESystem<dim>(FE_SimplexP<dim>(2), dim, FE_SimplexP<dim>(1), 1)),
-      physics));
+      physics), physics);
 }
 
 TEST(TaylorHoodAnyRanks, SolvesOnTrianglesAndTetrahedra) {

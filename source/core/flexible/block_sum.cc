@@ -1,8 +1,8 @@
 #include "flexible/block_sum.h"
 
+#include "base/both_ways.h"
+#include "base/groups.h"
 #include "base/shared_sum.h"
-
-#include <robindd/internal/simd.h>
 
 namespace robindd::internal {
 void BlockSum::clear() {
@@ -55,18 +55,21 @@ void BlockSum::subtract_product(const double *x, double *r, const Form form, con
     const double *a = &entries[block.first_entry];
     if (of_sizes)
       a = std::transform(a, a + size, sums + m, [](const double v) { return std::abs(v); }) - size;
-    for (std::size_t k = 0; k < size; k += 8)
-      __builtin_prefetch(a + k + 512);
     for (std::size_t i = 0; i < m; ++i) {
       at_rows[i] = in[rows[i]];
       sums[i] = 0;
     }
-    for (unsigned int j = 0; j < block.n_columns; ++j, a += m) {
-      if (form != Form::transposed)
-        add_multiple(sums, in[columns[j]], a, m);
-      if (form != Form::plain)
-        out.add(columns[j], -dot(a, at_rows, m));
-    }
+    in_groups(block.n_columns, [&](const auto count, const std::size_t first) {
+      std::array<double, count> factors, products;
+      std::array<const double *, count> group;
+      for (unsigned int j = 0; j < count; ++j) {
+        factors[j] = in[columns[first + j]];
+        group[j] = a + (first + j) * m;
+      }
+      multiply_both_ways(group, m, factors.data(), at_rows, sums, products);
+      for (unsigned int j = 0; form != Form::plain && j < count; ++j)
+        out.add(columns[first + j], -products[j]);
+    });
     for (std::size_t i = 0; form != Form::transposed && i < m; ++i)
       out.add(rows[i], -sums[i]);
   };

@@ -43,12 +43,13 @@ public:
     divide(terms, element, n_parts);
 
     pressure.schur.begin(element, pressures);
-    add_to_rest(element, pressures, pressures);
+    add_block(pressure.gradient, element, fields, pressures);
+    add_block(rest, element, pressures, pressures);
     for (unsigned int k = 0; k < n_parts; ++k) {
       add_part(element, parts[k], first_parts[e] + k);
       for (unsigned int l = 0; is_coupled && l < n_parts; ++l)
         if (l != k)
-          add_to_rest(element, parts[k], parts[l]);
+          add_block(rest, element, parts[k], parts[l]);
     }
     if (is_coupled && n_parts > 1)
       is_whole = false;
@@ -128,7 +129,7 @@ private:
   // Of the present element.
   std::vector<double> components;
   std::vector<ElementPart> parts;
-  ElementPart pressures;
+  ElementPart fields, pressures;
   DefinitePart definite;
   std::vector<double> columns, rows;
 
@@ -162,18 +163,22 @@ private:
   void divide(const ElementTerms &terms, const ElementMatrix &element, const unsigned int n_parts) {
     for (ElementPart &part : parts)
       part.functions.clear();
+    fields.functions.clear();
     for (unsigned int i = 0; i < element.size; ++i)
-      if (components[i] < n_components)
+      if (components[i] < n_components) {
         parts[n_parts > 1 ? static_cast<unsigned int>(components[i]) : 0].functions.push_back(i);
+        fields.functions.push_back(i);
+      }
+    fields.select(terms, element.size);
     for (unsigned int k = 0; k < n_parts; ++k)
       parts[k].select(terms, element.size);
     pressures.functions = element.pressures;
     pressures.select(terms, element.size);
   }
 
-  void add_to_rest(const ElementMatrix &a, const ElementPart &of_rows,
+  static void add_block(BlockSum &sum, const ElementMatrix &a, const ElementPart &of_rows,
                    const ElementPart &of_columns) {
-    rest.add(of_rows.terms, of_columns.terms,
+    sum.add(of_rows.terms, of_columns.terms,
              [&](auto i, auto j) { return a(of_rows.functions[i], of_columns.functions[j]); });
   }
 
@@ -201,13 +206,11 @@ private:
         rows[k * m + i] = a(pressures.functions[k], part.functions[i]);
         asymmetry += std::abs(rows[k * m + i] - columns[k * m + i]);
       }
-    pressure.gradient.add(part.terms, pressures.terms,
-                          [&](auto i, auto k) { return columns[k * m + i]; });
     const bool is_mirrored = asymmetry <= 1e-3 * slight_asymmetry * size;
     if (!is_mirrored)
       rest.add(pressures.terms, part.terms,
                [&](auto k, auto i) { return rows[k * m + i] - columns[k * m + i]; });
-    pressure.schur.add(part, number, definite, columns.data(), is_mirrored ? nullptr : rows.data());
+    pressure.schur.add(part, field, number, definite, columns.data(), is_mirrored ? nullptr : rows.data());
   }
 
   template <typename Array>

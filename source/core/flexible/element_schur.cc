@@ -25,6 +25,19 @@ void add_products(Eigen::MatrixXd &sum, const double *rows, const double *column
       sum(k, l) += dot(rows + k * m, columns + l * m, m);
 }
 
+void add_energies(Eigen::MatrixXd &sum, DefinitePart &stiffness, Eigen::MatrixXd loads) {
+  for (Eigen::Index k = 0; k < loads.cols(); ++k)
+    stiffness.divide_by_factor(loads.col(k).data());
+  add_products(sum, loads.data(), loads.data(), loads.rows());
+}
+
+Eigen::MatrixXd full_matrix(const SymmetricSum &field, const std::size_t e) {
+  const unsigned int n = field.values.size(e);
+  return Eigen::MatrixXd::NullaryExpr(n, n, [&](const Eigen::Index i, const Eigen::Index j) {
+    return field.values.matrix(e)[packed_index(n, i, j)];
+  });
+}
+
 /// Elements with the stiffness of their neighbours on the faces between them.
 class Patches {
 public:
@@ -45,7 +58,7 @@ public:
     for (std::size_t k = pattern.starts[e]; k < pattern.starts[e + 1]; ++k)
       for (std::size_t u = starts[pattern.dofs[k]]; u < starts[pattern.dofs[k] + 1]; ++u)
         most = users[u] == e ? most : std::max(most, ++counts[users[u]]);
-    Eigen::MatrixXd sum = matrix(e);
+    Eigen::MatrixXd sum = full_matrix(field, e);
     for (const auto &[other, count] : counts)
       if (5 * count >= 3 * most)
         add_neighbor(e, other, sum);
@@ -59,13 +72,6 @@ private:
   std::vector<std::size_t> starts;
   std::vector<unsigned int> users;
 
-  Eigen::MatrixXd matrix(const std::size_t e) const {
-    const unsigned int n = pattern.size(e);
-    return Eigen::MatrixXd::NullaryExpr(n, n, [&](const Eigen::Index i, const Eigen::Index j) {
-      return field.values.matrix(e)[packed_index(n, i, j)];
-    });
-  }
-
   void add_neighbor(const std::size_t e, const std::size_t other, Eigen::MatrixXd &sum) const {
     const unsigned int *const own = &pattern.dofs[pattern.starts[e]], n = pattern.size(e);
     std::vector<unsigned int> slots, shared, far;
@@ -75,7 +81,7 @@ private:
       if (slot < n)
         slots.push_back(slot);
     }
-    const Eigen::MatrixXd a = matrix(other), across = a(far, shared);
+    const Eigen::MatrixXd a = full_matrix(field, other), across = a(far, shared);
     sum(slots, slots) += neighbor_share * a(shared, shared);
     Eigen::MatrixXd inside = a(far, far);
     // A neighbour along an edge may turn about it.
@@ -96,7 +102,7 @@ void ElementSchur::begin(const ElementMatrix &element, const ElementPart &pressu
   plain_trace = schur.trace();
 }
 
-void ElementSchur::add(const ElementPart &part, const std::size_t number, DefinitePart &stiffness,
+void ElementSchur::add(const ElementPart &part, const SymmetricSum &field, const std::size_t number, DefinitePart &stiffness,
                        double *columns, double *rows) {
   const std::size_t m = part.size();
   present.loads.resize(std::max(present.loads.size(), n_parts + 1));
@@ -108,16 +114,25 @@ void ElementSchur::add(const ElementPart &part, const std::size_t number, Defini
       loads(slot, k) += weight * columns[k * m + i];
     for (std::size_t i = 0; i < m; ++i)
       plain_trace += ratio(columns[k * m + i] * columns[k * m + i], stiffness(i, i));
+  }
+  // Rows of another scale do not wait.
+  plain_trace = rows != nullptr ? HUGE_VAL : plain_trace;
+  if (rows == nullptr && !part.terms.is_plain()) {
+    stiffness.find(loads.rows(), full_matrix(field, number));
+    return add_energies(schur, stiffness, loads);
+  }
+  for (Eigen::Index k = 0; k < schur.cols(); ++k) {
     stiffness.divide_by_factor(columns + k * m);
     if (rows != nullptr)
       stiffness.divide_by_factor(rows + k * m);
   }
-  // Rows of another scale do not wait.
-  plain_trace = rows != nullptr ? HUGE_VAL : plain_trace;
   add_products(schur, rows != nullptr ? rows : columns, columns, m);
 }
 
 bool ElementSchur::end(const ElementPart &pressures) {
+  // Constraints may hold all of the field.
+  if (std::isfinite(plain_trace))
+    schur.diagonal().array() += 1e-6 * plain_trace * (schur.trace() == 0);
   if (schur.trace() > softness * plain_trace) {
     present.terms = pressures.terms;
     waiting.emplace_back(present).loads.resize(n_parts);
@@ -145,9 +160,7 @@ void ElementSchur::add_waiting(const SymmetricSum &field) {
     schur = element.block;
     for (auto &[part, loads] : element.loads) {
       definite.find(loads.rows(), patches.stiffness(part));
-      for (Eigen::Index k = 0; k < loads.cols(); ++k)
-        definite.divide_by_factor(loads.col(k).data());
-      add_products(schur, loads.data(), loads.data(), loads.rows());
+      add_energies(schur, definite, std::move(loads));
     }
     [[maybe_unused]] const bool fits = set(element.number, element.terms);
   }

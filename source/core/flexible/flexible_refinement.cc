@@ -7,9 +7,9 @@ namespace {
 /// Convection needs long recurrences. Memory is taken step by step.
 constexpr unsigned int cycle_length = 150;
 /// Of the levels' solve in each step.
-const double loose = getenv("LOOSE") ? atof(getenv("LOOSE")) : 0.1;
+constexpr double loose = 0.1;
 /// An error that is so many times its scaled residual is hidden from GMRES.
-const double hidden = getenv("HID") ? atof(getenv("HID")) : 10;
+constexpr double hidden = 10;
 /// Factors in single precision that lose more make a poor preconditioner.
 constexpr double most_loss = 1e-2;
 constexpr unsigned int most_probing_steps = 100;
@@ -46,7 +46,7 @@ double FlexibleRefinement::precondition(const double *r, double *z, const double
     matrix.pressure->gradient.subtract_product(pressure.data(), load.data(), BlockSum::Form::plain);
     r = load.data();
   }
-  matrix.field.levels->solve(r, z, {tolerance, 20});
+  matrix.field.levels->solve(r, z, rough_goal(tolerance));
   const auto [work, own_pressure] = global_sums<2>(n, comm, [&](const std::size_t i, auto &sums) {
     const double d = matrix.field.diagonal[i];
     sums[d < 0] += d < 0 ? -d * z[i] * z[i] : r[i] * z[i];
@@ -111,15 +111,9 @@ double FlexibleRefinement::step(const unsigned int k, const double norm, const d
 }
 
 void FlexibleRefinement::combine() {
-  const Eigen::VectorXd shares = gmres.coefficients();
-  parallel_chunks(n, [&](const std::size_t begin, const std::size_t end) {
-    std::fill(&trial[begin], &trial[begin] + (end - begin), 0.);
-    for (Eigen::Index k = 0; k < shares.size(); ++k)
-      for (std::size_t i = begin; i < end; ++i)
-        trial[i] += shares[k] * directions[k][i];
-    for (std::size_t i = begin; i < end; ++i)
-      trial[i] = job.x[i] + trial[i] * inverse_scales[i];
-  });
+  for_entries(n, [&](const std::size_t i) { trial[i] = 0; });
+  add_combination(trial.data(), directions, gmres.coefficients());
+  for_entries(n, [&](const std::size_t i) { trial[i] = job.x[i] + trial[i] * inverse_scales[i]; });
 }
 
 void FlexibleRefinement::cycle(const Goal &goal, const std::function<double()> &unit,
@@ -136,15 +130,13 @@ void FlexibleRefinement::cycle(const Goal &goal, const std::function<double()> &
     outcome.residual = estimate * std::sqrt(ratio(energy_per_square, scale));
     const bool is_last =
         ++outcome.steps >= goal.max_steps || must_end || estimate <= 1e-14 * first_norm;
-    if (getenv("TRACE")) printf("%u:%.0e ", outcome.steps, outcome.residual);
-    if (!is_last && outcome.residual > 0.7 * goal.tolerance &&
-        !(outcome.stopped = !goal.go_on(outcome.steps, outcome.residual / 0.7)))
+    if (!is_last && outcome.residual > 0.6 * goal.tolerance &&
+        !(outcome.stopped = !goal.go_on(outcome.steps, outcome.residual / 0.6)))
       return true;
     combine();
     measure(trial.data());
     scale = unit();
     outcome.residual = std::sqrt(ratio(now.least_error, scale));
-    if (getenv("TRACE")) printf("\ntrue %g norm %g est %g\n", outcome.residual, scale_residual(), estimate);
     energy_per_square = now.least_error / estimate / estimate;
     // A true norm far above the estimate calls for a new cycle, as does an error that it misses.
     const bool has_fallen = std::exchange(measured, outcome.residual) > 1.4 * outcome.residual;

@@ -15,7 +15,7 @@ constexpr double tight = 1e-9, open = 0.05;
 /// With this the Laplacian takes over from the mass matrix where it should, in a channel.
 constexpr double laplacian_factor = 1.5;
 /// The first is met by one pass over the levels.
-const Goal rough = {10, 20}, careful = {0.03, 20};
+const Goal rough = rough_goal(10), careful = rough_goal(0.1);
 
 /// Its phases are not told.
 Setting scalar_setting(const Setting &whole) {

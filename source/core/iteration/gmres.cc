@@ -27,7 +27,7 @@ using Basis = std::vector<BigVector<Real>>;
 
 /// Sets y to `own` times itself plus V c, on one chunk.
 template <typename Sum, typename Real>
-void add_combination(Sum *__restrict y, Sum own, const Basis<Real> &basis, const Eigen::VectorXd &c,
+void combine_chunk(Sum *__restrict y, Sum own, const Basis<Real> &basis, const Eigen::VectorXd &c,
                      const std::size_t begin, const std::size_t size) {
   in_groups(c.size(), [&](const auto count, const std::size_t first) {
     std::array<const Real *, count> v;
@@ -65,6 +65,13 @@ void project(const BigVector<Real> *vectors, const Real *a, const Real *b, const
   }
 }
 } // namespace
+
+template <typename Real>
+void add_combination(double *x, const Basis<Real> &vectors, const Eigen::VectorXd &factors) {
+  parallel_chunks(vectors[0].size(), [&](const std::size_t begin, const std::size_t end) {
+    combine_chunk(x, 1., vectors, factors, begin, end - begin);
+  });
+}
 
 template <typename Real>
 Real *Gmres<Real>::vector(const unsigned int k, const std::size_t n, const MPI_Comm comm) {
@@ -112,7 +119,7 @@ void Gmres<Real>::cycle(const Operator &apply, const BigVector<double> &residual
     const double length = std::sqrt(
         reduce(n, 1, comm, [&](const std::size_t begin, const std::size_t size, double *out) {
           [[maybe_unused]] const TinyAsZero guard;
-          add_combination<Real>(next, scale[last], basis, factors, begin, size);
+          combine_chunk<Real>(next, scale[last], basis, factors, begin, size);
           project<1>(&basis[m], next, next, begin, size, out, 0);
         })[0]);
     scale[m] = 1 / length;
@@ -130,12 +137,8 @@ void Gmres<Real>::cycle(const Operator &apply, const BigVector<double> &residual
     go_on = control(std::abs(rhs[m]), must_end) && !must_end;
   }
 
-  if (x == nullptr)
-    return;
-  const Eigen::VectorXd y = coefficients();
-  parallel_chunks(n, [&](const std::size_t begin, const std::size_t end) {
-    add_combination(x, 1., basis, y, begin, end - begin);
-  });
+  if (x != nullptr)
+    add_combination(x, basis, coefficients());
 }
 
 template <typename Real>
@@ -146,6 +149,7 @@ Eigen::VectorXd Gmres<Real>::coefficients() const {
       .cwiseProduct(scale.head(m));
 }
 
+template void add_combination(double *, const Basis<float> &, const Eigen::VectorXd &);
 template class Gmres<float>;
 template class Gmres<double>;
 } // namespace robindd::internal

@@ -6,6 +6,11 @@
 #include <Eigen/Core>
 
 namespace robindd::internal {
+/// Adds the first vectors to x, times these factors.
+template <typename Real>
+void add_combination(double *x, const std::vector<BigVector<Real>> &vectors,
+                     const Eigen::VectorXd &factors);
+
 /// One cycle of GMRES for x - B x = r, with a basis of Reals. It is modified Gram-Schmidt in the
 /// form that needs two passes over the basis and two reductions a step. deal.II's takes a pass and
 /// a reduction for every basis vector.

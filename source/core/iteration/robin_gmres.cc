@@ -14,6 +14,21 @@ void RobinGmres::update_residual(const Goal &goal) {
   norm = std::sqrt(global_dot(residual.data(), residual.data(), residual.size(), map.comm()));
 }
 
+void RobinGmres::run_rough_cycle(const Gmres<float>::Control &control) {
+  const std::size_t n = map.size();
+  std::size_t k = 0;
+  const auto apply = [&](const float *v, float *out) {
+    if (responses.size() == k)
+      responses.emplace_back();
+    on_all_ranks(map.comm(), [&] { responses[k].resize(n); });
+    float *const response = responses[k++].data();
+    map.apply(v, out, std::nullopt, response);
+    for_entries(n, [&](const std::size_t i) { response[i] += v[i]; });
+  };
+  in_single.cycle(apply, residual, norm, nullptr, control, map.comm());
+  add_combination(map.w.data(), responses, in_single.coefficients());
+}
+
 Outcome RobinGmres::run(const Goal &goal, const double unit) {
   Outcome outcome;
   outcome.residual = norm == 0 ? 0 : (std::isfinite(unit) ? norm / unit : NAN);
@@ -34,6 +49,10 @@ Outcome RobinGmres::run(const Goal &goal, const double unit) {
   // Only the residual of a fresh solve counts, never the estimate within a cycle.
   const bool is_single = map.problem->precision() == Precision::single;
   for (unsigned int stalls = 0; stalls < 3 && may_go_on();) {
+    if (goal.is_rough && is_single) {
+      run_rough_cycle(control);
+      break;
+    }
     const double before = outcome.residual;
     is_single ? in_single.cycle(apply, residual, norm, map.g.data(), control, map.comm())
               : in_double.cycle(apply, residual, norm, map.g.data(), control, map.comm());

@@ -24,10 +24,14 @@ private:
   Gmres<double> in_double;
   BigVector<double> residual;
   double norm = 0;
+  /// For a rough goal: the solution w of each basis vector.
+  std::vector<BigVector<float>> responses;
 
   RobinMap::Tolerance for_further(const double tolerance) const {
     return further == Further::solved ? std::optional(tolerance) : std::nullopt;
   }
   void update_residual(const Goal &goal);
+  /// One cycle that brings the map's w up to date, and not its g.
+  void run_rough_cycle(const Gmres<float>::Control &control);
 };
 } // namespace robindd::internal

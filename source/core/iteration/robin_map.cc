@@ -42,6 +42,8 @@ void RobinMap::apply(const Real *v, Real *out, const Tolerance coarse_tolerance,
   problem->exchange.swap(space, out, [](std::size_t, const Real other) { return other; });
 }
 
+template void RobinMap::apply(const float *, float *, Tolerance, float *);
+
 void RobinMap::apply(const double *v, double *out, const Tolerance coarse_tolerance) {
   apply(v, out, coarse_tolerance, work.data());
 }

@@ -42,6 +42,9 @@ public:
   /// The map without a load.
   void apply(const double *v, double *out, Tolerance coarse_tolerance);
   void apply(const float *v, float *out, Tolerance coarse_tolerance);
+  /// Leaves the solution less v in `space`, which has this level's size.
+  template <typename Real>
+  void apply(const Real *v, Real *out, Tolerance coarse_tolerance, Real *space);
   /// The map as a carried level, whose data leave out the neighbours' load. Solves for w.
   void advance(double *data);
 
@@ -52,9 +55,6 @@ public:
 
 private:
   BigVector<float> single_work;
-
-  template <typename Real>
-  void apply(const Real *v, Real *out, Tolerance coarse_tolerance, Real *space);
 };
 
 /// For an iteration that needs the same operator in every step.

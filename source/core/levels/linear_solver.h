@@ -20,12 +20,20 @@ struct Goal {
   bool from_element_loads = false;
   /// GMRES takes a step even if its start is good enough.
   bool must_step = false;
+  /// For a preconditioner: the default method takes GMRES's word, and spares the fresh solve.
+  bool is_rough = false;
 };
+
+inline Goal rough_goal(const double tolerance) {
+  Goal goal = {tolerance, 20};
+  goal.is_rough = true;
+  return goal;
+}
 
 struct Outcome {
   bool reached_goal = true;
   unsigned int steps = 0;
-  /// That of a fresh solve, never an estimate from a recurrence.
+  /// That of a fresh solve, and not an estimate from a recurrence, unless the goal is rough.
   double residual = 0;
   /// The solution's energy if the residual measures one, or 0.
   double energy = 0;

@@ -1,5 +1,7 @@
 #include "system/element_product.h"
 
+#include "base/both_ways.h"
+#include "base/groups.h"
 #include "base/lanes.h"
 #include "base/shared_sum.h"
 
@@ -7,8 +9,6 @@ namespace robindd::internal {
 namespace {
 /// The unknowns of an unstructured mesh lie all over the memory. So many are asked for in advance.
 constexpr std::size_t lead = 96;
-/// The same for the matrices' entries, which the processor's own prefetch loses at each page.
-constexpr std::size_t matrix_lead = 512;
 
 /// `work` has twice as many entries as the element.
 void subtract_element(const unsigned int n, const unsigned int *dofs, const double *a,
@@ -18,12 +18,22 @@ void subtract_element(const unsigned int n, const unsigned int *dofs, const doub
     in[i] = x[dofs[i]];
     out[i] = 0;
   }
-  for (std::size_t k = 0; k < packed_size(n); k += 8)
-    __builtin_prefetch(a + k + matrix_lead);
-  for (unsigned int j = 0; j < n; a += n - j++) {
-    add_multiple(out + j + 1, in[j], a + 1, n - j - 1);
-    r.add(dofs[j], -out[j] - dot(a, in + j, n - j));
-  }
+  in_groups(n, [&](const auto count, const std::size_t first) {
+    constexpr unsigned int n_columns = count;
+    std::array<const double *, count> below;
+    std::array<double, count> products;
+    const std::size_t next = first + count;
+    for (unsigned int j = 0; j < count; ++j)
+      below[j] = a + packed_column(n, first + j) + next;
+    multiply_both_ways(below, n - next, in + first, in + next, out + next, products);
+#pragma GCC unroll 4
+    for (unsigned int j = 0; j < n_columns; ++j) {
+#pragma GCC unroll 4
+      for (unsigned int i = 0; i < n_columns; ++i)
+        products[j] += (below[std::min(i, j)] - count)[std::max(i, j)] * in[first + i];
+      r.add(dofs[first + j], -out[first + j] - products[j]);
+    }
+  });
 }
 
 /// Takes four elements in a row at once, if they all have n unknowns.
@@ -72,7 +82,7 @@ void subtract_product(const ElementPattern &pattern, const ElementValues &values
         __builtin_prefetch(x + pattern.dofs[fetched]);
         __builtin_prefetch(r + pattern.dofs[fetched], 1);
       }
-      if (e + n_lanes <= end && subtract_four_if_usual<3, 4, 6, 8, 12>(&pattern.starts[e], dofs,
+      if (e + n_lanes <= end && subtract_four_if_usual<3, 4, 6, 8, 9, 10, 12>(&pattern.starts[e], dofs,
                                                                        values.matrix(e), x, sum)) {
         e += n_lanes;
         continue;
