@@ -123,15 +123,24 @@ void FlexibleRefinement::cycle(const Goal &goal, const std::function<double()> &
   // by their shares in the residual.
   double last = first_norm, energy_per_square = now.least_error / last / last, of_vector = 0;
   double scale = unit(), measured = HUGE_VAL;
+  bool knows_scale = goal.energy > 0 || outcome.residual < 0.1;
   unsigned int k = 0;
   const auto control = [&](const double estimate, const bool must_end) {
     const double kept = std::pow(estimate / std::exchange(last, estimate), 2);
     energy_per_square = kept * energy_per_square + (1 - kept) * of_vector;
-    outcome.residual = estimate * std::sqrt(ratio(energy_per_square, scale));
+    const auto predict = [&] { return estimate * std::sqrt(ratio(energy_per_square, scale)); };
+    // The first iterates may have far more energy than the solution.
+    if (!knows_scale && predict() < 1e-3) {
+      combine();
+      now.energy = matrix.field.field_energy(trial.data(), job.loads);
+      scale = unit();
+      knows_scale = predict() < 0.1;
+    }
+    outcome.residual = predict();
     const bool is_last =
         ++outcome.steps >= goal.max_steps || must_end || estimate <= 1e-14 * first_norm;
-    if (!is_last && outcome.residual > 0.6 * goal.tolerance &&
-        !(outcome.stopped = !goal.go_on(outcome.steps, outcome.residual / 0.6)))
+    if (!is_last && outcome.residual > 0.7 * goal.tolerance &&
+        !(outcome.stopped = !goal.go_on(outcome.steps, outcome.residual / 0.7)))
       return true;
     combine();
     measure(trial.data());
