@@ -65,12 +65,14 @@ private:
 };
 
 template <int dim>
-void append_pressure_mass(const dealii::FEValues<dim> &values, const std::vector<double> &viscosities, CellSystem &system) {
+void append_pressure_mass(const dealii::FEValues<dim> &values,
+                          const std::vector<double> &viscosities, CellSystem &system) {
   for (const unsigned int i : system.pressures)
     for (const unsigned int j : system.pressures) {
       double &mass = system.pressure_masses.emplace_back();
       for (const unsigned int q : values.quadrature_point_indices())
-        mass += values.shape_value(i, q) * values.shape_value(j, q) * values.JxW(q) / viscosities[q];
+        mass +=
+            values.shape_value(i, q) * values.shape_value(j, q) * values.JxW(q) / viscosities[q];
     }
 }
 } // namespace
@@ -105,14 +107,15 @@ void DiscreteProblem<dim>::assemble() {
   if (system.space == Space::edge)
     edges.emplace(fe);
   for (unsigned int i = 0; i < n; ++i)
-    if (system.components.emplace_back(fe.get_nonzero_components(i).first_selected_component()) == dim)
+    if (system.components.emplace_back(fe.get_nonzero_components(i).first_selected_component()) ==
+        dim)
       system.pressures.push_back(i);
   std::optional<robindd::Field<dim>> viscosity;
   if (system.space == Space::taylor_hood)
     viscosity = problem.input.field("Viscosity", robindd::FieldKind::positive_scalar, "");
-  dealii::FEValues<dim> values(robindd::linear_mapping(fe), fe,
-                               robindd::internal::cell_rule(fe),
- dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values);
+  dealii::FEValues<dim> values(robindd::linear_mapping(fe), fe, robindd::internal::cell_rule(fe),
+                               dealii::update_values | dealii::update_quadrature_points |
+                                   dealii::update_JxW_values);
   problem.assemble([&](const auto &cell, const auto &local) {
     cells.push_back(cell);
     cell->get_dof_indices(dofs);

@@ -40,8 +40,9 @@ void fill_block(Trilinos::SparseMatrix &matrix, const CellSystem &system, const 
   fill_matrix(matrix, sparse, rows, columns);
 }
 
-/// GMRES with the block triangular preconditioner of deal.II's step-32 and ASPECT, in its cheap form:
-/// one V-cycle of ML for the velocity's components apart, and one incomplete solve with the pressure's mass matrix.
+/// GMRES with the block triangular preconditioner of deal.II's step-32 and ASPECT, in its cheap
+/// form: one V-cycle of ML for the velocity's components apart, and one incomplete solve with the
+/// pressure's mass matrix.
 class BlockMlPeer : public Peer {
 public:
   BlockMlPeer(const CellSystem &system, MPI_Comm comm)
@@ -92,7 +93,8 @@ public:
     dealii::SolverControl control(5 * max_steps, tolerance * load.l2_norm(), false, false);
     unknowns = 0;
     try {
-      dealii::SolverFGMRES<BlockVector>(control, dealii::SolverFGMRES<BlockVector>::AdditionalData(max_steps))
+      dealii::SolverFGMRES<BlockVector>(
+          control, dealii::SolverFGMRES<BlockVector>::AdditionalData(max_steps))
           .solve(*this, unknowns, load, Preconditioner{*this});
     } catch (const dealii::SolverControl::NoConvergence &failure) {
       throw std::runtime_error("GMRES did not converge in " + std::to_string(failure.last_step) +

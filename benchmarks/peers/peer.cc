@@ -22,7 +22,7 @@ constexpr std::array<Entry, 11> peers = {{{"hybrid", make_hybrid},
                                           {"bddc-adaptive", make_bddc_adaptive},
                                           {"cholesky", make_cholesky},
                                           {"ml", make_ml},
-{"block-ml", make_block_ml}}};
+                                          {"block-ml", make_block_ml}}};
 } // namespace
 
 std::unique_ptr<Peer> make_peer(const std::string &name, const CellSystem &system, MPI_Comm comm) {

@@ -34,8 +34,8 @@ public:
   }
 };
 
-/// The equations, linearized about `last`, for the new iterate itself and not for its change. So the
-/// constraints stay the same, and the tolerance is relative to the flow.
+/// The equations, linearized about `last`, for the new iterate itself and not for its change. So
+/// the constraints stay the same, and the tolerance is relative to the flow.
 void integrate(const FEValues<2> &values, const Vector<double> &last, FullMatrix<double> &matrix,
                Vector<double> &load) {
   const auto &u = values[velocity];

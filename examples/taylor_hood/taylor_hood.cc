@@ -1,6 +1,6 @@
-// Stokes with Taylor-Hood elements, in the manner of deal.II's step-22 and step-55, but without their
-// block preconditioners: one convection cell between free-slip walls, in a fluid whose viscosity
-// varies a thousandfold. It fails unless the error falls as it should.
+// Stokes with Taylor-Hood elements, in the manner of deal.II's step-22 and step-55, but without
+// their block preconditioners: one convection cell between free-slip walls, in a fluid whose
+// viscosity varies a thousandfold. It fails unless the error falls as it should.
 
 #include <robindd/solver.h>
 

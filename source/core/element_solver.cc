@@ -45,8 +45,8 @@ void require_same_on_all_ranks(const Setting &setting) {
   const std::size_t hash =
       std::hash<std::string>()(
           concat(int(space.kind), ' ', space.dim, ' ', space.n_components, ' ', space.n_pressures,
- ' ', space.shares_pressure, options.use_initial_guess, options.absolute,
-                 ' ', int(options.method), int(options.robin_operator), int(options.constraints),
+                 ' ', space.shares_pressure, options.use_initial_guess, options.absolute, ' ',
+                 int(options.method), int(options.robin_operator), int(options.constraints),
                  int(options.constraint_form), int(options.local_solver), bool(setting.integrate),
                  options.levels, ' ', options.adaptive_threshold)) %
       index_limit;
@@ -362,8 +362,8 @@ void ElementSolver::set_value(const Index index, const double value) {
   const std::lock_guard lock(implementation->mutex);
   implementation->require_setup("set_value");
   if (!std::isfinite(value) || !implementation->round->constraints.set_value(index, value))
-    refuse("set_value", concat("the unknown ", index,
-                               " needs a finite value, and a constraint from this rank"));
+    refuse("set_value",
+           concat("the unknown ", index, " needs a finite value, and a constraint from this rank"));
 }
 
 void ElementSolver::add_element(const std::vector<Index> &indices,

@@ -67,8 +67,8 @@ struct Solver<dim>::Implementation {
   Implementation(const dealii::DoFHandler<dim> &dof_handler,
                  const dealii::AffineConstraints<double> &constraints, SolverControl &control,
                  const AdditionalData &given)
-      : control(control), data(given), kinds(dof_handler),
-        numbering(dof_handler, constraints), cells(dof_handler), lines(constraints, numbering),
+      : control(control), data(given), kinds(dof_handler), numbering(dof_handler, constraints),
+        cells(dof_handler), lines(constraints, numbering),
         translator(kinds, lines, numbering, data.mapping),
         core(numbering.range, data, numbering.comm) {
     if (!kinds.usual().is_in_doubt)

@@ -29,7 +29,8 @@ struct Boaster : Refinement {
 
   Report run(const Control &control) {
     Report report;
-    run_outer_loop(*this, ElementSolver::Task::given_load, false, control, {}, MPI_COMM_SELF, report);
+    run_outer_loop(*this, ElementSolver::Task::given_load, false, control, {}, MPI_COMM_SELF,
+                   report);
     return report;
   }
 };

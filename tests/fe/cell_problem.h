@@ -151,8 +151,8 @@ public:
     return x;
   }
 
-  /// Every rank factors the whole matrix. Only the owned entries meet the constraints. A spring holds
-  /// the unknown `pinned`, for a matrix that is singular.
+  /// Every rank factors the whole matrix. Only the owned entries meet the constraints. A spring
+  /// holds the unknown `pinned`, for a matrix that is singular.
   Vector<double> umfpack_solution(const std::optional<types::global_dof_index> pinned = {}) const {
     SparsityPattern pattern;
     SparseMatrix<double> matrix;

@@ -166,6 +166,21 @@ TEST(Conformity, NedelecSZIsRefusedWhereItHasNoHangingNodeConstraints) {
   EXPECT_THAT(refusal_of(refine_locally(triangulation), fe), testing::HasSubstr("hanging nodes"));
 }
 
+template <int dim>
+void expect_nodal_flux_to_conform_or_be_refused() {
+  Triangulation<dim> triangulation;
+  refine_locally(triangulation);
+  for (unsigned int degree = 0; degree <= 1; ++degree)
+    if (const FE_RaviartThomasNodal<dim> fe(degree); largest_jump(triangulation, fe) > 1e-9) {
+      EXPECT_THAT(refusal_of(triangulation, fe), testing::HasSubstr("hanging nodes"));
+    }
+}
+
+TEST(Conformity, RaviartThomasNodalIsRefusedWhereItJumpsAtHangingNodes) {
+  expect_nodal_flux_to_conform_or_be_refused<2>();
+  expect_nodal_flux_to_conform_or_be_refused<3>();
+}
+
 /// Whether the ranks disagree on the tangential part of a field across any face between them.
 bool jumps_between_ranks(const Triangulation<3> &triangulation, const FiniteElement<3> &fe) {
   const CellProblem<3> problem(triangulation, fe);

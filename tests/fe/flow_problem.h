@@ -9,8 +9,8 @@
 
 namespace robindd::test {
 /// `open` has a natural outlet, and values on all other sides. `slip` turns the box, and has two
-/// slip walls and the outlet. `periodic` is so in x, with one slip wall, and `closed` has values all
-/// round. `curved` is a shell whose outside slips.
+/// slip walls and the outlet. `periodic` is so in x, with one slip wall, and `closed` has values
+/// all round. `curved` is a shell whose outside slips.
 enum class Walls { open, slip, periodic, closed, curved };
 
 /// Of -div(2 nu eps(u)) + wind . grad u + reaction u + grad p = f and div u = 0, or of the first
@@ -55,9 +55,9 @@ const Triangulation<dim> &make_walls(Triangulation<dim> &triangulation, const Wa
   if (walls == Walls::curved)
     triangulation.refine_global(dim == 2 ? 2 : 1);
   for (const auto &cell : triangulation.active_cell_iterators())
-    if (const Point<dim> x = cell->center();
-        cell->is_locally_owned() && std::abs(x[0] - 0.5) < 0.15 && x[1] > 0.45 &&
-        (walls != Walls::periodic || dim == 2 || x[2] < 0.7))
+    if (const Point<dim> x = cell->center(); cell->is_locally_owned() &&
+                                             std::abs(x[0] - 0.5) < 0.15 && x[1] > 0.45 &&
+                                             (walls != Walls::periodic || dim == 2 || x[2] < 0.7))
       cell->set_refine_flag();
   triangulation.execute_coarsening_and_refinement();
   return triangulation;

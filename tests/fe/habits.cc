@@ -185,8 +185,8 @@ TEST_P(HabitsAnyRanks, ALinearOperatorAppliesTheInverseAndItsTranspose) {
 }
 
 std::string name_of(const testing::TestParamInfo<System> &info) {
-  return std::array{"Elasticity", "Convection", "Discontinuous",
-                    "TaylorHood", "Oseen",      "Darcy"}[int(info.param)];
+  return std::array{
+      "Elasticity", "Convection", "Discontinuous", "TaylorHood", "Oseen", "Darcy"}[int(info.param)];
 }
 
 INSTANTIATE_TEST_SUITE_P(All, HabitsAnyRanks,

@@ -126,12 +126,17 @@ TEST_F(Misuse, ANegativeDiagonal) {
 }
 
 TEST_F(Misuse, AnIndefiniteMatrixWithAPositiveDiagonal) {
-  // The weaker shift leaves each subdomain's interior definite.
-  for (const double shift : {0.002, 0.3}) {
+  // Each makes every cell indefinite. The first leaves the sum definite, and the second each
+  // subdomain's interior.
+  for (const double shift : {0.0005, 0.01, 0.3}) {
     for (auto &system : problem.cells)
       for (unsigned int i = 0; i < 9; ++i)
         system.matrix(i, i) *= 1 - shift;
-    expect_refusal<Breakdown>("not positive definite", [&] { ready(); });
+    if (shift < 0.001)
+      EXPECT_LT(problem.relative_error(problem.solve_with(fresh()), problem.umfpack_solution()),
+                1e-8);
+    else
+      expect_refusal<Breakdown>("not positive definite", [&] { ready(); });
   }
 }
 

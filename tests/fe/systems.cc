@@ -60,7 +60,8 @@ typename Solver<dim>::AdditionalData several_subdomains(const Method method = Me
 }
 
 template <int dim>
-void expect_solves(const FlowProblem<dim> &problem, const Physics &physics = {}, const Method method = Method::gmres) {
+void expect_solves(const FlowProblem<dim> &problem, const Physics &physics = {},
+                   const Method method = Method::gmres) {
   SolverControl control(physics.wind == 0 ? 120 : 250, 1e-10, false, false);
   Solver<dim> solver(problem.dof_handler, problem.constraints, control,
                      several_subdomains<dim>(method));
@@ -71,7 +72,8 @@ template <int dim>
 void expect_solves(const hp::FECollection<dim> &elements, const Walls walls,
                    const Physics &physics = {}, const Method method = Method::gmres) {
   parallel::distributed::Triangulation<dim> triangulation(MPI_COMM_WORLD);
-  expect_solves(FlowProblem<dim>(make_walls(triangulation, walls), elements, physics), physics, method);
+  expect_solves(FlowProblem<dim>(make_walls(triangulation, walls), elements, physics), physics,
+                method);
 }
 
 class SystemsAnyRanks : public testing::TestWithParam<std::tuple<std::size_t, Walls>> {
@@ -142,9 +144,11 @@ void expect_solves_on_simplices(const Physics &physics) {
       MPI_COMM_WORLD, Triangulation<dim>::none, false,
       parallel::shared::Triangulation<dim>::partition_zorder);
   shared.copy_triangulation(serial);
-  expect_solves(FlowProblem<dim>(
-      shared, hp::FECollection<dim>(FESystem<dim>(FE_SimplexP<dim>(2), dim, FE_SimplexP<dim>(1), 1)),
-      physics), physics);
+  expect_solves(FlowProblem<dim>(shared,
+                                 hp::FECollection<dim>(FESystem<dim>(FE_SimplexP<dim>(2), dim,
+                                                                     FE_SimplexP<dim>(1), 1)),
+                                 physics),
+                physics);
 }
 
 TEST(TaylorHoodAnyRanks, SolvesOnTrianglesAndTetrahedra) {

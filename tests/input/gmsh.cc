@@ -124,8 +124,7 @@ TEST_F(Gmsh, WarnsOfWhatItDoesNotUse) {
   Msh saved_all = square;
   saved_all.names = {{{2, 1}, "rock"}};
   read(MshWriter(saved_all).bytes);
-  EXPECT_THAT(warnings.all,
-              ElementsAre(HasSubstr("SaveAll")));
+  EXPECT_THAT(warnings.all, ElementsAre(HasSubstr("SaveAll")));
 }
 
 TEST_F(Gmsh, RefusesBadCellsByName) {

@@ -46,18 +46,17 @@ class Periodic(ProgramTest):
 
     def test_files_whose_cells_are_turned(self):
         ranks = itertools.cycle([2, 1, 1])
-        for shape, n in ("triangles", 8), ("quadrilaterals", 4), ("tetrahedra", 4), ("hexahedra", 2):
+        for shape, n in ("triangles", 8), ("quadrilaterals", 4), ("tetrahedra", 3), ("hexahedra", 2):
             mesh = write_mesh(self.directory / "mesh.msh", shape, n, distortion=0, structured=shape == "hexahedra")
-            mesh["Mesh/Refinements"] = int(shape == "hexahedra")
+            mesh["Mesh/Refinements"] = mesh["Dimension"] - 2
             for pde in PDES:
                 self.check(pde, mesh, "xyz"[:mesh["Dimension"]], next(ranks))
 
     def test_higher_degrees(self):
-        for shape in "triangles", "quadrilaterals":
-            mesh = write_mesh(self.directory / "mesh.msh", shape, 8 if shape == "triangles" else 4, distortion=0)
+        for mesh in write_mesh(self.directory / "mesh.msh", "triangles", 8, distortion=0), box("quadrilaterals", 8):
             for pde in "grad-div", "curl-curl", "darcy":
                 summary = self.solve({**mesh, **wave(pde, 2, True), "Mesh/Periodic": "x, y", "Degree": 3})
-                self.assertLess(summary["errors"]["l2"], 3e-3, (shape, pde))
+                self.assertLess(summary["errors"]["l2"], 3e-3, (mesh, pde))
 
     def test_refusals(self):
         square = {**box("quadrilaterals", 4), "Mesh/Periodic": "x, y"}

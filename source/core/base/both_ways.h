@@ -12,9 +12,10 @@ constexpr std::size_t matrix_lead = 512;
 /// In one pass over some columns of m rows: adds their combination to `sums`, and takes their
 /// products with x.
 template <std::size_t count>
-[[gnu::always_inline]] inline void multiply_both_ways(const std::array<const double *, count> &columns, const std::size_t m,
-                        const double *factors, const double *x, double *__restrict sums,
-                        std::array<double, count> &products) {
+[[gnu::always_inline]] inline void
+multiply_both_ways(const std::array<const double *, count> &columns, const std::size_t m,
+                   const double *factors, const double *x, double *__restrict sums,
+                   std::array<double, count> &products) {
   std::size_t i = 0;
   const auto sweep = [&](const auto zero) {
     using Number = std::remove_const_t<decltype(zero)>;

@@ -137,7 +137,8 @@ private:
     for (unsigned int i = 0; i < a.size; ++i) {
       bool couples = false;
       for (unsigned int j = 0; j < a.size; ++j)
-        couples |= (components[j] != components[i]) & (components[j] < n_components) & (a(i, j) != 0);
+        couples |=
+            (components[j] != components[i]) & (components[j] < n_components) & (a(i, j) != 0);
       if (couples && components[i] < n_components)
         return true;
     }
@@ -177,9 +178,9 @@ private:
   }
 
   static void add_block(BlockSum &sum, const ElementMatrix &a, const ElementPart &of_rows,
-                   const ElementPart &of_columns) {
+                        const ElementPart &of_columns) {
     sum.add(of_rows.terms, of_columns.terms,
-             [&](auto i, auto j) { return a(of_rows.functions[i], of_columns.functions[j]); });
+            [&](auto i, auto j) { return a(of_rows.functions[i], of_columns.functions[j]); });
   }
 
   void add_part(const ElementMatrix &a, const ElementPart &part, const std::size_t number) {
@@ -190,7 +191,8 @@ private:
     is_symmetric &= definite.was_symmetric;
     if (!definite.was_symmetric || definite.was_raised) {
       is_whole = false;
-      rest.add(part.terms, part.terms, [&](auto i, auto j) { return entry(i, j) - definite(i, j); });
+      rest.add(part.terms, part.terms,
+               [&](auto i, auto j) { return entry(i, j) - definite(i, j); });
     }
     add_coupling(a, part, number);
   }
@@ -210,7 +212,8 @@ private:
     if (!is_mirrored)
       rest.add(pressures.terms, part.terms,
                [&](auto k, auto i) { return rows[k * m + i] - columns[k * m + i]; });
-    pressure.schur.add(part, field, number, definite, columns.data(), is_mirrored ? nullptr : rows.data());
+    pressure.schur.add(part, field, number, definite, columns.data(),
+                       is_mirrored ? nullptr : rows.data());
   }
 
   template <typename Array>

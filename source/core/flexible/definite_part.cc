@@ -100,7 +100,8 @@ void DefinitePart::divide_by_factor(double *load) {
     add_multiple(work.data(), -load[k], column, n);
   }
   for (std::size_t k = 0; k < soft_modes.size(); ++k)
-    load[pivots.size() + k / soft_rows.size()] += soft_modes[k] * work[soft_rows[k % soft_rows.size()]];
+    load[pivots.size() + k / soft_rows.size()] +=
+        soft_modes[k] * work[soft_rows[k % soft_rows.size()]];
 }
 
 bool raise_elements(SymmetricSum &sum, BlockSum &rest) {

@@ -76,7 +76,8 @@ private:
     const unsigned int *const own = &pattern.dofs[pattern.starts[e]], n = pattern.size(e);
     std::vector<unsigned int> slots, shared, far;
     for (unsigned int k = 0; k < pattern.size(other); ++k) {
-      const unsigned int slot = std::find(own, own + n, pattern.dofs[pattern.starts[other] + k]) - own;
+      const unsigned int slot =
+          std::find(own, own + n, pattern.dofs[pattern.starts[other] + k]) - own;
       (slot < n ? shared : far).push_back(k);
       if (slot < n)
         slots.push_back(slot);
@@ -102,8 +103,8 @@ void ElementSchur::begin(const ElementMatrix &element, const ElementPart &pressu
   plain_trace = schur.trace();
 }
 
-void ElementSchur::add(const ElementPart &part, const SymmetricSum &field, const std::size_t number, DefinitePart &stiffness,
-                       double *columns, double *rows) {
+void ElementSchur::add(const ElementPart &part, const SymmetricSum &field, const std::size_t number,
+                       DefinitePart &stiffness, double *columns, double *rows) {
   const std::size_t m = part.size();
   present.loads.resize(std::max(present.loads.size(), n_parts + 1));
   auto &[of_part, loads] = present.loads[n_parts++];

@@ -23,10 +23,10 @@ public:
   }
   /// Starts with the element's pressure block.
   void begin(const ElementMatrix &element, const ElementPart &pressures);
-  /// Takes a part of the field, which is the element `number` of its sum. Overwrites the stiffness, the
-  /// pressure's columns, and its rows unless those are null because they mirror the columns.
-  void add(const ElementPart &part, const SymmetricSum &field, std::size_t number, DefinitePart &stiffness, double *columns,
-           double *rows);
+  /// Takes a part of the field, which is the element `number` of its sum. Overwrites the stiffness,
+  /// the pressure's columns, and its rows unless those are null because they mirror the columns.
+  void add(const ElementPart &part, const SymmetricSum &field, std::size_t number,
+           DefinitePart &stiffness, double *columns, double *rows);
   /// False as for `SymmetricSum::set()`.
   [[nodiscard]] bool end(const ElementPart &pressures);
 

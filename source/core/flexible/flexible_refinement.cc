@@ -149,8 +149,8 @@ void FlexibleRefinement::cycle(const Goal &goal, const std::function<double()> &
     energy_per_square = now.least_error / estimate / estimate;
     // A true norm far above the estimate calls for a new cycle, as does an error that it misses.
     const bool has_fallen = std::exchange(measured, outcome.residual) > 1.4 * outcome.residual;
-    return !is_last && !outcome.stopped && outcome.residual > goal.tolerance &&
-           has_fallen && scale_residual() < 2 * estimate &&
+    return !is_last && !outcome.stopped && outcome.residual > goal.tolerance && has_fallen &&
+           scale_residual() < 2 * estimate &&
            !(outcome.stopped = !goal.go_on(outcome.steps, outcome.residual));
   };
   gmres.cycle([&](const double *v, double *out) { of_vector = step(k++, first_norm, v, out); },
@@ -213,7 +213,8 @@ std::string FlexibleRefinement::why_slow() const {
     return "the matrix is not symmetric, and the steps grow with its skew part, as with the Peclet "
            "or Reynolds number of the whole domain; allow more steps, or take a shorter time step";
   if (matrix.pressure != nullptr)
-    return "the steps grow if the viscosity has many large jumps, or if the elements of the velocity "
+    return "the steps grow if the viscosity has many large jumps, or if the elements of the "
+           "velocity "
            "and the pressure are not a stable pair";
   return "";
 }

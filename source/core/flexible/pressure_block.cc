@@ -21,7 +21,9 @@ const Goal rough = rough_goal(10), careful = rough_goal(0.1);
 Setting scalar_setting(const Setting &whole) {
   Options options = whole.options;
   options.progress = nullptr;
-  return {options, whole.comm, whole.offsets, whole.first, whole.n_owned, {SpaceKind::nodal, whole.space.dim}, whole.n_expected};
+  return {options,         whole.comm,    whole.offsets,
+          whole.first,     whole.n_owned, {SpaceKind::nodal, whole.space.dim},
+          whole.n_expected};
 }
 
 /// Calls `work(element, slot, value)` with the values of an owned vector in a sum's elements.
@@ -100,8 +102,7 @@ void PressureBlock::close() {
   has_laplacian = ranks::any(has_laplacian, setting.comm);
 }
 
-std::vector<double> PressureBlock::find_leaks(const Others &others,
-                                              BigVector<double> &force) {
+std::vector<double> PressureBlock::find_leaks(const Others &others, BigVector<double> &force) {
   const std::size_t n = setting.n_owned;
   BigVector<double> one = filled(n, 0.), sizes = one, shares = one;
   for (const Entry &entry : constant)
@@ -167,10 +168,10 @@ void PressureBlock::weigh_laplacian(const Others &others, const std::vector<doub
   ranks::meet(setting.comm);
   others.field.levels->solve(force.data(), work.data(), careful);
   std::vector<double> speeds(mass.n_elements);
-  for_slots(others.field, work,
-            [&](const std::size_t part, const unsigned int slot, const double speed) {
-              speeds[others.owners[part]] += others.field.diagonal_entry(part, slot) * std::abs(speed);
-            });
+  for_slots(
+      others.field, work, [&](const std::size_t part, const unsigned int slot, const double speed) {
+        speeds[others.owners[part]] += others.field.diagonal_entry(part, slot) * std::abs(speed);
+      });
   for (std::size_t e = 0; e < speeds.size(); ++e) {
     const unsigned int n = laplacian.values.size(e);
     double *const matrix = laplacian.values.matrix(e);

@@ -50,8 +50,8 @@ private:
   SymmetricSum laplacian;
   /// It needs the positions of the unknowns.
   bool has_laplacian = false;
-  /// The force that a pressure gradient of 1 in every direction would be; and by element, the sum of
-  /// the field's diagonal entries.
+  /// The force that a pressure gradient of 1 in every direction would be; and by element, the sum
+  /// of the field's diagonal entries.
   Accumulator drive;
   std::vector<double> traces;
 

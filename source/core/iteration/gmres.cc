@@ -28,7 +28,7 @@ using Basis = std::vector<BigVector<Real>>;
 /// Sets y to `own` times itself plus V c, on one chunk.
 template <typename Sum, typename Real>
 void combine_chunk(Sum *__restrict y, Sum own, const Basis<Real> &basis, const Eigen::VectorXd &c,
-                     const std::size_t begin, const std::size_t size) {
+                   const std::size_t begin, const std::size_t size) {
   in_groups(c.size(), [&](const auto count, const std::size_t first) {
     std::array<const Real *, count> v;
     std::array<Sum, count> factors;

@@ -62,8 +62,8 @@ Refinement::Assessment ConformingRefinement::assess() {
   update_residual();
   const double *const load = job.load, *const x = job.x;
   const ElementLoads *const loads = job.loads;
-  // `held` is the work in rows whose diagonal alone carries the load, as a penalty's does. The three
-  // after it leave those out.
+  // `held` is the work in rows whose diagonal alone carries the load, as a penalty's does. The
+  // three after it leave those out.
   const auto [own_work, lift_work, size, held, other_work, scaled_residual, scaled_solution,
               scaled_pressure] =
       global_sums<8>(layout.n_owned, layout.comm, [&](const std::size_t i, auto &sums) {

@@ -54,9 +54,9 @@ public:
     const bool is_symmetric = !ranks::any(rest.has_blocks(), setting.comm);
     if (pieces)
       pin(is_symmetric);
-    const bool was_raised = factorize(
-        labels, sum.levels ? RobinParameters() : robin_parameters(setting.options, sizes),
-        is_symmetric);
+    const bool was_raised =
+        factorize(labels, sum.levels ? RobinParameters() : robin_parameters(setting.options, sizes),
+                  is_symmetric);
     rest.close();
     if (rest.is_zero())
       exact.emplace(sum, *constraints.ties);
@@ -196,7 +196,8 @@ private:
     return setting.integrate(labels, [&](const std::size_t e, const std::vector<Index> &indices,
                                          const std::vector<InterfaceIntegrals::Weights> &given) {
       constraints.resolve(indices, terms);
-      if (e >= sum.n_elements || terms.dofs.size() != values.size(e) || given.size() != indices.size())
+      if (e >= sum.n_elements || terms.dofs.size() != values.size(e) ||
+          given.size() != indices.size())
         refuse_integrals(e);
       for (const auto &[i, slot, weight] : terms.terms) {
         double *row = values.weights(e) + slot * columns.size();

@@ -170,7 +170,8 @@ void ConstraintTable::share_values() {
       for (Letter letter(message); !letter.done();) {
         Line &line = lines.at(letter.index());
         if (const double value = letter.number(); compares)
-          worst_repeat = std::max(worst_repeat, {std::abs(line.tie.constant - value), line.tie.dof});
+          worst_repeat =
+              std::max(worst_repeat, {std::abs(line.tie.constant - value), line.tie.dof});
         else if (!line.is_given)
           line.tie.constant = value;
       }

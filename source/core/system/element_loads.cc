@@ -19,7 +19,8 @@ void ElementLoads::add(const std::vector<Index> &indices, const ElementTerms &te
   ConstrainedColumns &kept = columns.emplace_back();
   kept.dofs = terms.dofs;
   kept.values.reserve(terms.constrained.size());
-  kept.entries.resize(terms.constrained.size() * (terms.dofs.size() + terms.constrained.size() + 1));
+  kept.entries.resize(terms.constrained.size() *
+                      (terms.dofs.size() + terms.constrained.size() + 1));
   double *column = kept.entries.data();
   for (const auto &[j, value, diagonal] : terms.constrained) {
     *diagonal += a(j, j) != 0 ? std::abs(a(j, j)) : std::abs(a.trace()) / a.size;

@@ -82,8 +82,8 @@ void subtract_product(const ElementPattern &pattern, const ElementValues &values
         __builtin_prefetch(x + pattern.dofs[fetched]);
         __builtin_prefetch(r + pattern.dofs[fetched], 1);
       }
-      if (e + n_lanes <= end && subtract_four_if_usual<3, 4, 6, 8, 9, 10, 12>(&pattern.starts[e], dofs,
-                                                                       values.matrix(e), x, sum)) {
+      if (e + n_lanes <= end && subtract_four_if_usual<3, 4, 6, 8, 9, 10, 12>(
+                                    &pattern.starts[e], dofs, values.matrix(e), x, sum)) {
         e += n_lanes;
         continue;
       }

@@ -10,7 +10,8 @@ constexpr double outflow_rounding = 1e-12, tight = 1e-9;
 constexpr double carried_share = 0.05;
 } // namespace
 
-void FluxRoles::add(const ElementTerms &terms, const ElementMatrix &element, const double *entries) {
+void FluxRoles::add(const ElementTerms &terms, const ElementMatrix &element,
+                    const double *entries) {
   const unsigned int n = terms.dofs.size(), first = element.n_fields();
   elements.resize(std::max(elements.size(), element.number + 1));
   Element &own = elements[element.number] = {};

@@ -16,8 +16,8 @@ public:
 
   struct Pressure {
     std::vector<FreeMode> modes;
-    /// The springs in pieces that flux leaves in spite of their constraints, as along a curved wall.
-    /// The factors need them, but they are not slack.
+    /// The springs in pieces that flux leaves in spite of their constraints, as along a curved
+    /// wall. The factors need them, but they are not slack.
     std::vector<Spring> taut_springs;
   };
   /// Gives a spring to the pressure of each piece that has no open boundary. Collective.

@@ -88,7 +88,9 @@ void Finder::narrow_by_elements() {
     // A pressure's rows stay out, since a motion that costs nothing has no divergence.
     a.resize(n, n);
     for (unsigned int i = 0; i < n; ++i)
-      for (unsigned int j = 0, counts = !sum.pattern.space.is_saddle_point || sum.diagonal_entry(e, i) != 0; j < n; ++j)
+      for (unsigned int j = 0, counts = !sum.pattern.space.is_saddle_point ||
+                                        sum.diagonal_entry(e, i) != 0;
+           j < n; ++j)
         a(i, j) = counts * sum.values.matrix(e)[packed_index(n, i, j)];
     forces.noalias() = a * values;
     sizes.noalias() = a.cwiseAbs() * values.cwiseAbs();

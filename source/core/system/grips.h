@@ -26,8 +26,9 @@ struct Motions {
 };
 
 /// Finds in each piece the combinations of the motions to which no element answers with a force,
-/// and gives each a spring at one unknown. That makes the matrix regular, and the springs stay slack
-/// under a load that balances. The constraints are in the matrices, so they count too. Collective.
+/// and gives each a spring at one unknown. That makes the matrix regular, and the springs stay
+/// slack under a load that balances. The constraints are in the matrices, so they count too.
+/// Collective.
 Pinned pin_free_motions(SymmetricSum &sum, const Pieces &pieces, const Motions &motions);
 
 inline Motions motions_of(const Nodes &nodes, const ElementSpace &space) {

@@ -53,8 +53,7 @@ public:
 
   SystemSolver &solver() override { return mixed->multipliers(); }
 
-  void list_constant(const std::size_t e, unsigned int,
-                     std::vector<Index> &out) const override {
+  void list_constant(const std::size_t e, unsigned int, std::vector<Index> &out) const override {
     for (unsigned int k = 0; k < cells.n_pressures; ++k)
       if (cells.constant[k] != 0)
         out.push_back(torn->partitioner->to_global(torn->dofs[e * torn->n + cells.n_fluxes + k]));

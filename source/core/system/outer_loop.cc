@@ -135,7 +135,8 @@ bool OuterLoop::is_met(const Correction &pass, const Assessment &now) {
   if (!std::isfinite(pass.outcome.residual + pass.energy + now.energy + now.least_error))
     error = NAN;
 
-  const double asked = goal.tolerance * (goal.energy > 0 ? std::sqrt(goal.energy / pass.energy) : 1);
+  const double asked =
+      goal.tolerance * (goal.energy > 0 ? std::sqrt(goal.energy / pass.energy) : 1);
   const double pressure_gain = std::min(1., before ? ratio(pass.move, before->move) : asked);
   const double pressure_error =
       ratio(pass.move, now.pressure) * std::max(pressure_gain, now.hidden_pressure);
@@ -166,8 +167,8 @@ void OuterLoop::aim_at_tolerance() {
   // The iteration does not measure the Euclidean norm.
   const double margin = is_absolute ? 0.1 : 0.9;
   const double wanted_gain =
-      std::clamp(std::min(ratio(margin * tolerance, error), excess > 1 ? 0.3 / excess : 1), best_gain,
-                 is_exact() ? 0.9 : 0.2);
+      std::clamp(std::min(ratio(margin * tolerance, error), excess > 1 ? 0.3 / excess : 1),
+                 best_gain, is_exact() ? 0.9 : 0.2);
   // Without a goal in the solution's energy, the next pass measures against its own.
   goal.energy = has_energy && !is_absolute && error > tolerance ? scale : 0;
   goal.tolerance = goal.energy > 0 ? wanted_gain * error : wanted_gain;

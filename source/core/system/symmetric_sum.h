@@ -6,8 +6,8 @@
 #include "system/rounding.h"
 
 namespace robindd::internal {
-/// The energy of the flow that the rounding of a residual may drive, from the energy of the terms in
-/// it by the diagonal alone.
+/// The energy of the flow that the rounding of a residual may drive, from the energy of the terms
+/// in it by the diagonal alone.
 inline double flow_noise(const double diagonal_energy) {
   return 1e-30 * diagonal_energy;
 }

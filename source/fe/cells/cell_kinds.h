@@ -14,7 +14,8 @@ public:
 
   explicit CellKinds(const dealii::DoFHandler<dim> &dof_handler);
 
-  /// Whether a cell's matrix has a pressure as its last component, where the element leaves a doubt.
+  /// Whether a cell's matrix has a pressure as its last component, where the element leaves a
+  /// doubt.
   bool shows_pressure(const Cell &cell, const dealii::FullMatrix<double> &matrix) const;
   /// Ends that doubt.
   void settle(bool is_pressure);

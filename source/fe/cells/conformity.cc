@@ -7,6 +7,7 @@
 #include <deal.II/distributed/shared_tria.h>
 #include <deal.II/grid/grid_tools.h>
 
+#include <numeric>
 #include <optional>
 
 namespace robindd::internal {
@@ -75,21 +76,36 @@ void check_vertex_order(const DoFHandler<dim> &dof_handler, const FiniteElement<
 }
 
 template <int dim>
+void refuse_hanging_nodes(const DoFHandler<dim> &dof_handler, const FiniteElement<dim> &fe,
+                          const char *cause) {
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    for (const unsigned int f : cell->face_indices())
+      if (cell->is_locally_owned() && cell->face(f)->has_children())
+        refuse_element(fe, cell->center(), concat("which has hanging nodes: ", cause));
+}
+
+/// Whether half of a face gets half of a uniform flux.
+template <int dim>
+bool halves_flux(const FiniteElement<dim> &fe) {
+  FullMatrix<double> weights(fe.n_dofs_per_face());
+  fe.get_subface_interpolation_matrix(fe, 0, weights);
+  return std::abs(std::accumulate(&weights(0, 0), &weights(0, 0) + weights.n(), -0.5)) < 1e-8;
+}
+
+template <int dim>
 void check_element(const DoFHandler<dim> &dof_handler, const FiniteElement<dim> *fe) {
   while (&fe->base_element(0) != fe)
     fe = &fe->base_element(0);
   const std::string name = fe->get_name(), family = name.substr(0, name.find('<'));
 
   if (family == "FE_NedelecSZ") {
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      for (const unsigned int f : cell->face_indices())
-        if (cell->is_locally_owned() && cell->face(f)->has_children() &&
-            !fe->constraints_are_implemented())
-          refuse_element(*fe, cell->center(),
-                         "which has hanging nodes: deal.II has no constraints for them; use "
-                         "FE_Nedelec");
+    if (!fe->constraints_are_implemented())
+      refuse_hanging_nodes(dof_handler, *fe, "deal.II has no constraints for them; use FE_Nedelec");
     return check_vertex_order(dof_handler, *fe);
   }
+  if (family == "FE_RaviartThomasNodal" && (dim == 3 || !halves_flux(*fe)))
+    refuse_hanging_nodes(dof_handler, *fe,
+                         "deal.II's constraints let its flux jump there; use FE_RaviartThomas");
 
   // With one unknown to an edge or face a sign is enough, and deal.II sets it.
   const bool is_nedelec = family == "FE_Nedelec";

@@ -11,7 +11,8 @@ void ConstraintReader::hand_over(const std::vector<Dof> &dofs, ElementSolver &so
   for (const Dof dof : dofs) {
     if (!constraints.is_constrained(dof) || lines.count(dof) > 0)
       continue;
-    const Line line = {constraints.get_inhomogeneity(dof), *constraints.get_constraint_entries(dof)};
+    const Line line = {constraints.get_inhomogeneity(dof),
+                       *constraints.get_constraint_entries(dof)};
     combination.clear();
     for (const auto &[other, weight] : line.entries) {
       if (constraints.is_constrained(other))

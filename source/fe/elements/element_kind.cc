@@ -25,12 +25,13 @@ origin(const dealii::FiniteElement<dim> &fe, const unsigned int i) {
 template <int dim>
 [[noreturn]] void refuse(const dealii::FiniteElement<dim> &fe) {
   const bool is_discontinuous = fe.max_dofs_per_face() == 0;
-  throw InputError("robindd::Solver cannot use " + fe.get_name() +
-                   (is_discontinuous
-                        ? ": discontinuous Galerkin methods couple cells through their faces, and "
-                          "it takes only cell matrices"
-                        : ": it needs an H1, H(div) or H(curl) element, and at most one pressure. "
-                          "Beside H1 that is FE_DGP or continuous, and beside H(div) discontinuous"));
+  throw InputError(
+      "robindd::Solver cannot use " + fe.get_name() +
+      (is_discontinuous
+           ? ": discontinuous Galerkin methods couple cells through their faces, and "
+             "it takes only cell matrices"
+           : ": it needs an H1, H(div) or H(curl) element, and at most one pressure. "
+             "Beside H1 that is FE_DGP or continuous, and beside H(div) discontinuous"));
 }
 
 template <int dim>
@@ -108,6 +109,8 @@ ElementKind::ElementKind(const dealii::FiniteElement<dim> &fe,
   cells_per_subdomain = std::pow(cells_per_side, dim) * (simplex ? dim * (dim - 1) : 1);
 }
 
-template ROBINDD_EXPORT ElementKind::ElementKind(const dealii::FiniteElement<2> &, std::optional<bool>);
-template ROBINDD_EXPORT ElementKind::ElementKind(const dealii::FiniteElement<3> &, std::optional<bool>);
+template ROBINDD_EXPORT ElementKind::ElementKind(const dealii::FiniteElement<2> &,
+                                                 std::optional<bool>);
+template ROBINDD_EXPORT ElementKind::ElementKind(const dealii::FiniteElement<3> &,
+                                                 std::optional<bool>);
 } // namespace robindd::internal

@@ -79,7 +79,8 @@ bool refine(Triangulation<dim> &triangulation, Vector<double> squares, const dou
   }
   for (const auto &cell : triangulation.active_cell_iterators())
     // Cells that mirror each other differ by the solver's error, and should go together.
-    if (cell->is_locally_owned() && cell->level() < deepest && !(squares(cell->active_cell_index()) < 0.999 * low))
+    if (cell->is_locally_owned() && cell->level() < deepest &&
+        !(squares(cell->active_cell_index()) < 0.999 * low))
       cell->set_refine_flag();
   triangulation.execute_coarsening_and_refinement();
   return static_cast<int>(triangulation.n_global_levels()) > deepest;

@@ -17,5 +17,6 @@ dealii::Vector<double> estimate_errors(const dealii::DoFHandler<dim> &dof_handle
 /// Refines the fewest cells that hold `share` of the squared error, among those that p4est can
 /// still divide. Returns whether there are any that it cannot.
 template <int dim>
-bool refine(dealii::Triangulation<dim> &triangulation, dealii::Vector<double> squares, double share);
+bool refine(dealii::Triangulation<dim> &triangulation, dealii::Vector<double> squares,
+            double share);
 } // namespace robindd::internal

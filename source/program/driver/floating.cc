@@ -26,8 +26,8 @@ std::string describe_piece(const DoFHandler<dim> &dof_handler, const Solver<dim>
 
 template <int dim>
 double remove_mean(const DoFHandler<dim> &dof_handler, const Solver<dim> &solver,
-                   const unsigned int component, LinearAlgebra::distributed::Vector<double> &solution,
-                   const bool everywhere) {
+                   const unsigned int component,
+                   LinearAlgebra::distributed::Vector<double> &solution, const bool everywhere) {
   const unsigned int n_pieces = solver.n_floating_pieces(component);
   if (n_pieces == 0 && !everywhere)
     return 0;
@@ -86,7 +86,7 @@ template std::string describe_piece(const DoFHandler<2> &, const Solver<2> &, un
 template std::string describe_piece(const DoFHandler<3> &, const Solver<3> &, unsigned int,
                                     unsigned int);
 template double remove_mean(const DoFHandler<2> &, const Solver<2> &, unsigned int,
-                                     LinearAlgebra::distributed::Vector<double> &, bool);
+                            LinearAlgebra::distributed::Vector<double> &, bool);
 template double remove_mean(const DoFHandler<3> &, const Solver<3> &, unsigned int,
-                                     LinearAlgebra::distributed::Vector<double> &, bool);
+                            LinearAlgebra::distributed::Vector<double> &, bool);
 } // namespace robindd::internal

@@ -14,6 +14,5 @@ std::string describe_piece(const dealii::DoFHandler<dim> &dof_handler, const Sol
 template <int dim>
 double remove_mean(const dealii::DoFHandler<dim> &dof_handler, const Solver<dim> &solver,
                    unsigned int component,
-                            dealii::LinearAlgebra::distributed::Vector<double> &solution,
-                            bool everywhere);
+                   dealii::LinearAlgebra::distributed::Vector<double> &solution, bool everywhere);
 } // namespace robindd::internal

@@ -36,7 +36,7 @@ private:
 
     template <typename Archive>
     void serialize(Archive &archive, unsigned int) {
-      archive & place & reach & component & dofs & traces;
+      archive &place &reach &component &dofs &traces;
     }
   };
   using Cell = typename Solver<dim>::Cell;

@@ -17,8 +17,9 @@ std::array<bool, 3> periodic_axes(const Parameters &parameters, const unsigned i
   for (const std::string &word : parameters.list("Mesh/Periodic")) {
     const std::size_t d = word.size() == 1 ? std::string("xyz", dim).find(fold(word)) : dim;
     if (d >= dim)
-      parameters.refuse("Mesh/Periodic", concat(quote(word), " is no axis; list ",
-                                                dim == 2 ? "x or y" : "x, y or z", ", with commas"));
+      parameters.refuse("Mesh/Periodic",
+                        concat(quote(word), " is no axis; list ", dim == 2 ? "x or y" : "x, y or z",
+                               ", with commas"));
     axes[d] = true;
   }
   return axes;
@@ -37,8 +38,10 @@ MeshWishes wishes_of(const Parameters &parameters, const unsigned int dim) {
   if (wishes.periodic_axes != std::array<bool, 3>{}) {
     wishes.periodic_key = "Mesh/Periodic";
     if (wishes.by_sides)
-      parameters.refuse("Mesh/Periodic", pde.name + " sets the conditions on all sides itself; see "
-                                                    "the keys in Problem/" + pde.name);
+      parameters.refuse("Mesh/Periodic", pde.name +
+                                             " sets the conditions on all sides itself; see "
+                                             "the keys in Problem/" +
+                                             pde.name);
   } else if (!needs.periodic_key.empty()) {
     wishes.periodic_key = section + needs.periodic_key;
     wishes.periodic_axes = {true, true, dim == 3};
@@ -172,7 +175,9 @@ void Problem<dim>::number_unknowns() {
   seams.emplace(domain, dof_handler);
   if (domain.wishes.is_periodic() && ElementKind(*fe).space != SpaceKind::flux) {
     periodic_nodes.emplace(domain, dof_handler);
-    input.image_of = [this](const types::global_dof_index dof) { return periodic_nodes->image(dof); };
+    input.image_of = [this](const types::global_dof_index dof) {
+      return periodic_nodes->image(dof);
+    };
   }
   if (mpi::n_mpi_processes(comm) == 1)
     relevant_dofs = dof_handler.locally_owned_dofs();

@@ -55,8 +55,7 @@ bool Seams<dim>::is_closed(const typename Solver<dim>::Cell &cell, const unsigne
 }
 
 template <int dim>
-Seams<dim>::Seams(const Domain &domain, const DoFHandler<dim> &dof_handler)
-    : domain(domain) {
+Seams<dim>::Seams(const Domain &domain, const DoFHandler<dim> &dof_handler) : domain(domain) {
   const unsigned int per_face = dof_handler.get_fe().n_dofs_per_face();
   std::vector<types::global_dof_index> dofs(dof_handler.get_fe().n_dofs_per_cell());
   if (may_close(domain))
@@ -85,7 +84,8 @@ void Seams<dim>::join(const DoFHandler<dim> &dof_handler) {
         continue;
       const auto face = cell->face(f);
       const bool is_periodic = domain.boundaries.periodic.count(patch_of(face->boundary_id())) > 0;
-      const unsigned int side = domain.boundaries.periodic_side(patch_of(face->boundary_id())).value_or(0);
+      const unsigned int side =
+          domain.boundaries.periodic_side(patch_of(face->boundary_id())).value_or(0);
       if ((!is_periodic && face->boundary_id() != joined_boundary_id) ||
           (is_periodic && is_closed(cell, f)))
         continue;

@@ -167,8 +167,9 @@ private:
     const std::string key = problem.input.section + "Right hand side";
     if (!parameters.find(key) || !problem.domain.wishes.is_periodic())
       throw error;
-    parameters.refuse(key, concat("no boundary holds the periodic mesh around ", error.place,
-                                  ", so the load must sum to zero there, and it sums to ", error.net));
+    parameters.refuse(key,
+                      concat("no boundary holds the periodic mesh around ", error.place,
+                             ", so the load must sum to zero there, and it sums to ", error.net));
   }
 
   void run_in_time(SolveContext<dim> &context, const std::function<void()> &measure) {
@@ -210,9 +211,10 @@ private:
         "mesh",
         [&] {
           if (refine(*problem.triangulation, squares, parameters.number("Adaptivity/Fraction")))
-            log.warn(parameters.label("Adaptivity/Unknowns") +
-                     ": some cells are as small as the mesh allows, as at a singularity; refinement "
-                     "goes on elsewhere");
+            log.warn(
+                parameters.label("Adaptivity/Unknowns") +
+                ": some cells are as small as the mesh allows, as at a singularity; refinement "
+                "goes on elsewhere");
           problem.number_unknowns();
         },
         false);
@@ -246,7 +248,8 @@ private:
     summary.describe_spectrum(eigenvalues);
   }
 
-  void record_by_boundary(const std::map<types::boundary_id, double> &by_id, const std::string &before, const std::string &after) {
+  void record_by_boundary(const std::map<types::boundary_id, double> &by_id,
+                          const std::string &before, const std::string &after) {
     if (mpi::max(by_id.size(), comm) == 0)
       return;
     const Boundaries &boundaries = problem.domain.boundaries;

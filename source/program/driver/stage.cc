@@ -121,11 +121,14 @@ void Stage<dim>::check_input() const {
   // On a periodic mesh, a free constant is given the mean zero.
   for (unsigned int c = 0; !is_periodic && c < ElementKind(*problem.fe).n_components; ++c)
     if (solver().n_floating_pieces(c) > 0 && is_given(key))
-      throw InputError(concat(input.label(key), slips ? ": no wall stops a uniform flow through " : ": covers the whole boundary of ",
+      throw InputError(concat(input.label(key),
+                              slips ? ": no wall stops a uniform flow through "
+                                    : ": covers the whole boundary of ",
                               describe_piece(c, 0), ", so the solution is not unique"));
   if (solver().statistics().free_motions > 0 && is_given(key))
-    throw InputError(input.label(key) +
-                     ": nothing stops a rigid rotation or translation, so the solution is not unique");
+    throw InputError(
+        input.label(key) +
+        ": nothing stops a rigid rotation or translation, so the solution is not unique");
   for (const auto &[key, field] : input.fields)
     if (const int state = mpi::max(field->was_felt ? 2 : int(field->was_integrated), problem.comm);
         state == 1 && !field->varies_in_time)

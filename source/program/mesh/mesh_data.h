@@ -25,7 +25,8 @@ struct Boundaries {
   std::map<unsigned int, std::string> inner = {};
   /// For a deck: whether the side called min of an axis has the greater coordinate.
   std::array<bool, 3> is_reversed = {};
-  /// The patches that are joined to the opposite side, each with its own side as a box numbers them.
+  /// The patches that are joined to the opposite side, each with its own side as a box numbers
+  /// them.
   std::map<unsigned int, unsigned int> periodic = {};
 
   std::optional<unsigned int> periodic_side(const unsigned int patch) const {

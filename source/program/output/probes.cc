@@ -52,7 +52,8 @@ void Probes<dim>::measure(const ParallelVector &solution,
     return;
   std::vector<double> values(n_probes * (dim + 1));
   for (const auto &[probe, cell, reference] : places) {
-    Sampler<dim> sampler(dof_handler.get_fe(), Quadrature<dim>(reference), solution, update_default);
+    Sampler<dim> sampler(dof_handler.get_fe(), Quadrature<dim>(reference), solution,
+                         update_default);
     sampler.reinit(cell);
     for (unsigned int c = 0; c <= dim; ++c)
       values[probe * (dim + 1) + c] =

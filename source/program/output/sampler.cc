@@ -11,9 +11,9 @@ Sampler<dim>::Sampler(const FiniteElement<dim> &fe, const Quadrature<dim> &rule,
   if (kind.space != SpaceKind::nodal)
     vector = std::make_shared<FluxValues<dim>>(fe, rule);
   else
-    nodal = std::make_shared<FEValues<dim>>(
-        linear_mapping(fe), fe, rule,
-        update_values | update_quadrature_points | (with_gradients ? more | update_JxW_values : more));
+    nodal = std::make_shared<FEValues<dim>>(linear_mapping(fe), fe, rule,
+                                            update_values | update_quadrature_points |
+                                                (with_gradients ? more | update_JxW_values : more));
 }
 
 template <int dim>

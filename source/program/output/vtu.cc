@@ -90,7 +90,9 @@ public:
         as_means ? gauss_rule<dim>(is_simplex(fe), fe.degree + 1)
                  : Quadrature<dim>(patch.points, std::vector<double>(patch.points.size(), 1));
     tbb::enumerable_thread_specific<Scratch> scratch([&] {
-      return Scratch{Sampler<dim>(fe, rule, picture.solution, as_means || kind.n_components > 1 ? update_gradients : update_default)};
+      return Scratch{
+          Sampler<dim>(fe, rule, picture.solution,
+                       as_means || kind.n_components > 1 ? update_gradients : update_default)};
     });
     parallel_for(block_starts.size(),
                  [&](const std::size_t block) { make_block(block, scratch.local()); });

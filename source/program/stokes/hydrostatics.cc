@@ -50,7 +50,8 @@ Hydrostatics<dim>::Hydrostatics(const DoFHandler<dim> &dof_handler, const Fluid<
   mpi::min(lowest, comm, lowest);
   mpi::max(highest, comm, highest);
   n_faces = mpi::sum(n_faces, comm);
-  origin = n_faces > 0 ? Point<dim>(mpi::sum(surface, comm) / n_faces) : input.bounding_box().center();
+  origin =
+      n_faces > 0 ? Point<dim>(mpi::sum(surface, comm) / n_faces) : input.bounding_box().center();
   if (mpi::min(int(has_linear), comm) == 0)
     return;
   for (unsigned int d = 0; d < dim; ++d)

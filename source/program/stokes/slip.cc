@@ -35,7 +35,8 @@ SlipWalls<dim>::SlipWalls(const DoFHandler<dim> &dof_handler, const BoundarySet 
         for (const unsigned int q : face.quadrature_point_indices()) {
           trace += std::abs(face.shape_value(i, q));
           // A vertex of P2 has no flux through a triangle, and that is flat.
-          flux += (is_simplex(fe) ? 1 : face.shape_value(i, q)) * face.normal_vector(q) * face.JxW(q);
+          flux +=
+              (is_simplex(fe) ? 1 : face.shape_value(i, q)) * face.normal_vector(q) * face.JxW(q);
         }
         if (trace < slight)
           continue;

@@ -40,10 +40,11 @@ public:
   }
 
   explicit Stokes(const Input<dim> &input)
-      : LagrangePde<dim>(stable(input), dim, 2), input(input),
-        fluid{input.field("Viscosity", FieldKind::positive_scalar),
-              input.field("Right hand side", FieldKind::vector).as_load(),
-              input.boundaries("Natural boundaries"), input.boundaries("Slip boundaries")},
+      : LagrangePde<dim>(stable(input), dim, 2),
+        input(input), fluid{input.field("Viscosity", FieldKind::positive_scalar),
+                            input.field("Right hand side", FieldKind::vector).as_load(),
+                            input.boundaries("Natural boundaries"),
+                            input.boundaries("Slip boundaries")},
         pressure_degree(to_number(input.text("Pressure degree")).value_or(this->degree - 1)),
         is_taylor_hood(input.text("Element") == "auto" ? this->simplex && dim == 3
                                                        : input.text("Element") == "taylor-hood") {
