@@ -140,7 +140,7 @@ public:
     unsigned int max_steps = 1000;
     /// If given, it is told each step's number and residual once, and has the last word.
     std::function<Verdict(unsigned int, double)> check = {};
-    /// This share of the first residual is enough too.
+    /// This share of the first residual is enough too. Unless that is `absolute`, it counts as 1.
     double reduction = 0;
   };
   /// The general form, for arrays of the owned unknowns. Threads that solve at once take turns.

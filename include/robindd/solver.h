@@ -57,8 +57,11 @@ public:
     unsigned int n_subdomains = 0;
     /// Whether they use METIS in place of coordinate bisection, which is far quicker.
     bool use_metis = false;
-    /// That of the assembly, if it is curved. It only serves to find free rotations.
+    /// That of the assembly, if it is curved. Without it, a free rotation may go unseen.
     const dealii::Mapping<dim, dim> *mapping = nullptr;
+    /// Whether the last of dim + 1 continuous components is a pressure. If empty, the first cell's
+    /// matrix tells.
+    std::optional<bool> has_pressure = {};
   };
 
   /// The first three must outlive the solver, and `constraints` must be closed.

@@ -239,7 +239,10 @@ std::vector<double> ElementSolver::Implementation::prepare_load(const Task task,
 }
 
 bool ElementSolver::Implementation::prepare_start(const Task task, double *x) {
-  if (!setting.options.use_initial_guess || inverts(task)) {
+  // No error is small against a solution of zero, unless the solve starts there.
+  if (!setting.options.use_initial_guess || inverts(task) ||
+      (round->loads.lift_energy == 0 &&
+       global_dot(load.data(), load.data(), setting.n_owned, setting.comm) == 0)) {
     if (setting.options.absolute)
       std::fill_n(x, setting.n_owned, 0.);
     return setting.options.absolute;

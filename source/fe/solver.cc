@@ -73,6 +73,8 @@ struct Solver<dim>::Implementation {
         core(numbering.range, data, numbering.comm) {
     if (!kinds.usual().is_in_doubt)
       set_space(kinds.usual().description.shares_pressure);
+    else if (data.has_pressure)
+      set_space(*data.has_pressure);
     core.reserve(cells.n_owned_cells());
     core.set_interface_integrals([this](const auto &subdomains, const auto &take) {
       return integrate_interface_faces(cells, kinds, translator, subdomains, take);

@@ -167,6 +167,25 @@ TEST_P(HabitsAnyRanks, AGuessThatIsFarTooLargeDoesNotSetTheTolerance) {
   EXPECT_LT(error(), accuracy);
 }
 
+TEST_P(HabitsAnyRanks, AGuessThatIsFarTooSmallCostsNoSteps) {
+  data.use_initial_guess = true;
+  set_up();
+  solver->solve(x);
+  control.set_max_steps(control.last_step() + 8);
+  x *= 1e-9;
+  solver->solve(x);
+  EXPECT_LT(error(), accuracy);
+}
+
+TEST_P(HabitsAnyRanks, AWarmStartFindsASolutionOfZero) {
+  data.use_initial_guess = true;
+  set_speed(0);
+  set_up();
+  x = noise();
+  solver->solve(x, DistributedVector(problem.owned, problem.comm));
+  EXPECT_EQ(x.linfty_norm(), 0);
+}
+
 TEST_P(HabitsAnyRanks, ALinearOperatorAppliesTheInverseAndItsTranspose) {
   set_up();
   system_rhs();

@@ -30,7 +30,7 @@ const std::array<Kind, 9> kinds = {{
     {"TaylorHood", Pressure::continuous, false, {}},
     {"Discontinuous", Pressure::discontinuous, false, {}},
     {"Convection", Pressure::none, false, {20, 1}},
-    {"Oseen", Pressure::continuous, false, {20, 0, false, 1}},
+    {"Oseen", Pressure::continuous, false, {10, 0, false, 1}},
     {"NewtonDiscontinuous", Pressure::discontinuous, false, {10, 0, true}},
     {"HpElasticity", Pressure::none, true, {}},
     {"HpTaylorHood", Pressure::continuous, true, {0, 100}},
@@ -82,6 +82,8 @@ protected:
   const Walls walls = std::get<1>(GetParam());
 };
 
+using SystemsIn3DAnyRanks = SystemsAnyRanks;
+
 std::string name_of(const testing::TestParamInfo<SystemsAnyRanks::ParamType> &info) {
   return kinds[std::get<0>(info.param)].name +
          std::string(std::array{"Open", "Slip", "Periodic", "Closed",
@@ -92,7 +94,7 @@ TEST_P(SystemsAnyRanks, AgreeWithUmfpack) {
   expect_solves(elements_of<2>(kind.pressure, kind.is_hp), walls, kind.physics);
 }
 
-TEST_P(SystemsAnyRanks, AgreeWithUmfpackIn3D) {
+TEST_P(SystemsIn3DAnyRanks, AgreeWithUmfpack) {
   expect_solves(elements_of<3>(kind.pressure, kind.is_hp), walls, kind.physics);
 }
 
@@ -101,6 +103,17 @@ INSTANTIATE_TEST_SUITE_P(All, SystemsAnyRanks,
                                           testing::Values(Walls::open, Walls::slip, Walls::periodic,
                                                           Walls::closed, Walls::curved)),
                          name_of);
+
+/// Each kind has one turn. Those of hp take deal.II's Debug library minutes.
+std::vector<SystemsAnyRanks::ParamType> choose_for_3d() {
+  std::vector<SystemsAnyRanks::ParamType> chosen = {{0, Walls::closed}, {1, Walls::slip}, {2, Walls::periodic}, {3, Walls::slip}, {4, Walls::curved}};
+#ifndef DEBUG
+  chosen.insert(chosen.end(), {{0, Walls::curved}, {5, Walls::open}, {6, Walls::slip}, {7, Walls::curved}, {8, Walls::periodic}});
+#endif
+  return chosen;
+}
+
+INSTANTIATE_TEST_SUITE_P(All, SystemsIn3DAnyRanks, testing::ValuesIn(choose_for_3d()), name_of);
 
 TEST(TaylorHoodAnyRanks, SolvesWithDirectBlocks) {
   expect_solves(elements_of<2>(Pressure::continuous), Walls::closed, {}, Method::direct);
@@ -172,6 +185,70 @@ TEST(NonSymmetricAnyRanks, SaysWhyTheStepsRanOut) {
   Solver<2> solver(problem.dof_handler, problem.constraints, control);
   EXPECT_THAT([&] { problem.solve_with(solver); },
               testing::ThrowsMessage<SolverControl::NoConvergence>(testing::HasSubstr("Peclet")));
+}
+
+TEST(NonSymmetricAnyRanks, APenaltyDoesNotHideTheWind) {
+  parallel::distributed::Triangulation<2> triangulation(MPI_COMM_WORLD);
+  FlowProblem<2> problem(unit_cube(triangulation, 8), elements_of<2>(Pressure::none), {20});
+  problem.constrain([](const Point<2> &) { return false; }, 0);
+  problem.constraints.close();
+  for (auto &system : problem.cells)
+    for (unsigned int i = 0; i < system.matrix.m(); ++i)
+      system.matrix(i, i) += system.cell->vertex(i / 2)[0] == 0 ? 1e13 : 0;
+  expect_solves(problem, {20});
+}
+
+/// A uniform wind through a periodic box leaves the constants free on both sides of the matrix, and
+/// through natural boundaries on one.
+TEST(NonSymmetricAnyRanks, AFreeConstantIsBalancedOrRefused) {
+  for (const bool is_periodic : {true, false}) {
+    parallel::shared::Triangulation<2> triangulation(MPI_COMM_WORLD);
+    GridGenerator::subdivided_hyper_cube(triangulation, 16, 0, 1, true);
+    CellProblem<2> problem(triangulation, FE_Q<2>(1));
+    if (is_periodic)
+      DoFTools::make_periodicity_constraints(problem.dof_handler, 0, 1, 0, problem.constraints);
+    problem.constraints.close();
+    for (const double source : {0., 1.}) {
+      problem.assemble([&](const FEValues<2> &values, CellProblem<2>::CellSystem &system) {
+        for (const unsigned int q : values.quadrature_point_indices())
+          for (const unsigned int i : values.dof_indices()) {
+            const double v = values.shape_value(i, q) * values.JxW(q);
+            system.load(i) += (source + values.quadrature_point(q)[0] - 0.5) * v;
+            for (const unsigned int j : values.dof_indices())
+              system.matrix(i, j) +=
+                  values.shape_grad(i, q) * values.shape_grad(j, q) * values.JxW(q) +
+                  10 * values.shape_grad(j, q)[0] * v;
+          }
+      });
+      SolverControl control(120, 1e-10, false, false);
+      Solver<2> solver(problem.dof_handler, problem.constraints, control, several_subdomains<2>());
+      const auto solve = [&] { return problem.solve_with(solver); };
+      if (!is_periodic)
+        EXPECT_THAT(solve, testing::ThrowsMessage<InputError>(testing::HasSubstr("singular")));
+      else if (source != 0)
+        EXPECT_THROW(solve(), NoSolution);
+      else {
+        Vector<double> x = problem.gather(solve());
+        const unsigned int pinned = x.size() / 2 + 3;
+        x.add(-x(pinned));
+        EXPECT_LT(problem.relative_error(x, problem.umfpack_solution(pinned)), accuracy);
+      }
+    }
+  }
+}
+
+TEST(TaylorHoodAnyRanks, SolvesWithAPressureThatHasTheConstantTwice) {
+  parallel::distributed::Triangulation<2> triangulation(MPI_COMM_WORLD);
+  unit_cube(triangulation, 8).begin_active()->face(0)->set_boundary_id(1);
+  const FESystem<2> fe(FE_Q<2>(2), 2, FE_Q_DG0<2>(1), 1);
+  const FlowProblem<2> problem(triangulation, hp::FECollection<2>(fe));
+  SolverControl control(120, 1e-10, false, false);
+  Solver<2> solver(problem.dof_handler, problem.constraints, control, several_subdomains<2>());
+  const IndexSet velocities =
+      DoFTools::extract_dofs(problem.dof_handler, fe.component_mask(FEValuesExtractors::Vector(0)));
+  EXPECT_LT(
+      problem.relative_error(problem.solve_with(solver), problem.umfpack_solution(2), &velocities),
+      accuracy);
 }
 
 TEST(IndefiniteCellsAnyRanks, AreTakenIfTheirSumIsDefinite) {

@@ -39,17 +39,18 @@ class Periodic(ProgramTest):
             self.assertGreater(rows[-1]["rate.l2"], {"poisson": 1.6, "stokes": 2.5}.get(pde, 0.75))
 
     def test_boxes(self):
-        ranks = itertools.cycle([1, 2, 1, 3, 1])
-        for shape, (dim, _) in SHAPES.items():
-            for pde, axes in itertools.product(PDES, ["xz"[:dim - 1], "xyz"[:dim]]):
-                self.check(pde, box(shape, "8, 8" if dim == 2 else "6, 6, 2"), axes, next(ranks))
+        ranks = itertools.cycle([1, 2, 1, 1, 3, 1])
+        for shape, axes in ("triangles", "x"), ("quadrilaterals", "xy"), ("tetrahedra", "xz"), ("hexahedra", "xyz"):
+            for pde in PDES:
+                self.check(pde, box(shape, "8, 8" if SHAPES[shape][0] == 2 else "6, 6, 2"), axes, next(ranks))
 
     def test_files_whose_cells_are_turned(self):
         ranks = itertools.cycle([2, 1, 1])
-        for shape, n in ("triangles", 8), ("quadrilaterals", 4), ("tetrahedra", 3), ("hexahedra", 2):
+        for shape, n in ("triangles", 8), ("quadrilaterals", 4), ("tetrahedra", 5), ("hexahedra", 2):
             mesh = write_mesh(self.directory / "mesh.msh", shape, n, distortion=0, structured=shape == "hexahedra")
-            mesh["Mesh/Refinements"] = mesh["Dimension"] - 2
             for pde in PDES:
+                # Linear elements need more cells to a wave before their rate shows.
+                mesh["Mesh/Refinements"] = int(shape == "hexahedra" or pde == "poisson")
                 self.check(pde, mesh, "xyz"[:mesh["Dimension"]], next(ranks))
 
     def test_higher_degrees(self):

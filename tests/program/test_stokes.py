@@ -43,6 +43,15 @@ class Stokes(ProgramTest):
                 "Viscosity": "2 + x/2", "Exact solution": "-y; x"})}, ranks)
             self.assertLess(summary["errors"]["h1"], 1e-6, element)
 
+    def test_a_bent_slip_wall_stays_closed_beside_hanging_nodes(self):
+        mesh = write_mesh(self.directory / "mesh.msh", "hexahedra", 3, structured=True,
+                          move=lambda x, y, z: (x, y, z * (1 + 0.3 * x * x + 0.2 * y * y)))
+        for element in "discontinuous", "taylor-hood":
+            forces = self.solve({**mesh, "Adaptivity/Unknowns": 4000, **problem("stokes", {
+                "Element": element, "Slip boundaries": "zmax", "Right hand side": "exp(9*(y + z - 2)); 0; 0"})}, 2)
+            # A leak would fix the pressure's constant at some great value.
+            self.assertLess(abs(forces["boundary_force"]["zmin"]["z"]), 0.5, element)
+
     def test_a_torque_needs_a_wall_that_holds_it(self):
         ring = write_ring(self.directory / "ring.msh", 4)
         for element in "discontinuous", "taylor-hood":

@@ -12,4 +12,13 @@ namespace mpi = dealii::Utilities::MPI;
 inline void meet(const MPI_Comm comm) {
   on_all_ranks(comm, [] {});
 }
+
+/// The ranks' entries, one rank after the other.
+template <typename T>
+std::vector<T> from_all_ranks(const std::vector<T> &own, const MPI_Comm comm) {
+  std::vector<T> all;
+  for (const std::vector<T> &part : mpi::all_gather(comm, own))
+    all.insert(all.end(), part.begin(), part.end());
+  return all;
+}
 } // namespace robindd::internal

@@ -33,9 +33,11 @@ void BlockSum::close_block(const std::vector<Index> &rows, const std::vector<Ind
       indices.push_back((*local)(dof));
 }
 
-void BlockSum::add_to_diagonal(const Index dof, const double value) {
-  *open_block(1, 1) = value;
-  close_block({dof}, {dof});
+void BlockSum::take_back(const std::vector<Spring> &springs) {
+  for (const auto &[dof, stiffness] : springs) {
+    *open_block(1, 1) = -stiffness;
+    close_block({dof}, {dof});
+  }
 }
 
 void BlockSum::close() {

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "system/element_product.h"
-#include "system/element_terms.h"
-#include "system/setting.h"
+#include "system/grips.h"
 
 namespace robindd::internal {
 /// A matrix that is a sum of dense rectangular blocks, and is only ever multiplied with.
@@ -20,7 +18,8 @@ public:
         block[column * rows.dofs.size() + row] += row_weight * column_weight * entry(i, j);
     close_block(rows.dofs, columns.dofs);
   }
-  void add_to_diagonal(Index dof, double value);
+  /// Makes up for springs that only the factors are to have.
+  void take_back(const std::vector<Spring> &springs);
   /// On this rank.
   bool has_blocks() const { return !blocks.empty(); }
 

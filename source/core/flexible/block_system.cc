@@ -1,4 +1,4 @@
-#include "flexible/flexible_refinement.h"
+#include "flexible/free_constants.h"
 #include "system/system.h"
 
 #include <robindd/internal/partition.h>
@@ -74,8 +74,9 @@ public:
     of_parts.of_element = by_parts(pieces->of_element);
     Pinned pinned = pin_free_motions(field, of_parts, motions_of(*nodes, setting.space));
     // What is free in the definite part need not be so in the matrix.
-    if (ranks::any(!is_whole, setting.comm))
-      take_back(std::exchange(pinned, {}).springs, rest);
+    is_whole = !ranks::any(!is_whole, setting.comm);
+    if (!is_whole)
+      rest.take_back(std::exchange(pinned, {}).springs);
     free_modes = std::move(pinned.modes);
     rest.close();
 
@@ -84,10 +85,12 @@ public:
     pressure.setup({field, owners, rest, *nodes, *pieces}, cells.centers,
                    is_first ? partition_pressure() : labels);
     cells = ElementPattern();
-    for (const unsigned int piece : pressure.floating)
-      free_modes.push_back({piece, n_components});
     solves.emplace(FlexibleRefinement::Matrix{field, rest, &pressure, is_symmetric},
                    *constraints.ties);
+    if (!is_whole)
+      free_modes = find_free_constants(*solves, field, of_parts, *nodes, n_components);
+    for (const unsigned int piece : pressure.floating)
+      free_modes.push_back({piece, n_components});
   }
 
   Refinement &start(const Job &job) override {

@@ -11,6 +11,7 @@ constexpr double least_pivot = 0.03, eigenvalue_rounding = 1e-11;
 } // namespace
 
 void DefinitePart::symmetrize() {
+  const bool is_hidden = hides_asymmetry(n, *this);
   double size = 0, asymmetry = 0, largest = 0;
   for (unsigned int i = 0; i < n; ++i) {
     for (unsigned int j = 0; j < i; ++j) {
@@ -21,7 +22,7 @@ void DefinitePart::symmetrize() {
     size += std::abs(matrix[i * n + i]);
     largest = std::max(largest, std::abs(matrix[i * n + i]));
   }
-  was_symmetric = asymmetry <= slight_asymmetry * size;
+  was_symmetric = asymmetry <= slight_asymmetry * size && !is_hidden;
   weights.resize(n);
   remaining.resize(n);
   for (unsigned int i = 0; i < n; ++i) {
@@ -128,10 +129,5 @@ bool raise_elements(SymmetricSum &sum, BlockSum &rest) {
         entry(i, j) = definite(i, j);
   }
   return ranks::any(any, sum.layout().comm);
-}
-
-void take_back(const std::vector<Spring> &springs, BlockSum &rest) {
-  for (const auto &[dof, stiffness] : springs)
-    rest.add_to_diagonal(dof, -stiffness);
 }
 } // namespace robindd::internal

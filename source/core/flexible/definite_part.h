@@ -1,7 +1,7 @@
 #pragma once
 
 #include "flexible/block_sum.h"
-#include "system/grips.h"
+#include "system/symmetric_sum.h"
 
 namespace robindd::internal {
 /// The symmetric part of an element's matrix, raised until it is semidefinite. A Cholesky
@@ -51,7 +51,4 @@ private:
 /// Raises every element of the sum, and gives `rest` the difference. Returns whether any was
 /// indefinite, on any rank.
 bool raise_elements(SymmetricSum &sum, BlockSum &rest);
-
-/// Lets `rest` make up for springs that only the factors are to have.
-void take_back(const std::vector<Spring> &springs, BlockSum &rest);
 } // namespace robindd::internal

@@ -30,10 +30,10 @@ FlexibleRefinement::FlexibleRefinement(const Matrix &matrix, const Ties &ties)
     levels.raise_precision(matrix.field.values);
 }
 
-void FlexibleRefinement::subtract_product(const double *x, double *r) {
+void FlexibleRefinement::subtract_product(const double *x, double *r, const bool is_transposed) {
   using Form = BlockSum::Form;
   matrix.field.subtract_product(x, r);
-  matrix.rest.subtract_product(x, r, job.is_transposed ? Form::transposed : Form::plain);
+  matrix.rest.subtract_product(x, r, is_transposed ? Form::transposed : Form::plain);
   if (matrix.pressure != nullptr)
     matrix.pressure->gradient.subtract_product(x, r, Form::both);
 }
@@ -59,7 +59,7 @@ void FlexibleRefinement::measure(const double *x) {
   for_entries(n, [&](const std::size_t i) { residual[i] = job.load[i]; });
   now = {};
   if (x != nullptr) {
-    subtract_product(x, residual.data());
+    subtract_product(x, residual.data(), job.is_transposed);
     now.energy = matrix.field.field_energy(x, job.loads);
     now.noise = flow_noise(global_sums<1>(n, comm, [&](const std::size_t i, auto &sums) {
       sums[0] += std::pow(scales[i] * x[i], 2);
@@ -105,7 +105,7 @@ double FlexibleRefinement::step(const unsigned int k, const double norm, const d
     direction[i] = trial[i] * scales[i];
     trial[i] = direction[i] * inverse_scales[i];
   });
-  subtract_product(trial.data(), out);
+  subtract_product(trial.data(), out, job.is_transposed);
   for_entries(n, [&](const std::size_t i) { out[i] *= inverse_scales[i]; });
   return energy;
 }
@@ -220,7 +220,6 @@ std::string FlexibleRefinement::why_slow() const {
 }
 
 bool FlexibleRefinement::is_positive_definite() {
-  job = {};
   const Index first = matrix.field.layout().first;
   // Noise has a part in every mode, and conjugate gradients cannot remove it all without meeting a
   // negative one.
@@ -242,7 +241,7 @@ bool FlexibleRefinement::is_positive_definite() {
       direction[i] = improvement[i] + share * direction[i];
       force[i] = 0;
     });
-    subtract_product(direction.data(), force.data());
+    subtract_product(direction.data(), force.data(), false);
     curvature = -global_dot(direction.data(), force.data(), n, comm);
     if (!(curvature > 0))
       return false;

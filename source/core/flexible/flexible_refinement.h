@@ -21,6 +21,8 @@ public:
   /// Collective.
   FlexibleRefinement(const Matrix &matrix, const Ties &ties);
 
+  void subtract_product(const double *x, double *r, bool is_transposed);
+
   /// Whether conjugate gradients find no direction of negative energy. For a symmetric matrix.
   bool is_positive_definite();
 
@@ -53,7 +55,6 @@ private:
 
   BigVector<double> trial, scaled, load, pressure;
 
-  void subtract_product(const double *x, double *r);
   /// Returns the energy of z.
   double precondition(const double *r, double *z, double tolerance);
   /// Sets `residual`, the `improvement` that the preconditioner makes of it, and `now`. Null is 0.

@@ -1,6 +1,6 @@
 #include "dense/breakdown.h"
 #include "flexible/definite_part.h"
-#include "flexible/flexible_refinement.h"
+#include "flexible/free_constants.h"
 #include "system/conforming_refinement.h"
 #include "system/flux_roles.h"
 #include "system/system.h"
@@ -15,7 +15,8 @@ class ConformingSystem : public System {
 public:
   explicit ConformingSystem(const Setting &setting)
       : setting(setting), sum(setting, traits_of(setting.space)), space(sum.pattern.space),
-        columns(sum.pattern.columns), values(sum.values), roles(sum), rest(setting) {
+        columns(sum.pattern.columns), values(sum.values),
+        roles(sum, setting.options.method == Method::direct), rest(setting) {
     if (setting.may_float())
       nodes.emplace(setting);
   }
@@ -63,6 +64,11 @@ public:
     else
       flexible.emplace(FlexibleRefinement::Matrix{sum, rest, nullptr, is_symmetric},
                        *constraints.ties);
+    if (!is_symmetric && space.may_float()) {
+      const std::vector<FreeMode> constants =
+          find_free_constants(*flexible, sum, *pieces, *nodes, space.n_components);
+      free_modes.insert(free_modes.end(), constants.begin(), constants.end());
+    }
     if (was_raised)
       check_pivots(flexible->is_positive_definite());
   }
@@ -116,13 +122,13 @@ private:
                        : Pinned();
     // What is free in the symmetric part need not be so in the matrix.
     if (!is_symmetric)
-      take_back(std::exchange(field, {}).springs, rest);
+      rest.take_back(std::exchange(field, {}).springs);
     free_modes = std::move(field.modes);
     if (!space.is_saddle_point)
       return;
     const FluxRoles::Pressure pressure = roles.pin(*pieces, space.n_components);
     free_modes.insert(free_modes.end(), pressure.modes.begin(), pressure.modes.end());
-    take_back(pressure.taut_springs, rest);
+    rest.take_back(pressure.taut_springs);
   }
 
   /// A definite sum may have indefinite elements, as a Newton step often has, and then indefinite

@@ -121,6 +121,9 @@ void ElementMatrix::check_symmetry() {
     refuse("has a matrix that is not finite");
   is_symmetric = asymmetries[0] <= slight_asymmetry * sizes[0] &&
                  asymmetries[1] <= slight_asymmetry * sizes[1];
+  // In other spaces, a row may hold nothing but rounding.
+  if (setting.space.kind == SpaceKind::nodal || setting.space.kind == SpaceKind::general)
+    is_symmetric = is_symmetric && !hides_asymmetry(n_fields(), a);
   if (is_symmetric)
     return;
   if (setting.space.is_mixed())

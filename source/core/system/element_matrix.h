@@ -6,6 +6,22 @@ namespace robindd::internal {
 /// Against the sizes of the entries. So much is taken for rounding.
 constexpr double slight_asymmetry = 1e-10;
 
+/// Whether the first n rows have an asymmetry that a penalty on the diagonal makes look slight.
+template <typename Matrix>
+bool hides_asymmetry(const unsigned int n, const Matrix &a) {
+  double least = HUGE_VAL, most = 0;
+  for (unsigned int i = 0; i < n; ++i) {
+    least = std::min(least, std::abs(a(i, i)));
+    most = std::max(most, std::abs(a(i, i)));
+  }
+  for (unsigned int i = 0; least > 0 && most > 1e3 * least && i < n; ++i)
+    for (unsigned int j = 0; j < i; ++j)
+      if (std::abs(a(i, j) - a(j, i)) >
+          1e-8 * (std::min(std::abs(a(i, i)), std::abs(a(j, j))) + std::abs(a(i, j))))
+        return true;
+  return false;
+}
+
 /// Checks a user's element. If the rows of the pressure have the other sign than its columns, it
 /// turns them over. It is valid while what it took is.
 class ElementMatrix {

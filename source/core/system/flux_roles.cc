@@ -35,9 +35,17 @@ void FluxRoles::add(const ElementTerms &terms, const ElementMatrix &element,
       sum.levels ? unused.data() : sum.pattern.roles.data() + sum.pattern.starts[element.number];
   for (std::size_t t = 0; t < terms.terms.size(); ++t) {
     const auto [i, slot, weight] = terms.terms[t];
-    if (i >= first && t >= element.size - terms.constrained.size())
-      element.refuse("has a discontinuous pressure that is constrained to other unknowns; a free "
-                     "constant in the pressure needs no constraint");
+    const bool is_tied = t >= element.size - terms.constrained.size();
+    if (is_tied && i >= first && !is_direct)
+      element.refuse(
+          "has a discontinuous pressure that is constrained to other unknowns, which "
+          "needs the direct method; a free constant in the pressure needs no constraint");
+    if (is_tied && i >= first)
+      continue;
+    // The free shape functions come first, in the order of their slots.
+    own.slips |=
+        is_tied && terms.terms[slot].slot == slot &&
+        element.unknown(terms.terms[slot].shape_function).component != element.unknown(i).component;
     if (i == first)
       own.balance = slot;
     if (i >= first)
@@ -85,7 +93,7 @@ FluxRoles::Pressure FluxRoles::pin(const Pieces &pieces, const unsigned int comp
       if (role == Role::carrier && users[dof] > 2 && !sum.levels)
         role = Role::ordinary;
       is_open[e] = is_open[e] || (role == Role::carrier && users[dof] == 1);
-      if (std::abs(net[dof]) > tight * size[dof])
+      if (elements[e].slips && std::abs(net[dof]) > tight * size[dof])
         leaks[pieces.of_element[e]] = 1;
     });
   ranks::reduce(leaks.data(), leaks.size(), MPI_MAX, pattern.comm());

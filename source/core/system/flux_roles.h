@@ -7,7 +7,7 @@ namespace robindd::internal {
 /// and whether anything holds the pressure's constant.
 class FluxRoles {
 public:
-  explicit FluxRoles(SymmetricSum &sum) : sum(sum) {}
+  FluxRoles(SymmetricSum &sum, const bool is_direct) : sum(sum), is_direct(is_direct) {}
 
   /// After the sum has taken the element, with these entries.
   void add(const ElementTerms &terms, const ElementMatrix &element, const double *entries);
@@ -25,11 +25,15 @@ public:
 
 private:
   SymmetricSum &sum;
+  const bool is_direct;
   struct Element {
     /// The slot of the constant pressure, if that is free.
     unsigned int balance = invalid;
     /// Of the outflows before the constraints.
     double largest = 0;
+    /// Whether a constraint ties two components, as a slanting slip wall does. Elsewhere, what
+    /// looks like a leak is an error of quadrature.
+    bool slips = false;
   };
   std::vector<Element> elements;
   /// By slot, likewise.

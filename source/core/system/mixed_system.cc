@@ -124,7 +124,9 @@ private:
     for (const std::size_t c : found.pinned)
       cells.matrix(c)[packed_index(n, first, first)] -= cells.conductance(c);
     free_modes.clear();
-    list_constants(found, setting.space.n_components, free_modes);
+    for (unsigned int piece = 0; piece < found.of_piece.size(); ++piece)
+      if (found.of_piece[piece] != invalid)
+        free_modes.push_back({piece, setting.space.n_components});
   }
 };
 } // namespace

@@ -93,11 +93,4 @@ void Nodes::write_motions(const Index dof, double *values) const {
     values[n + r] = c == a ? -x[b] : (c == b ? x[a] : 0);
   }
 }
-
-void list_constants(const Floating &floating, const unsigned int component,
-                    std::vector<FreeMode> &modes) {
-  for (unsigned int piece = 0; piece < floating.of_piece.size(); ++piece)
-    if (floating.of_piece[piece] != invalid)
-      modes.push_back({piece, component});
-}
 } // namespace robindd::internal

@@ -59,7 +59,4 @@ struct FreeMode {
   unsigned int component;
   std::vector<double> shares = {};
 };
-
-/// Appends a component's constant in each of these pieces.
-void list_constants(const Floating &floating, unsigned int component, std::vector<FreeMode> &modes);
 } // namespace robindd::internal

@@ -204,7 +204,7 @@ bool OuterLoop::begin(const bool starts_from_x) {
   if (is_absolute)
     monitor.unit = system.residual_norm();
   else if (has_energy)
-    starting_energy = start.energy;
+    starting_energy = std::max(start.energy, start.least_error);
   monitor.tolerance = std::max(control.tolerance, control.reduction * monitor.unit);
   tolerance = std::max(monitor.tolerance / monitor.unit, is_exact() ? 0 : 1e-15);
   if (!is_absolute)

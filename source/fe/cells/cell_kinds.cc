@@ -47,7 +47,8 @@ void CellKinds<dim>::settle(const bool is_pressure) {
 template <int dim>
 bool CellKinds<dim>::shows_pressure(const Cell &cell, const FullMatrix<double> &matrix) const {
   const ElementKind *kind = of(cell);
-  if (kind == nullptr || matrix.m() != kind->components.size() || matrix.n() != matrix.m())
+  if (kind == nullptr || matrix.m() != kind->components.size() || matrix.n() != matrix.m() ||
+      matrix.all_zero())
     return usual().description.shares_pressure;
   bool has_positive_diagonal = false;
   double agreement = 0, rows = 0, columns = 0;

@@ -19,14 +19,6 @@ namespace {
 /// Of a face's diameter.
 constexpr double slack = 1e-5;
 
-template <typename T>
-std::vector<T> from_all_ranks(const std::vector<T> &own, const MPI_Comm comm) {
-  std::vector<T> all;
-  for (const std::vector<T> &part : mpi::all_gather(comm, own))
-    all.insert(all.end(), part.begin(), part.end());
-  return all;
-}
-
 /// The numbers that a cell has for the vertices of one of its edges or faces.
 template <typename Cell, typename Part>
 std::vector<unsigned int> corners_of(const Cell &cell, const Part &part) {
@@ -124,6 +116,9 @@ PeriodicNodes<dim>::PeriodicNodes(const Domain &domain, const DoFHandler<dim> &d
   std::vector<Item> own;
   EdgeTraces edges(*this, own);
   const bool is_nodal = ElementKind(dof_handler.get_fe()).space == SpaceKind::nodal;
+  if (is_nodal && !dof_handler.get_fe().base_element(0).has_support_points())
+    domain.refuse_periodic("needs an element with support points, unlike " +
+                           dof_handler.get_fe().get_name());
   for (const auto &[cell, f, axis] : match_faces())
     is_nodal ? list_nodes(cell, f, own) : edges.add_face(cell, f, axis);
   gather(own);

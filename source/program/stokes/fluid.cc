@@ -2,6 +2,8 @@
 
 #include <robindd/internal/simd.h>
 
+#include <deal.II/dofs/dof_tools.h>
+
 namespace robindd::internal {
 using namespace dealii;
 
@@ -53,6 +55,19 @@ void add_stokes_terms(const Fluid<dim> &fluid, const Tensor<1, dim> &held_force,
   }
 }
 
+template <int dim>
+AffineConstraints<double> hanging_nodes(const DoFHandler<dim> &dof_handler) {
+  AffineConstraints<double> hanging;
+  reinit(hanging, dof_handler.locally_owned_dofs(),
+         DoFTools::extract_locally_relevant_dofs(dof_handler));
+  if (dof_handler.get_triangulation().has_hanging_nodes())
+    DoFTools::make_hanging_node_constraints(dof_handler, hanging);
+  hanging.close();
+  return hanging;
+}
+
+template AffineConstraints<double> hanging_nodes(const DoFHandler<2> &);
+template AffineConstraints<double> hanging_nodes(const DoFHandler<3> &);
 template void add_stokes_terms(const Fluid<2> &, const Tensor<1, 2> &, const FEValues<2> &,
                                FullMatrix<double> &, Vector<double> &);
 template void add_stokes_terms(const Fluid<3> &, const Tensor<1, 3> &, const FEValues<3> &,

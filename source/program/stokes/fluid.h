@@ -24,4 +24,8 @@ template <int dim>
 dealii::Quadrature<dim> cell_rule(const dealii::FiniteElement<dim> &fe) {
   return gauss_rule<dim>(is_simplex(fe), fe.degree + 1);
 }
+
+/// The constraints of the hanging nodes alone, closed.
+template <int dim>
+dealii::AffineConstraints<double> hanging_nodes(const dealii::DoFHandler<dim> &dof_handler);
 } // namespace robindd::internal

@@ -1,7 +1,5 @@
 #include "stokes/forces.h"
 
-#include <deal.II/dofs/dof_tools.h>
-
 namespace robindd::internal {
 using namespace dealii;
 
@@ -16,14 +14,10 @@ public:
         values(linear_mapping(fe), fe, cell_rule(fe), flags),
         face(linear_mapping(fe), fe, gauss_rule<dim - 1>(is_simplex(fe), fe.degree + 1),
              flags | update_normal_vectors),
-        dofs(fe.n_dofs_per_cell()), local(dofs.size()) {
+        dofs(fe.n_dofs_per_cell()), local(dofs.size()),
+        hanging(hanging_nodes(context.dof_handler)) {
     defects.reinit(context.solution);
     weights.reinit(context.solution);
-    reinit(hanging, context.dof_handler.locally_owned_dofs(),
-           DoFTools::extract_locally_relevant_dofs(context.dof_handler));
-    if (context.dof_handler.get_triangulation().has_hanging_nodes())
-      DoFTools::make_hanging_node_constraints(context.dof_handler, hanging);
-    hanging.close();
   }
 
   void run() {
@@ -51,7 +45,7 @@ private:
   FEFaceValues<dim> face;
   std::vector<types::global_dof_index> dofs;
   Vector<double> local;
-  AffineConstraints<double> hanging;
+  const AffineConstraints<double> hanging;
 
   /// What a node's residual exceeds the stress on its faces by. Those share it by their weights.
   ParallelVector defects, weights;

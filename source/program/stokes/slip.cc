@@ -1,5 +1,7 @@
 #include "stokes/slip.h"
 
+#include "stokes/fluid.h"
+
 #include <robindd/flux_values.h>
 #include <robindd/internal/mpi.h>
 
@@ -10,7 +12,7 @@ namespace {
 /// The cosine of 40 degrees. A circle of ten sides is smooth.
 constexpr double sharp = 0.766;
 /// Of a unit normal.
-constexpr double rounding = 1e-13, slight = 1e-6;
+constexpr double rounding = 1e-13, slight = 1e-6, bend = 1e-4;
 } // namespace
 
 template <int dim>
@@ -21,7 +23,14 @@ SlipWalls<dim>::SlipWalls(const DoFHandler<dim> &dof_handler, const BoundarySet 
                          gauss_rule<dim - 1>(is_simplex(fe), scalar.degree + 1),
                          update_values | update_normal_vectors | update_JxW_values);
   std::vector<Dof> dofs(fe.n_dofs_per_cell());
-  std::vector<std::array<double, 1 + dim>> fluxes;
+  const AffineConstraints<double> hanging = hanging_nodes(dof_handler);
+  // Whether it is passed on, the node's unknown, and the flux.
+  using Record = std::array<double, 2 + dim>;
+  std::vector<Record> fluxes;
+  const auto record = [&](const bool is_passed_on, const Dof dof, const Normal &flux) {
+    fluxes.push_back({double(is_passed_on), double(input.periodic_image(dof))});
+    std::copy_n(&flux[0], dim, &fluxes.back()[2]);
+  };
   for (const auto &cell : dof_handler.active_cell_iterators())
     for (const unsigned int f : cell->face_indices()) {
       if (cell->is_artificial() || !cell->at_boundary(f) ||
@@ -45,32 +54,35 @@ SlipWalls<dim>::SlipWalls(const DoFHandler<dim> &dof_handler, const BoundarySet 
           node.dofs[c] = dofs[fe.component_to_system_index(c, i)];
         node.key = input.periodic_image(node.dofs[0]);
         nodes.emplace(node.dofs[0], node);
-        if (cell->is_locally_owned()) {
-          fluxes.push_back({double(node.key)});
-          std::copy_n(&flux[0], dim, &fluxes.back()[1]);
-        }
+        if (!cell->is_locally_owned())
+          continue;
+        record(false, node.dofs[0], flux);
+        if (const auto *masters = hanging.get_constraint_entries(node.dofs[0]))
+          for (const auto &[master, weight] : *masters)
+            record(true, master, weight * flux);
       }
     }
 
   // In one order, so that all ranks find the same normals.
-  std::vector<std::array<double, 1 + dim>> all;
-  for (const auto &part : mpi::all_gather(comm_of(dof_handler), fluxes))
-    all.insert(all.end(), part.begin(), part.end());
+  std::vector<Record> all = from_all_ranks(fluxes, comm_of(dof_handler));
   std::sort(all.begin(), all.end());
-  for (const std::array<double, 1 + dim> &flux : all)
-    add_flux(flux[0], Normal(ArrayView<const double>(&flux[1], dim)));
+  for (const Record &flux : all)
+    add_flux(flux[1], Normal(ArrayView<const double>(&flux[2], dim)), flux[0] != 0);
 }
 
 template <int dim>
-void SlipWalls<dim>::add_flux(const Dof key, const Normal &flux) {
+void SlipWalls<dim>::add_flux(const Dof key, const Normal &flux, const bool is_passed_on) {
   std::vector<Normal> &parts = normals[key];
+  const Normal direction = flux / flux.norm();
   for (Normal &part : parts)
-    if (const Normal a = part / part.norm(), b = flux / flux.norm(); a * b > sharp) {
-      are_curved |= (a - b).norm() > slight;
+    if (const double cosine = direction * part / part.norm();
+        (is_passed_on ? std::abs(cosine) : cosine) > sharp) {
+      are_curved |= 1 - cosine * cosine > bend * bend;
       part += flux;
       return;
     }
-  parts.push_back(flux);
+  if (!is_passed_on)
+    parts.push_back(flux);
 }
 
 template <int dim>

@@ -31,6 +31,7 @@ private:
   /// By key: the sum of the fluxes of each smooth part of the wall.
   std::map<Dof, std::vector<Normal>> normals;
 
-  void add_flux(Dof key, const Normal &flux);
+  /// What a hanging node passes on may point inward.
+  void add_flux(Dof key, const Normal &flux, bool is_passed_on);
 };
 } // namespace robindd::internal

@@ -79,6 +79,10 @@ public:
     // On a curved wall, only the symmetric form leaves no tangential stress.
     fluid.is_symmetric =
         input.text("Stress") == "auto" ? walls->are_curved : input.text("Stress") == "symmetric";
+    if (input.text("Stress") == "auto" && fluid.is_symmetric &&
+        !(fluid.natural_boundaries.empty() && to_number(input.text("Viscosity"))))
+      input.warn("Stress", "is taken as symmetric for a curved slip wall, which also changes the "
+                           "natural boundaries and the effect of a varying viscosity");
     hydrostatics = Hydrostatics<dim>(dof_handler, fluid, input);
   }
 
