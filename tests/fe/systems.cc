@@ -106,9 +106,17 @@ INSTANTIATE_TEST_SUITE_P(All, SystemsAnyRanks,
 
 /// Each kind has one turn. Those of hp take deal.II's Debug library minutes.
 std::vector<SystemsAnyRanks::ParamType> choose_for_3d() {
-  std::vector<SystemsAnyRanks::ParamType> chosen = {{0, Walls::closed}, {1, Walls::slip}, {2, Walls::periodic}, {3, Walls::slip}, {4, Walls::curved}};
+  std::vector<SystemsAnyRanks::ParamType> chosen = {{0, Walls::closed},
+                                                    {1, Walls::slip},
+                                                    {2, Walls::periodic},
+                                                    {3, Walls::slip},
+                                                    {4, Walls::curved}};
 #ifndef DEBUG
-  chosen.insert(chosen.end(), {{0, Walls::curved}, {5, Walls::open}, {6, Walls::slip}, {7, Walls::curved}, {8, Walls::periodic}});
+  chosen.insert(chosen.end(), {{0, Walls::curved},
+                               {5, Walls::open},
+                               {6, Walls::slip},
+                               {7, Walls::curved},
+                               {8, Walls::periodic}});
 #endif
   return chosen;
 }

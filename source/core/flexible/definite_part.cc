@@ -8,6 +8,8 @@ namespace robindd::internal {
 namespace {
 /// Shares of a diagonal entry: the least pivot to take, and the rounding in an eigenvalue.
 constexpr double least_pivot = 0.03, eigenvalue_rounding = 1e-11;
+/// The reaction that the rest of it brings is of use.
+constexpr double dropped_outflow = 0.7;
 } // namespace
 
 void DefinitePart::symmetrize() {
@@ -103,6 +105,19 @@ void DefinitePart::divide_by_factor(double *load) {
   for (std::size_t k = 0; k < soft_modes.size(); ++k)
     load[pivots.size() + k / soft_rows.size()] +=
         soft_modes[k] * work[soft_rows[k % soft_rows.size()]];
+}
+
+Eigen::VectorXd outflow_terms(const ElementMatrix &element) {
+  const unsigned int n = element.n_fields();
+  const auto a =
+      Eigen::MatrixXd::Map(element.entries, element.size, element.size).topLeftCorner(n, n);
+  // It shows in the sums of the columns, or for a conservative form in those of the rows.
+  Eigen::VectorXd with = a.rowwise().sum(), without = a.colwise().sum();
+  if (with.lpNorm<1>() < without.lpNorm<1>())
+    with.swap(without);
+  if (!(without.lpNorm<1>() < 0.7 * with.lpNorm<1>()))
+    return Eigen::VectorXd::Zero(n);
+  return dropped_outflow / 2 * (with - without);
 }
 
 bool raise_elements(SymmetricSum &sum, BlockSum &rest) {

@@ -3,6 +3,8 @@
 #include "flexible/block_sum.h"
 #include "system/symmetric_sum.h"
 
+#include <Eigen/Core>
+
 namespace robindd::internal {
 /// The symmetric part of an element's matrix, raised until it is semidefinite. A Cholesky
 /// factorization takes the large pivots, so that only a few rows need eigenvalues.
@@ -47,6 +49,11 @@ private:
   void factor();
   void raise();
 };
+
+/// Convection adds the flow through an element's sides to its symmetric part. That cancels between
+/// neighbours, yet raising it in each would add a large reaction. Returns what to take from the
+/// diagonal of the field's block against that.
+Eigen::VectorXd outflow_terms(const ElementMatrix &element);
 
 /// Raises every element of the sum, and gives `rest` the difference. Returns whether any was
 /// indefinite, on any rank.

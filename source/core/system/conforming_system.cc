@@ -104,7 +104,9 @@ private:
   /// Returns the definite part of an element that is not symmetric, and keeps the rest.
   const double *split(const ElementTerms &terms, const ElementMatrix &a) {
     const unsigned int n = a.size, n_fields = a.n_fields();
-    definite.find(n_fields, a);
+    const Eigen::VectorXd outflow =
+        space.may_float() ? outflow_terms(a) : Eigen::VectorXd::Zero(n_fields);
+    definite.find(n_fields, [&](auto i, auto j) { return a(i, j) - (i == j ? outflow[i] : 0); });
     symmetric.resize(std::size_t(n) * n);
     for (unsigned int i = 0; i < n; ++i)
       for (unsigned int j = 0; j < n; ++j)
