@@ -12,7 +12,8 @@ Lines = list[list[str]]
 SOLVERS = {"robindd": "robindd", "hybrid": "Hybridization, BoomerAMG",
            "hybrid-aggressive": "Hybridization, aggressive BoomerAMG", "boomeramg": "BoomerAMG", "ams": "AMS",
            "ams-additive": "AMS, additive", "auxiliary": "AMS or ADS", "cholesky": "CHOLMOD", "ml": "CG with ML",
-           "block-ml": "GMRES, block triangular with ML", "bddc": "PCBDDC", "bddc-adaptive": "PCBDDC, deluxe and adaptive"}
+           "block-ml": "GMRES, block triangular with ML", "bddc": "PCBDDC",
+           "bddc-adaptive": "PCBDDC, deluxe and adaptive"}
 
 
 def middle(runs: Sequence[Run], by: str) -> Run:

@@ -16,7 +16,7 @@
 
 namespace robindd::test {
 namespace {
-constexpr double accuracy = 1e-6;
+constexpr double largest_error = 1e-6;
 
 enum class System { elasticity, convection, discontinuous, taylor_hood, oseen, darcy };
 
@@ -118,7 +118,7 @@ TEST_P(HabitsAnyRanks, NewBoundaryValuesNeedNoSetUp) {
   for (const double speed : {2., -30., 0.}) {
     set_speed(speed);
     solver->solve(x);
-    EXPECT_LT(error(), accuracy) << speed;
+    EXPECT_LT(error(), largest_error) << speed;
   }
 }
 
@@ -127,7 +127,7 @@ TEST_P(HabitsAnyRanks, AnAssembledLoadHasItsBoundaryValuesOnce) {
   for (const double speed : {1., 7.}) {
     set_speed(speed);
     solver->solve_assembled(x, system_rhs());
-    EXPECT_LT(error(), accuracy) << speed;
+    EXPECT_LT(error(), largest_error) << speed;
   }
 }
 
@@ -142,7 +142,7 @@ TEST_P(HabitsAnyRanks, AnAbsoluteToleranceBoundsTheResidual) {
     EXPECT_LE(residual_norm(b), control.tolerance() + 1e-14 * b.l2_norm()) << share;
     EXPECT_NEAR(control.last_value(), residual_norm(b), 1e-14 * b.l2_norm()) << share;
   }
-  EXPECT_LT(error(), accuracy);
+  EXPECT_LT(error(), largest_error);
 }
 
 TEST_P(HabitsAnyRanks, AWarmStartSavesSteps) {
@@ -155,7 +155,7 @@ TEST_P(HabitsAnyRanks, AWarmStartSavesSteps) {
   set_speed(1 + 1e-5);
   solver->solve(x);
   EXPECT_LT(control.last_step(), 0.8 * cold);
-  EXPECT_LT(error(), 0.01 * accuracy);
+  EXPECT_LT(error(), 0.01 * largest_error);
 }
 
 TEST_P(HabitsAnyRanks, AGuessThatIsFarTooLargeDoesNotSetTheTolerance) {
@@ -164,7 +164,7 @@ TEST_P(HabitsAnyRanks, AGuessThatIsFarTooLargeDoesNotSetTheTolerance) {
   x = noise();
   x *= 1e8;
   solver->solve(x);
-  EXPECT_LT(error(), accuracy);
+  EXPECT_LT(error(), largest_error);
 }
 
 TEST_P(HabitsAnyRanks, AGuessThatIsFarTooSmallCostsNoSteps) {
@@ -174,7 +174,7 @@ TEST_P(HabitsAnyRanks, AGuessThatIsFarTooSmallCostsNoSteps) {
   control.set_max_steps(control.last_step() + 8);
   x *= 1e-9;
   solver->solve(x);
-  EXPECT_LT(error(), accuracy);
+  EXPECT_LT(error(), largest_error);
 }
 
 TEST_P(HabitsAnyRanks, AWarmStartFindsASolutionOfZero) {
@@ -199,11 +199,11 @@ TEST_P(HabitsAnyRanks, ALinearOperatorAppliesTheInverseAndItsTranspose) {
     DistributedVector y;
     applied.reinit_range_vector(y, false);
     (is_transposed ? transpose_operator(applied) : applied).vmult(y, b);
-    EXPECT_LT(problem.relative_error(y, expected), accuracy) << is_transposed;
+    EXPECT_LT(problem.relative_error(y, expected), largest_error) << is_transposed;
   }
 }
 
-std::string name_of(const testing::TestParamInfo<System> &info) {
+std::string name_system(const testing::TestParamInfo<System> &info) {
   return std::array{
       "Elasticity", "Convection", "Discontinuous", "TaylorHood", "Oseen", "Darcy"}[int(info.param)];
 }
@@ -212,7 +212,7 @@ INSTANTIATE_TEST_SUITE_P(All, HabitsAnyRanks,
                          testing::Values(System::elasticity, System::convection,
                                          System::discontinuous, System::taylor_hood, System::oseen,
                                          System::darcy),
-                         name_of);
+                         name_system);
 
 TEST(Habits, InverseOperatorTakesTheSolverAsItsPreconditioner) {
   Triangulation<2> triangulation;
@@ -228,7 +228,7 @@ TEST(Habits, InverseOperatorTakesTheSolverAsItsPreconditioner) {
   Vector<double> x(b.size());
   inverse_operator(linear_operator(matrix), outer, solver).vmult(x, b);
   problem.constraints.distribute(x);
-  EXPECT_LT(problem.relative_error(x, problem.umfpack_solution()), accuracy);
+  EXPECT_LT(problem.relative_error(x, problem.umfpack_solution()), largest_error);
 }
 
 /// A disc with slip all round, which may turn; or a body that nothing holds.
@@ -266,6 +266,6 @@ TEST_P(RotationAnyRanks, NeedsALoadWithoutTorque) {
 INSTANTIATE_TEST_SUITE_P(All, RotationAnyRanks,
                          testing::Values(System::elasticity, System::discontinuous,
                                          System::taylor_hood),
-                         name_of);
+                         name_system);
 } // namespace
 } // namespace robindd::test

@@ -15,7 +15,7 @@
 
 namespace robindd::test {
 namespace {
-constexpr double accuracy = 1e-6;
+constexpr double agreement = 1e-6;
 
 enum class Pressure { none, continuous, discontinuous };
 
@@ -39,7 +39,7 @@ const std::array<Kind, 9> kinds = {{
 }};
 
 template <int dim>
-hp::FECollection<dim> elements_of(const Pressure pressure, const bool is_hp = false) {
+hp::FECollection<dim> collection_of(const Pressure pressure, const bool is_hp = false) {
   hp::FECollection<dim> elements;
   for (unsigned int k = 2; k <= (is_hp ? 3 : 2); ++k)
     if (pressure == Pressure::none)
@@ -65,7 +65,7 @@ void expect_solves(const FlowProblem<dim> &problem, const Physics &physics = {},
   SolverControl control(physics.wind == 0 ? 120 : 250, 1e-10, false, false);
   Solver<dim> solver(problem.dof_handler, problem.constraints, control,
                      several_subdomains<dim>(method));
-  EXPECT_LT(problem.error_of(problem.solve_with(solver), solver), accuracy);
+  EXPECT_LT(problem.error_of(problem.solve_with(solver), solver), agreement);
 }
 
 template <int dim>
@@ -84,25 +84,25 @@ protected:
 
 using SystemsIn3DAnyRanks = SystemsAnyRanks;
 
-std::string name_of(const testing::TestParamInfo<SystemsAnyRanks::ParamType> &info) {
+std::string name_case(const testing::TestParamInfo<SystemsAnyRanks::ParamType> &info) {
   return kinds[std::get<0>(info.param)].name +
          std::string(std::array{"Open", "Slip", "Periodic", "Closed",
                                 "Curved"}[int(std::get<1>(info.param))]);
 }
 
 TEST_P(SystemsAnyRanks, AgreeWithUmfpack) {
-  expect_solves(elements_of<2>(kind.pressure, kind.is_hp), walls, kind.physics);
+  expect_solves(collection_of<2>(kind.pressure, kind.is_hp), walls, kind.physics);
 }
 
 TEST_P(SystemsIn3DAnyRanks, AgreeWithUmfpack) {
-  expect_solves(elements_of<3>(kind.pressure, kind.is_hp), walls, kind.physics);
+  expect_solves(collection_of<3>(kind.pressure, kind.is_hp), walls, kind.physics);
 }
 
 INSTANTIATE_TEST_SUITE_P(All, SystemsAnyRanks,
                          testing::Combine(testing::Range<std::size_t>(0, kinds.size()),
                                           testing::Values(Walls::open, Walls::slip, Walls::periodic,
                                                           Walls::closed, Walls::curved)),
-                         name_of);
+                         name_case);
 
 /// Each kind has one turn. Those of hp take deal.II's Debug library minutes.
 std::vector<SystemsAnyRanks::ParamType> choose_for_3d() {
@@ -121,25 +121,25 @@ std::vector<SystemsAnyRanks::ParamType> choose_for_3d() {
   return chosen;
 }
 
-INSTANTIATE_TEST_SUITE_P(All, SystemsIn3DAnyRanks, testing::ValuesIn(choose_for_3d()), name_of);
+INSTANTIATE_TEST_SUITE_P(All, SystemsIn3DAnyRanks, testing::ValuesIn(choose_for_3d()), name_case);
 
 TEST(TaylorHoodAnyRanks, SolvesWithDirectBlocks) {
-  expect_solves(elements_of<2>(Pressure::continuous), Walls::closed, {}, Method::direct);
+  expect_solves(collection_of<2>(Pressure::continuous), Walls::closed, {}, Method::direct);
 }
 
 TEST(TaylorHoodAnyRanks, SolvesWhereTheMassOutweighsTheViscosity) {
   for (const Walls walls : {Walls::open, Walls::closed})
-    expect_solves(elements_of<2>(Pressure::continuous), walls, {0, 1e7});
+    expect_solves(collection_of<2>(Pressure::continuous), walls, {0, 1e7});
 }
 
 TEST(TaylorHoodAnyRanks, SolvesWithAViscosityThatJumpsByAMillion) {
-  expect_solves(elements_of<2>(Pressure::continuous), Walls::open, {0, 0, false, -1, 1e6});
+  expect_solves(collection_of<2>(Pressure::continuous), Walls::open, {0, 0, false, -1, 1e6});
 }
 
 TEST(TaylorHoodAnyRanks, SolvesWithAPressureThatTheUserHasPinned) {
   parallel::distributed::Triangulation<2> triangulation(MPI_COMM_WORLD);
   FlowProblem<2> problem(make_walls(triangulation, Walls::closed),
-                         elements_of<2>(Pressure::continuous));
+                         collection_of<2>(Pressure::continuous));
   AffineConstraints<double> closed;
   closed.copy_from(problem.constraints);
   internal::reinit(problem.constraints, problem.owned, problem.relevant);
@@ -180,7 +180,7 @@ TEST(TaylorHoodAnyRanks, SolvesOnTrianglesAndTetrahedra) {
 }
 
 TEST(HpAnyRanks, LeavesOutTheCellsOfFENothing) {
-  hp::FECollection<2> elements = elements_of<2>(Pressure::continuous, true);
+  hp::FECollection<2> elements = collection_of<2>(Pressure::continuous, true);
   elements.push_back(FESystem<2>(FE_Nothing<2>(), 2, FE_Nothing<2>(), 1));
   expect_solves(elements, Walls::open);
 }
@@ -188,7 +188,7 @@ TEST(HpAnyRanks, LeavesOutTheCellsOfFENothing) {
 TEST(NonSymmetricAnyRanks, SaysWhyTheStepsRanOut) {
   parallel::distributed::Triangulation<2> triangulation(MPI_COMM_WORLD);
   const FlowProblem<2> problem(make_walls(triangulation, Walls::open),
-                               elements_of<2>(Pressure::none), {3000});
+                               collection_of<2>(Pressure::none), {3000});
   SolverControl control(30, 1e-8, false, false);
   Solver<2> solver(problem.dof_handler, problem.constraints, control);
   EXPECT_THAT([&] { problem.solve_with(solver); },
@@ -197,7 +197,7 @@ TEST(NonSymmetricAnyRanks, SaysWhyTheStepsRanOut) {
 
 TEST(NonSymmetricAnyRanks, APenaltyDoesNotHideTheWind) {
   parallel::distributed::Triangulation<2> triangulation(MPI_COMM_WORLD);
-  FlowProblem<2> problem(unit_cube(triangulation, 8), elements_of<2>(Pressure::none), {20});
+  FlowProblem<2> problem(unit_cube(triangulation, 8), collection_of<2>(Pressure::none), {20});
   problem.constrain([](const Point<2> &) { return false; }, 0);
   problem.constraints.close();
   for (auto &system : problem.cells)
@@ -239,7 +239,7 @@ TEST(NonSymmetricAnyRanks, AFreeConstantIsBalancedOrRefused) {
         Vector<double> x = problem.gather(solve());
         const unsigned int pinned = x.size() / 2 + 3;
         x.add(-x(pinned));
-        EXPECT_LT(problem.relative_error(x, problem.umfpack_solution(pinned)), accuracy);
+        EXPECT_LT(problem.relative_error(x, problem.umfpack_solution(pinned)), agreement);
       }
     }
   }
@@ -256,12 +256,12 @@ TEST(TaylorHoodAnyRanks, SolvesWithAPressureThatHasTheConstantTwice) {
       DoFTools::extract_dofs(problem.dof_handler, fe.component_mask(FEValuesExtractors::Vector(0)));
   EXPECT_LT(
       problem.relative_error(problem.solve_with(solver), problem.umfpack_solution(2), &velocities),
-      accuracy);
+      agreement);
 }
 
 TEST(IndefiniteCellsAnyRanks, AreTakenIfTheirSumIsDefinite) {
   for (const Pressure pressure : {Pressure::none, Pressure::continuous})
-    expect_solves(elements_of<2>(pressure), Walls::closed, {0, -12});
+    expect_solves(collection_of<2>(pressure), Walls::closed, {0, -12});
 }
 } // namespace
 } // namespace robindd::test

@@ -138,11 +138,11 @@ private:
 
   bool couples_components(const ElementMatrix &a) const {
     for (unsigned int i = 0; i < a.size; ++i) {
-      bool couples = false;
+      unsigned int count = 0;
       for (unsigned int j = 0; j < a.size; ++j)
-        couples |=
-            (components[j] != components[i]) & (components[j] < n_components) & (a(i, j) != 0);
-      if (couples && components[i] < n_components)
+        count += int(components[j] != components[i]) * int(components[j] < n_components) *
+                 int(a(i, j) != 0);
+      if (count > 0 && components[i] < n_components)
         return true;
     }
     return false;

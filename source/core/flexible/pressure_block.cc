@@ -11,7 +11,7 @@ using Form = BlockSum::Form;
 
 /// A constant's force above the first share of its terms is no rounding, and above the second it
 /// shows an open boundary.
-constexpr double tight = 1e-9, open = 0.05;
+constexpr double tight = 1e-9, opening = 0.05;
 /// With this the Laplacian takes over from the mass matrix where it should, in a channel.
 constexpr double laplacian_factor = 1.5;
 /// The first is met by one pass over the levels.
@@ -124,7 +124,7 @@ std::vector<double> PressureBlock::find_leaks(const Others &others, BigVector<do
   });
   // Storage holds the constant, but opens no boundary.
   for_slots(mass, shares, [&](const std::size_t e, unsigned int, const double share) {
-    leaks[e] = std::max(leaks[e], std::min(share, open));
+    leaks[e] = std::max(leaks[e], std::min(share, opening));
   });
   return leaks;
 }
@@ -180,7 +180,7 @@ void PressureBlock::weigh_laplacian(const Others &others, const std::vector<doub
     // An element whose field is all fixed would leave its pressure free.
     for (unsigned int slot = 0; slot < n; ++slot) {
       double &entry = laplacian.diagonal_entry(e, slot);
-      entry = entry == 0 ? mass.diagonal_entry(e, slot) : entry * (leaks[e] > open ? 2 : 1);
+      entry = entry == 0 ? mass.diagonal_entry(e, slot) : entry * (leaks[e] > opening ? 2 : 1);
     }
   }
   pin_free_motions(laplacian, others.pieces, {1, [](Index, double *value) { *value = 1; }, 1});

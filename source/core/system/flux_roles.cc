@@ -5,7 +5,7 @@
 namespace robindd::internal {
 namespace {
 /// Shares of an element's largest outflow: rounding in one of them, and the most that is no leak.
-constexpr double outflow_rounding = 1e-12, tight = 1e-9;
+constexpr double outflow_rounding = 1e-12, least_leak = 1e-9;
 /// An unknown carries flux if its constraints leave this share of its terms.
 constexpr double carried_share = 0.05;
 } // namespace
@@ -93,7 +93,7 @@ FluxRoles::Pressure FluxRoles::pin(const Pieces &pieces, const unsigned int comp
       if (role == Role::carrier && users[dof] > 2 && !sum.levels)
         role = Role::ordinary;
       is_open[e] = is_open[e] || (role == Role::carrier && users[dof] == 1);
-      if (elements[e].slips && std::abs(net[dof]) > tight * size[dof])
+      if (elements[e].slips && std::abs(net[dof]) > least_leak * size[dof])
         leaks[pieces.of_element[e]] = 1;
     });
   ranks::reduce(leaks.data(), leaks.size(), MPI_MAX, pattern.comm());

@@ -4,39 +4,39 @@
 
 namespace robindd::internal {
 namespace {
-using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+using Rows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 /// A force below this share of the sizes of its terms is rounding.
-constexpr double rounding = 1e-13;
+constexpr double force_rounding = 1e-13;
 
 /// The combinations of the motions that are still free in a piece.
 class FreeSpace {
 public:
-  explicit FreeSpace(const unsigned int n) : basis(Matrix::Identity(n, n)) {}
+  explicit FreeSpace(const unsigned int n) : basis(Rows::Identity(n, n)) {}
 
   /// By columns.
-  Matrix basis;
+  Rows basis;
   /// The rows of forces and sizes that have narrowed it, one after the other.
   std::vector<double> holds;
 
   /// Keeps what no row of `forces` answers to. `sizes` are those of the forces' terms.
-  void narrow(const Matrix &forces, const Matrix &sizes) {
+  void narrow(const Rows &forces, const Rows &sizes) {
     while (basis.cols() > 0 && forces.rows() > 0) {
       answers.noalias() = forces.lazyProduct(basis);
       shares.noalias() = sizes.lazyProduct(basis.cwiseAbs());
       shares = answers.array().abs() / (shares.array() + std::numeric_limits<double>::min());
       Eigen::Index row = 0, held = 0;
-      if (!(shares.maxCoeff(&row, &held) > rounding))
+      if (!(shares.maxCoeff(&row, &held) > force_rounding))
         break;
-      for (const Matrix *part : {&forces, &sizes})
+      for (const Rows *part : {&forces, &sizes})
         holds.insert(holds.end(), &(*part)(row, 0), &(*part)(row, 0) + part->cols());
-      remove(held, (shares.row(row).array() > rounding).select(answers.row(row), 0));
+      remove(held, (shares.row(row).array() > force_rounding).select(answers.row(row), 0));
     }
   }
 
   /// Takes a column out, and from the others as much of it as makes a functional zero on them.
   void remove(const Eigen::Index column, const Eigen::RowVectorXd &functional) {
-    Matrix rest(basis.rows(), basis.cols() - 1);
+    Rows rest(basis.rows(), basis.cols() - 1);
     for (Eigen::Index j = 0, k = 0; j < basis.cols(); ++j)
       if (j != column)
         rest.col(k++) = basis.col(j) - functional[j] / functional[column] * basis.col(column);
@@ -44,7 +44,7 @@ public:
   }
 
 private:
-  static thread_local inline Matrix answers, shares;
+  static thread_local inline Rows answers, shares;
 };
 
 class Finder {
@@ -69,7 +69,7 @@ private:
   /// By piece and motion: 1 if any unknown takes part in it.
   std::vector<double> appears = std::vector<double>(spaces.size() * m);
   /// Of an element, by slot and motion.
-  Matrix values;
+  Rows values;
 
   void read(const std::size_t e) {
     values.resize(sum.values.size(e), m);
@@ -79,7 +79,7 @@ private:
 };
 
 void Finder::narrow_by_elements() {
-  Matrix a, forces, sizes;
+  Rows a, forces, sizes;
   for (std::size_t e = 0; e < sum.n_elements; ++e) {
     const unsigned int piece = pieces.of_element[e], n = sum.values.size(e);
     if (spaces[piece].basis.cols() == 0)
@@ -121,7 +121,7 @@ void Finder::share() {
   for (Letter letter(all); !letter.done();) {
     FreeSpace &space = spaces[letter.index()];
     const double *hold = letter.numbers(2 * m);
-    space.narrow(Matrix::Map(hold, 1, m), Matrix::Map(hold + m, 1, m));
+    space.narrow(Rows::Map(hold, 1, m), Rows::Map(hold + m, 1, m));
   }
 }
 
@@ -146,7 +146,7 @@ bool Finder::pin_first(std::vector<Spring> &springs) {
     return false;
   unsigned int firmest = 0;
   const auto grip = [&](const std::size_t e) {
-    const Matrix &basis = spaces[pieces.of_element[e]].basis;
+    const Rows &basis = spaces[pieces.of_element[e]].basis;
     if (basis.cols() == 0)
       return HUGE_VAL;
     read(e);
@@ -160,7 +160,7 @@ bool Finder::pin_first(std::vector<Spring> &springs) {
       }
     return best;
   };
-  Matrix pins = Matrix::Zero(spaces.size(), m);
+  Rows pins = Rows::Zero(spaces.size(), m);
   for (const std::size_t e : Floating(pieces, grip, comm).pinned) {
     if (!(grip(e) > 0))
       continue;
