@@ -98,30 +98,25 @@ TEST_P(SystemsIn3DAnyRanks, AgreeWithUmfpack) {
   expect_solves(collection_of<3>(kind.pressure, kind.is_hp), walls, kind.physics);
 }
 
+// deal.II's Debug library takes minutes for them all.
+#ifdef DEBUG
+const std::vector<Walls> walls_in_2d = {Walls::slip};
+const std::vector<SystemsAnyRanks::ParamType> cases_in_3d = {{0, Walls::closed},
+                                                             {2, Walls::periodic}};
+#else
+const std::vector<Walls> walls_in_2d = {Walls::open, Walls::slip, Walls::periodic, Walls::closed,
+                                        Walls::curved};
+const std::vector<SystemsAnyRanks::ParamType> cases_in_3d = {
+    {0, Walls::closed}, {0, Walls::curved},  {1, Walls::slip}, {2, Walls::periodic},
+    {3, Walls::slip},   {4, Walls::curved},  {5, Walls::open}, {6, Walls::slip},
+    {7, Walls::curved}, {8, Walls::periodic}};
+#endif
+
 INSTANTIATE_TEST_SUITE_P(All, SystemsAnyRanks,
                          testing::Combine(testing::Range<std::size_t>(0, kinds.size()),
-                                          testing::Values(Walls::open, Walls::slip, Walls::periodic,
-                                                          Walls::closed, Walls::curved)),
+                                          testing::ValuesIn(walls_in_2d)),
                          name_case);
-
-/// Each kind has one turn. Those of hp take deal.II's Debug library minutes.
-std::vector<SystemsAnyRanks::ParamType> choose_for_3d() {
-  std::vector<SystemsAnyRanks::ParamType> chosen = {{0, Walls::closed},
-                                                    {1, Walls::slip},
-                                                    {2, Walls::periodic},
-                                                    {3, Walls::slip},
-                                                    {4, Walls::curved}};
-#ifndef DEBUG
-  chosen.insert(chosen.end(), {{0, Walls::curved},
-                               {5, Walls::open},
-                               {6, Walls::slip},
-                               {7, Walls::curved},
-                               {8, Walls::periodic}});
-#endif
-  return chosen;
-}
-
-INSTANTIATE_TEST_SUITE_P(All, SystemsIn3DAnyRanks, testing::ValuesIn(choose_for_3d()), name_case);
+INSTANTIATE_TEST_SUITE_P(All, SystemsIn3DAnyRanks, testing::ValuesIn(cases_in_3d), name_case);
 
 TEST(TaylorHoodAnyRanks, SolvesWithDirectBlocks) {
   expect_solves(collection_of<2>(Pressure::continuous), Walls::closed, {}, Method::direct);
