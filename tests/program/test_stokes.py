@@ -5,7 +5,7 @@ import math
 import unittest
 
 from harness import ProgramTest, problem
-from meshes import SHAPES, SIDES, box, write_mesh, write_ring
+from meshes import SHAPES, SIDES, box, write_mesh, write_msh, write_ring
 
 TIGHT = {"Solver/Tolerance": 1e-10, "Decomposition/Subdomains": 6}
 ELEMENTS = [(shape, element) for shape in SHAPES for element in ("discontinuous", "taylor-hood")
@@ -51,6 +51,24 @@ class Stokes(ProgramTest):
                 "Element": element, "Slip boundaries": "zmax", "Right hand side": "exp(9*(y + z - 2)); 0; 0"})}, 2)
             # A leak would fix the pressure's constant at some great value.
             self.assertLess(abs(forces["boundary_force"]["zmin"]["z"]), 0.5, element)
+
+    def test_tetrahedra_whose_velocity_is_all_fixed(self):
+        # Five to a cube, so that four corners of the box lie in one alone.
+        n, cells = 5, []
+        for index in itertools.product(range(n), repeat=3):
+            cube = list(itertools.product(*((i, i + 1) for i in index)))
+            core = [point for point in cube if sum(point) % 2]
+            cells += [core] + [[tip, *(point for point in core if math.dist(point, tip) == 1)]
+                               for tip in cube if tip not in core]
+        write_msh(self.directory / "five.msh", [(3, 1, [tuple(x / n for x in point) for point in cell])
+                                                for cell in cells], [(3, 1, "all")])
+        u = "2*sin(x + 2*y + z); -sin(x + 2*y + z); 0"
+        for ranks in 1, 2:
+            summary = self.solve({"Dimension": 3, "Mesh/Source": "file", "Mesh/File name": "five.msh", **problem(
+                "stokes", {"Boundary values": u, "Exact solution": u,
+                           "Right hand side": "12*sin(x + 2*y + z); -6*sin(x + 2*y + z); 0"})}, ranks)
+            self.assertLess(summary["errors"]["l2"], 5e-3)
+            self.assertLess(summary["iterations"], 60)
 
     def test_a_torque_needs_a_wall_that_holds_it(self):
         ring = write_ring(self.directory / "ring.msh", 4)

@@ -78,6 +78,7 @@ public:
     if (!is_whole)
       rest.take_back(std::exchange(pinned, {}).springs);
     free_modes = std::move(pinned.modes);
+    pressure.tie_unfelt(rest);
     rest.close();
 
     const bool is_first = !field.levels;

@@ -123,7 +123,6 @@ Eigen::VectorXd outflow_terms(const ElementMatrix &element) {
 bool raise_elements(SymmetricSum &sum, BlockSum &rest) {
   bool any = false;
   DefinitePart definite;
-  ElementTerms terms;
   for (std::size_t e = 0; e < sum.n_elements; ++e) {
     const unsigned int n = sum.values.size(e);
     const auto entry = [&](const unsigned int i, const unsigned int j) -> double & {
@@ -133,11 +132,7 @@ bool raise_elements(SymmetricSum &sum, BlockSum &rest) {
     if (!definite.was_raised)
       continue;
     any = true;
-    terms = {};
-    for (unsigned int i = 0; i < n; ++i) {
-      terms.terms.push_back({i, i, 1});
-      terms.dofs.push_back(sum.index(e, i));
-    }
+    const ElementTerms terms = sum.plain_terms(e);
     rest.add(terms, terms, [&](auto i, auto j) { return entry(i, j) - definite(i, j); });
     for (unsigned int i = 0; i < n; ++i)
       for (unsigned int j = 0; j <= i; ++j)

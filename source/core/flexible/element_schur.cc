@@ -100,6 +100,8 @@ void ElementSchur::begin(const ElementMatrix &element, const ElementPart &pressu
         return -element(pressures.functions[k], pressures.functions[l]);
       });
   n_parts = 0;
+  is_mirrored = true;
+  is_rigid = n > 1 && schur.trace() == 0;
   plain_trace = schur.trace();
 }
 
@@ -116,8 +118,8 @@ void ElementSchur::add(const ElementPart &part, const SymmetricSum &field, const
     for (std::size_t i = 0; i < m; ++i)
       plain_trace += ratio(columns[k * m + i] * columns[k * m + i], stiffness(i, i));
   }
-  // Rows of another scale do not wait.
-  plain_trace = rows != nullptr ? HUGE_VAL : plain_trace;
+  is_mirrored &= rows == nullptr;
+  is_rigid &= loads.rows() == 0;
   if (rows == nullptr && !part.terms.is_plain()) {
     stiffness.find(loads.rows(), full_matrix(field, number));
     return add_energies(schur, stiffness, loads);
@@ -131,10 +133,10 @@ void ElementSchur::add(const ElementPart &part, const SymmetricSum &field, const
 }
 
 bool ElementSchur::end(const ElementPart &pressures) {
-  // Constraints may hold all of the field.
-  if (std::isfinite(plain_trace))
-    schur.diagonal().array() += 1e-6 * plain_trace * (schur.trace() == 0);
-  if (schur.trace() > softness * plain_trace) {
+  if (is_rigid) {
+    rigid.push_back(present.number);
+    schur.diagonal().array() += 0.1 * plain_trace / schur.rows();
+  } else if (is_mirrored && schur.trace() > softness * plain_trace) {
     present.terms = pressures.terms;
     waiting.emplace_back(present).loads.resize(n_parts);
     // The neighbours' constraints may hold all of its field.

@@ -20,6 +20,7 @@ public:
   void open_round() {
     sum.open_round();
     waiting.clear();
+    rigid.clear();
   }
   /// Starts with the element's pressure block.
   void begin(const ElementMatrix &element, const ElementPart &pressures);
@@ -29,6 +30,9 @@ public:
            DefinitePart &stiffness, double *columns, double *rows);
   /// False as for `SymmetricSum::set()`.
   [[nodiscard]] bool end(const ElementPart &pressures);
+
+  /// The elements whose field is all fixed, as in a corner of a mesh of tetrahedra.
+  std::vector<std::size_t> rigid;
 
   /// Completes the sum, after a round.
   void add_waiting(const SymmetricSum &field);
@@ -50,6 +54,7 @@ private:
   Eigen::MatrixXd schur;
   /// What the trace would be if the field had only its diagonal.
   double plain_trace = 0;
+  bool is_mirrored = true, is_rigid = true;
 
   DefinitePart definite;
 

@@ -102,6 +102,24 @@ void PressureBlock::close() {
   has_laplacian = ranks::any(has_laplacian, setting.comm);
 }
 
+void PressureBlock::tie_unfelt(BlockSum &rest) {
+  gradient.close();
+  if (!ranks::any(!schur.rigid.empty(), setting.comm))
+    return;
+  const BigVector<double> one = filled(setting.n_owned, 1.);
+  BigVector<double> felt = filled(setting.n_owned, 0.);
+  gradient.subtract_product(one.data(), felt.data(), Form::transposed, true);
+  for_slots(mass, felt, [&](const std::size_t e, const unsigned int slot, const double size) {
+    const unsigned int n = mass.values.size(e);
+    if (size != 0 || n < 2 || std::count(schur.rigid.begin(), schur.rigid.end(), e) == 0)
+      return;
+    const auto share = [&](const unsigned int k) { return k == slot ? 1 : -1. / (n - 1); };
+    const ElementTerms terms = mass.plain_terms(e);
+    rest.add(terms, terms,
+             [&](auto k, auto l) { return -mass.diagonal_entry(e, slot) * share(k) * share(l); });
+  });
+}
+
 std::vector<double> PressureBlock::find_leaks(const Others &others, BigVector<double> &force) {
   const std::size_t n = setting.n_owned;
   BigVector<double> one = filled(n, 0.), sizes = one, shares = one;
@@ -188,7 +206,6 @@ void PressureBlock::weigh_laplacian(const Others &others, const std::vector<doub
 
 void PressureBlock::setup(const Others &others, const BigVector<Center> &centers,
                           const std::vector<unsigned int> &labels) {
-  gradient.close();
   if (!mass.levels) {
     work.resize(setting.n_owned);
     mass.pattern.centers = laplacian.pattern.centers = centers;

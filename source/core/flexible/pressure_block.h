@@ -23,6 +23,11 @@ public:
   /// After the first round. This and the calls after it are collective.
   void close();
 
+  /// A pressure that no free unknown of the field feels has an equation that the fixed values alone
+  /// must meet. This gives `rest` a term that passes what they miss on to its neighbours, and puts
+  /// it near their mean. After each round, and before the set-up.
+  void tie_unfelt(BlockSum &rest);
+
   /// The field's block, factored, and the rest of the matrix.
   struct Others {
     SymmetricSum &field;

@@ -53,6 +53,15 @@ bool SymmetricSum::set(const std::size_t e, const ElementTerms &terms, const dou
   return true;
 }
 
+ElementTerms SymmetricSum::plain_terms(const std::size_t e) const {
+  ElementTerms terms;
+  for (unsigned int slot = 0; slot < values.size(e); ++slot) {
+    terms.terms.push_back({slot, slot, 1});
+    terms.dofs.push_back(index(e, slot));
+  }
+  return terms;
+}
+
 void SymmetricSum::close() {
   pattern.partitioner = local.close(pattern.dofs);
 }

@@ -39,6 +39,8 @@ public:
   Index index(const std::size_t e, const unsigned int slot) const {
     return layout().to_global(pattern.dofs[pattern.starts[e] + slot]);
   }
+  /// Those of an element whose shape functions are its slots.
+  ElementTerms plain_terms(std::size_t e) const;
 
   /// After the first round.
   void close();
