@@ -3,7 +3,7 @@
 import unittest
 
 from harness import ProgramTest, problem
-from meshes import write_cell_data
+from meshes import box, write_cell_data
 from vtu import read_vtu
 
 LEFT_TO_RIGHT = {"Pressure boundaries": "xmin, xmax", "Pressure": "1 - x"}
@@ -17,6 +17,15 @@ class HardCases(ProgramTest):
                     keys = problem("darcy", {"Permeability": f"if(abs(x-0.5) < 0.125, 1, {tight})", **LEFT_TO_RIGHT})
                     flux = self.solve({**keys, "Solver/Method": method})["boundary_flux"]["xmax"]
                     self.assertAlmostEqual(flux * (0.75 / tight + 0.25), 1, delta=1e-7)
+
+    def test_darcy_balances_a_trickle_behind_a_seal(self):
+        """The rounding of the pressures outweighs the imbalance that is allowed."""
+        keys = problem("darcy", {"Permeability": "if(abs(x - 0.5) < 0.125, 1e-11, 1)", **LEFT_TO_RIGHT})
+        for n in 96, 112, 128, 160:
+            with self.subTest(n=n):
+                summary = self.solve({**box("quadrilaterals", n), **keys})
+                self.assert_close(summary["boundary_flux"]["xmax"], 1 / (0.25e11 + 0.75), 1e-7)
+                self.assertLessEqual(summary["mass_imbalance"], 1e-8)
 
     def test_darcy_across_the_tight_direction(self):
         keys = problem("darcy", {"Permeability": "1; 1e-7", "Pressure boundaries": "ymin, ymax", "Pressure": "1 - y"})

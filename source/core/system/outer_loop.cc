@@ -88,6 +88,8 @@ private:
   std::optional<Correction> before;
   /// The energy that errors are relative to, and the imbalance over what is allowed.
   double scale = 0, excess = 0;
+  /// The share of its load at which the next pass would leave the imbalance as it is.
+  double idle_gain = 1;
   unsigned int n_passes = 0, stalls = 0;
   GainMeter meter;
 
@@ -141,6 +143,8 @@ bool OuterLoop::is_met(const Correction &pass, const Assessment &now) {
   const double pressure_error =
       ratio(pass.move, now.pressure) * std::max(pressure_gain, now.hidden_pressure);
   excess = now.imbalance / std::max(tolerance, now.imbalance_noise);
+  // A load of mere rounding comes anew with each residual, so only a closer solve leaves less.
+  idle_gain = goal.energy == 0 && pass.energy < now.noise ? pass.outcome.residual : 1;
   if (before && (system.solves_own_matrix() ? error > 0.7 * previous
                                             : meter.gain > 0.7 && pressure_gain > 0.7))
     ++stalls;
@@ -166,9 +170,9 @@ bool OuterLoop::is_stuck(const Correction &pass) const {
 void OuterLoop::aim_at_tolerance() {
   // The iteration does not measure the Euclidean norm.
   const double margin = is_absolute ? 0.1 : 0.9;
-  const double wanted_gain =
-      std::clamp(std::min(ratio(margin * tolerance, error), excess > 1 ? 0.3 / excess : 1),
-                 best_gain, is_exact() ? 0.9 : 0.2);
+  const double wanted_gain = std::clamp(
+      std::min(ratio(margin * tolerance, error), excess > 1 ? 0.3 * idle_gain / excess : 1),
+      best_gain, is_exact() ? 0.9 : 0.2);
   // Without a goal in the solution's energy, the next pass measures against its own.
   goal.energy = has_energy && !is_absolute && error > tolerance ? scale : 0;
   goal.tolerance = goal.energy > 0 ? wanted_gain * error : wanted_gain;
