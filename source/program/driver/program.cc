@@ -4,12 +4,15 @@
 #include "driver/simulation.h"
 #include "driver/study.h"
 #include <robindd/internal/mpi.h>
+#include <robindd/internal/text.h>
 
 #include <robindd/exceptions.h>
 
 #include <dlfcn.h>
+#include <unistd.h>
 
 #include <csignal>
+#include <filesystem>
 #include <iostream>
 #include <set>
 #include <thread>
@@ -110,6 +113,16 @@ Status fail(const Status status, const std::string &message, const MPI_Comm faul
     MPI_Abort(MPI_COMM_WORLD, status);
   return status;
 }
+
+/// Open MPI needs no daemon without mpirun. But all such runs would share one session folder, which
+/// one that ends may remove under one that starts.
+void start_without_daemon() {
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  std::error_code ignored;
+  const std::filesystem::path folder =
+      std::filesystem::temp_directory_path(ignored) / concat("robindd.", getuid(), '.', getpid());
+  setenv("OMPI_MCA_orte_top_session_dir", folder.c_str(), 0);
+}
 } // namespace
 
 void use_one_blas_thread() {
@@ -128,8 +141,8 @@ int run_program(const int argc, char **argv) {
 
   std::signal(SIGXFSZ, SIG_IGN); // a write then fails, and is reported
   use_one_blas_thread();
-  // Without mpirun, Open MPI need not start a daemon. PETSc must not see our arguments.
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  start_without_daemon();
+  // PETSc must not see our arguments.
   int n_arguments = 1;
   argv[1] = nullptr;
   const mpi::MPI_InitFinalize session(n_arguments, argv, 1);
