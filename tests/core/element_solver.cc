@@ -142,7 +142,8 @@ TEST_F(ElementsOnAnyRanks, FailOnALoadWhoseSquaresUnderflow) {
 }
 
 /// Darcy's law on n by n squares that are open all round. Each rank owns the unknowns of its cells.
-ElementProblem mixed_problem(const std::uint64_t n) {
+/// An upright side has up to `most_pieces` fluxes.
+ElementProblem mixed_problem(const std::uint64_t n, const std::uint64_t most_pieces) {
   std::mt19937 random(2);
   ElementProblem problem;
   std::map<std::pair<std::uint64_t, std::uint64_t>, std::uint64_t> numbers;
@@ -151,12 +152,20 @@ ElementProblem mixed_problem(const std::uint64_t n) {
   };
   for (std::uint64_t c = 0; c < n * n; ++c) {
     const std::uint64_t x = 2 * (c % n) + 1, y = 2 * (c / n) + 1;
-    MatrixXd matrix = MatrixXd::Zero(5, 5);
-    matrix.topLeftCorner(4, 4) = random_definite(4, random);
-    matrix.col(4) << 1, -1, 1, -1, 0;
-    matrix.row(4) = matrix.col(4).transpose().eval();
-    problem.elements.push_back(
-        {{at(x - 1, y), at(x + 1, y), at(x, y - 1), at(x, y + 1), at(x, y)}, matrix, {}});
+    std::vector<std::uint64_t> indices = {at(x, y - 1), at(x, y + 1)};
+    std::vector<double> outflows = {1, -1};
+    for (const std::uint64_t side : {x - 1, x + 1})
+      for (std::uint64_t piece = 0; piece <= (side / 2 + y) % most_pieces; ++piece) {
+        indices.push_back(at(side, y + 4 * n * piece));
+        outflows.push_back(side < x ? 1 : -1);
+      }
+    const Eigen::Index m = outflows.size();
+    indices.push_back(at(x, y));
+    MatrixXd matrix = MatrixXd::Zero(m + 1, m + 1);
+    matrix.topLeftCorner(m, m) = random_definite(m, random);
+    for (Eigen::Index i = 0; i < m; ++i)
+      matrix(i, m) = matrix(m, i) = outflows[i];
+    problem.elements.push_back({indices, matrix, {}});
   }
   problem.n_unknowns = numbers.size();
   problem.load = random_matrix(problem.n_unknowns, 1, random);
@@ -164,20 +173,22 @@ ElementProblem mixed_problem(const std::uint64_t n) {
 }
 
 TEST_F(ElementsOnAnyRanks, AreHybridizedIfTheyHaveFluxesAndAPressure) {
-  problem = mixed_problem(12);
-  problem.shift = (1UL << 32) - 200;
-  const auto after = [&](const std::uint64_t n_cells) {
-    return problem.shift + (n_cells == 0 ? 0 : problem.elements[n_cells - 1].indices[4] + 1);
-  };
-  const auto [begin, end] = problem.part_of(problem.elements.size());
-  ElementSolver solver({after(begin), after(end)}, options, MPI_COMM_WORLD);
-  solver.set_space({SpaceKind::flux, 2, 1, 1});
-  solver.set_subdomains({{}, 9});
-  problem.hand_to(solver);
-  solver.setup();
-  const VectorXd expected = MatrixXd(problem.assembled()).partialPivLu().solve(problem.load);
-  EXPECT_LT(distance(problem.solve_with(solver), expected), accuracy);
-  EXPECT_LT(solver.report().imbalance, options.tolerance);
+  for (const std::uint64_t most_pieces : {1, 5}) {
+    problem = mixed_problem(12, most_pieces);
+    problem.shift = (1UL << 32) - 200;
+    const auto after = [&](const std::uint64_t n_cells) {
+      return problem.shift + (n_cells == 0 ? 0 : problem.elements[n_cells - 1].indices.back() + 1);
+    };
+    const auto [begin, end] = problem.part_of(problem.elements.size());
+    ElementSolver solver({after(begin), after(end)}, options, MPI_COMM_WORLD);
+    solver.set_space({SpaceKind::flux, 2, 1, 1});
+    solver.set_subdomains({{}, 9});
+    problem.hand_to(solver);
+    solver.setup();
+    const VectorXd expected = MatrixXd(problem.assembled()).partialPivLu().solve(problem.load);
+    EXPECT_LT(distance(problem.solve_with(solver), expected), accuracy) << most_pieces;
+    EXPECT_LT(solver.report().imbalance, options.tolerance);
+  }
 }
 
 TEST_F(ElementsOnAnyRanks, FailWithTheLastIterateWhenTheStepsRunOut) {

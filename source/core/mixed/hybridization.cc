@@ -10,8 +10,8 @@ using Copy = TornFluxes::Copy;
 
 template <typename Cells>
 void fix_and_factor(Cells &lanes, const TornFluxes &torn) {
-  const Copy *copies = &torn.copies[lanes.entry(0, 0)];
-  if (std::memchr(copies, static_cast<int>(Copy::fixed), lanes.count * lanes.n()) != nullptr)
+  const std::size_t first = lanes.entry(0, 0), end = lanes.entry(lanes.count - 1, lanes.n());
+  if (std::memchr(&torn.copies[first], static_cast<int>(Copy::fixed), end - first) != nullptr)
     for (unsigned int l = 0; l < n_lanes; ++l)
       for (unsigned int i = 0; i < lanes.n(); ++i)
         if (torn.copies[lanes.entry(l, i)] == Copy::fixed)
@@ -34,11 +34,12 @@ void scatter(const Cells &lanes, const TornFluxes &torn, const Lanes *values, co
 class MultiplierMatrices {
 public:
   MultiplierMatrices(const MixedCells &cells, const TornFluxes &torn, const Columns &columns)
-      : cells(cells), torn(torn), columns(columns), inverse(cells.n_fluxes * cells.size()) {}
+      : cells(cells), torn(torn), columns(columns) {}
 
   template <typename Cells>
   void write(Cells &lanes, ElementValues &elements) {
     const unsigned int n = lanes.n();
+    inverse.resize(lanes.n_fluxes() * n);
     fix_and_factor(lanes, torn);
     for (unsigned int i = 0; i < n; ++i)
       if (!is_positive(i < lanes.n_fluxes() ? lanes(i, i) : -lanes(i, i)) ||
@@ -60,7 +61,7 @@ public:
       if (m == lanes.n_fluxes() && !torn.has_ties() && columns.size() == 0) {
         for (unsigned int j = 0; j < lanes.n_fluxes(); ++j)
           for (unsigned int i = j; i < lanes.n_fluxes(); ++i)
-            *matrix++ = torn.sign(c * n + i) * torn.sign(c * n + j) * entry(j, i);
+            *matrix++ = torn.sign(lanes.entry(l, i)) * torn.sign(lanes.entry(l, j)) * entry(j, i);
         continue;
       }
       list_links(c, elements.weights(c));
@@ -89,7 +90,7 @@ private:
 
   /// Also writes the multipliers' weights.
   void list_links(const std::size_t c, double *weights) {
-    const unsigned int n = cells.size();
+    const std::size_t first = cells.starts[c];
     torn.list_multipliers(c, multipliers);
     std::fill_n(weights, multipliers.size() * columns.size(), 0.);
     links.clear();
@@ -98,14 +99,14 @@ private:
           const unsigned int slot =
               std::find(multipliers.begin(), multipliers.end(), multiplier) - multipliers.begin();
           links.push_back({i, slot, coefficient});
-          if (multiplier != torn.dofs[c * n + i])
+          if (multiplier != torn.dofs[first + i])
             return;
           // The multiplier's value if the pressure is 1, and the dual of the flux's mass.
           double *const row = weights + slot * columns.size();
           if (columns.n_means > 0)
             row[0] = coefficient * cells.force_of_constant(c, i);
-          if (columns.has_robin && cells.masses[c * n + i] > 0)
-            row[columns.mass()] = row[columns.trace()] = 1 / cells.masses[c * n + i];
+          if (columns.has_robin && cells.masses[first + i] > 0)
+            row[columns.mass()] = row[columns.trace()] = 1 / cells.masses[first + i];
         });
   }
 };
@@ -126,8 +127,8 @@ void Hybridization::sum_diagonal(const Ties &ties) {
   inverse_diagonal.resize(torn.partitioner->n_local());
   for_entries(inverse_diagonal.size(), [&](const std::size_t i) { inverse_diagonal[i] = 0; });
   for (std::size_t c = 0; c < cells.n_cells(); ++c)
-    for (unsigned int i = 0; i < cells.n_fluxes; ++i)
-      inverse_diagonal[torn.dofs[c * torn.n + i]] += cells.matrix(c)[packed_index(torn.n, i, i)];
+    for (unsigned int i = 0; i < cells.n_fluxes(c); ++i)
+      inverse_diagonal[torn.dofs[cells.starts[c] + i]] += cells.diagonal(c, i);
   layout.add_to_owners(inverse_diagonal.data());
   Ties(pairs_to_the_power(2), layout.offsets, layout.comm).condense(inverse_diagonal.data());
   for (const Tie &tie : ties.all)

@@ -5,7 +5,7 @@
 namespace robindd::internal {
 TornFluxes::TornFluxes(BigVector<unsigned int> cell_dofs, LocalIndices &local,
                        const MixedCells &cells, const Ties &ties)
-    : n(cells.size()), dofs(std::move(cell_dofs)), copies(dofs.size()), n_fluxes(cells.n_fluxes) {
+    : dofs(std::move(cell_dofs)), copies(dofs.size()), cells(cells) {
   const Partitioner &layout = ties.partitioner;
   // An unknown's owner has a cell with it, and makes the link: (unknown, multiplier, coefficient).
   Mail wishes;
@@ -28,7 +28,6 @@ TornFluxes::TornFluxes(BigVector<unsigned int> cell_dofs, LocalIndices &local,
 
   classify(ties);
   link_ties(wishes);
-  find_open(cells, ties);
 }
 
 void TornFluxes::classify(const Ties &ties) {
@@ -49,15 +48,13 @@ void TornFluxes::classify(const Ties &ties) {
   partitioner->sum_copies(counts.data());
 
   std::vector<bool> seen(partitioner->n_owned);
-  for (std::size_t k = 0; k < dofs.size();)
-    for (unsigned int i = 0; i < n; ++i, ++k) {
+  for (std::size_t c = 0, k = 0; c < cells.n_cells(); ++c)
+    for (unsigned int i = 0, n_fluxes = cells.n_fluxes(c); i < cells.size(c); ++i, ++k) {
       const unsigned int dof = dofs[k];
-      if (counts[dof] == 1)
+      if (counts[dof] == 1 || (counts[dof] == tied + 1 && i < n_fluxes))
         copies[k] = Copy::only;
       else if (counts[dof] > fixed)
         copies[k] = Copy::fixed;
-      else if (counts[dof] == tied + 1 && i < n_fluxes)
-        copies[k] = Copy::tied;
       else if (counts[dof] == 2 && i < n_fluxes) {
         copies[k] = dof < seen.size() && !seen[dof] ? Copy::plus : Copy::minus;
         if (dof < seen.size())
@@ -74,33 +71,35 @@ void TornFluxes::link_ties(const Mail &wishes) {
   if (wishes.empty())
     return;
   BigVector<std::size_t> entry_of = filled(partitioner->n_local(), SIZE_MAX);
-  for (std::size_t k = dofs.size(); k-- > 0;)
-    entry_of[dofs[k]] = k;
+  for (std::size_t c = cells.n_cells(); c-- > 0;)
+    for (std::size_t k = cells.starts[c]; k < cells.starts[c] + cells.n_fluxes(c); ++k)
+      entry_of[dofs[k]] = k;
   for (const auto &[rank, message] : wishes)
     for (Letter letter(message); !letter.done();) {
       const std::size_t entry = entry_of[partitioner->to_local(letter.index())];
       const unsigned int multiplier = partitioner->to_local(letter.index());
       tie_links.push_back({entry, multiplier, letter.number()});
-      if (entry == SIZE_MAX || entry % n >= n_fluxes)
+      if (entry == SIZE_MAX)
         throw InputError("robindd: in a mixed problem, a flux may be constrained to fluxes only");
     }
   std::stable_sort(tie_links.begin(), tie_links.end(),
                    [](const Link &a, const Link &b) { return a.entry < b.entry; });
-  for (std::size_t c = 0, k = 0; c <= dofs.size() / n; ++c) {
-    while (k < tie_links.size() && tie_links[k].entry < c * n)
+  for (std::size_t c = 0, k = 0; c <= cells.n_cells(); ++c) {
+    while (k < tie_links.size() && tie_links[k].entry < cells.starts[c])
       ++k;
     tie_starts.push_back(k);
   }
 }
 
 /// The pressure 1 exerts no net force on a flux, unless that leaves the domain.
-void TornFluxes::find_open(const MixedCells &cells, const Ties &ties) {
+void TornFluxes::find_open(const Ties &ties) {
   BigVector<double> force = filled(partitioner->n_local(), 0.);
   const auto for_single = [&](const auto &work) {
     for (std::size_t c = 0; c < cells.n_cells(); ++c)
-      for (unsigned int i = 0; i < n_fluxes; ++i)
-        if (copies[c * n + i] == Copy::only || copies[c * n + i] == Copy::tied)
-          work(c, i, dofs[c * n + i]);
+      for (unsigned int i = 0; i < cells.n_fluxes(c); ++i)
+        if (const std::size_t k = cells.starts[c] + i;
+            copies[k] == Copy::only || copies[k] == Copy::open)
+          work(c, i, dofs[k]);
   };
   for_single([&](const std::size_t c, const unsigned int i, const unsigned int dof) {
     force[dof] = cells.force_of_constant(c, i);
@@ -109,10 +108,9 @@ void TornFluxes::find_open(const MixedCells &cells, const Ties &ties) {
   ties.condense(force.data());
   for_single([&](const std::size_t c, const unsigned int i, const unsigned int dof) {
     double largest = 0;
-    for (unsigned int j = 0; force[dof] != 0 && j < n_fluxes; ++j)
+    for (unsigned int j = 0; force[dof] != 0 && j < cells.n_fluxes(c); ++j)
       largest = std::max(largest, std::abs(cells.force_of_constant(c, j)));
-    if (std::abs(force[dof]) > 1e-8 * largest)
-      copies[c * n + i] = Copy::open;
+    copies[cells.starts[c] + i] = std::abs(force[dof]) > 1e-8 * largest ? Copy::open : Copy::only;
   });
 }
 
@@ -130,11 +128,11 @@ ElementPattern TornFluxes::multiplier_pattern(const unsigned int dim) const {
   // A tie's multiplier may be in more than two cells, as a node is.
   const bool has_ties = ranks::any(!tie_links.empty(), partitioner->comm);
   pattern.space = {has_ties ? SpaceKind::nodal : SpaceKind::face_pressure, dim};
-  pattern.starts.reserve(dofs.size() / n + 1);
+  pattern.starts.reserve(cells.n_cells() + 1);
   pattern.dofs.reserve(dofs.size() + tie_links.size());
   LocalIndices local(partitioner->offsets, partitioner->comm);
   std::vector<unsigned int> multipliers;
-  for (std::size_t c = 0; c < dofs.size() / n; ++c) {
+  for (std::size_t c = 0; c < cells.n_cells(); ++c) {
     list_multipliers(c, multipliers);
     for (const unsigned int multiplier : multipliers)
       pattern.dofs.push_back(local(partitioner->to_global(multiplier)));

@@ -8,7 +8,7 @@ namespace robindd::internal {
 /// the two copies of a flux, or ties a flux to those it depends on, and takes that flux's index.
 class TornFluxes {
 public:
-  /// `cell_dofs` are those of `local`, cell after cell. Collective.
+  /// `cell_dofs` are those of `local`, cell after cell. `cells` must outlive it. Collective.
   TornFluxes(BigVector<unsigned int> cell_dofs, LocalIndices &local, const MixedCells &cells,
              const Ties &ties);
 
@@ -17,14 +17,12 @@ public:
     minus = -1,
     plus = 1,
     only = 0,
-    tied = 2,
     /// Has its value from a tie without entries.
-    fixed = 3,
+    fixed = 2,
     /// The only one, with a flux that nothing takes up: it leaves the domain.
-    open = 4
+    open = 3
   };
 
-  const unsigned int n;
   /// Both by cell and unknown. The indices are those of `partitioner`.
   BigVector<unsigned int> dofs;
   BigVector<Copy> copies;
@@ -33,9 +31,10 @@ public:
   /// Calls `work(cell's unknown, multiplier, coefficient)` for a cell's part of the matrix C.
   template <typename Work>
   void for_links(const std::size_t c, const Work &work) const {
-    for (unsigned int i = 0; i < n_fluxes; ++i)
-      if (const Copy copy = copies[c * n + i]; copy == Copy::minus || copy == Copy::plus)
-        work(i, dofs[c * n + i], static_cast<double>(copy));
+    for (unsigned int i = 0; i < cells.n_fluxes(c); ++i)
+      if (const std::size_t k = cells.starts[c] + i;
+          copies[k] == Copy::minus || copies[k] == Copy::plus)
+        work(i, dofs[k], static_cast<double>(copies[k]));
     for_tie_links(c, work);
   }
 
@@ -43,24 +42,27 @@ public:
   template <typename Work>
   void for_tie_links(const std::size_t c, const Work &work) const {
     for (std::size_t k = has_ties() ? tie_starts[c] : 0; has_ties() && k < tie_starts[c + 1]; ++k)
-      work(tie_links[k].entry % n, tie_links[k].multiplier, tie_links[k].coefficient);
+      work(tie_links[k].entry - cells.starts[c], tie_links[k].multiplier, tie_links[k].coefficient);
   }
   bool has_ties() const { return !tie_links.empty(); }
 
   /// The coefficient of an entry's own multiplier, or 0.
   double sign(const std::size_t entry) const {
-    static constexpr double signs[] = {-1, 0, 1, 0, 0, 0};
+    static constexpr double signs[] = {-1, 0, 1, 0, 0};
     return signs[static_cast<int>(copies[entry]) + 1];
   }
 
   /// 1 if an entry's flux enters or leaves the domain, or 0.
   double on_boundary(const std::size_t entry) const {
-    static constexpr double marks[] = {0, 0, 0, 0, 1, 1};
+    static constexpr double marks[] = {0, 0, 0, 1, 1};
     return marks[static_cast<int>(copies[entry]) + 1];
   }
 
   /// A cell's multipliers, each once.
   void list_multipliers(std::size_t c, std::vector<unsigned int> &multipliers) const;
+
+  /// Marks the copies that are open by the cells' present matrices. Collective.
+  void find_open(const Ties &ties);
 
   /// The multipliers' problem, without its centers and columns. Collective.
   ElementPattern multiplier_pattern(unsigned int dim) const;
@@ -71,12 +73,11 @@ private:
     unsigned int multiplier;
     double coefficient;
   };
-  const unsigned int n_fluxes;
+  const MixedCells &cells;
   std::vector<Link> tie_links;
   std::vector<unsigned int> tie_starts;
 
   void classify(const Ties &ties);
   void link_ties(const Mail &wishes);
-  void find_open(const MixedCells &cells, const Ties &ties);
 };
 } // namespace robindd::internal

@@ -6,18 +6,25 @@ namespace {
 class MixedSystem : public System {
 public:
   explicit MixedSystem(const Setting &setting)
-      : setting(setting), local(setting.offsets, setting.comm) {}
+      : setting(setting), local(setting.offsets, setting.comm) {
+    const ElementSpace &space = setting.space;
+    cells.n_pressures = space.n_pressures;
+    const unsigned int n = std::max<std::size_t>(space.layout.size(), space.n_pressures);
+    for (unsigned int p = n - space.n_pressures; p < n; ++p)
+      cells.constant.push_back(space.unknown(p, n).in_constant);
+  }
 
   void add(const std::vector<Index> &indices, const ElementTerms &terms,
            const ElementMatrix &element) override {
-    if (cells.size() == 0)
-      set_size(element.size);
-    const unsigned int n = cells.size();
-    if (element.size != n || terms.has_repeats)
-      element.refuse("repeats an index or has another size than the first, which a mixed problem "
-                     "does not allow");
+    const unsigned int n = element.size;
+    if (terms.has_repeats)
+      element.refuse("repeats an index, which a mixed problem does not allow");
+    if (torn && n != cells.size(element.number))
+      refuse_other_pattern(element);
     if (!torn) {
-      cells.matrices.resize((element.number + 1) * packed_size(n));
+      if (element.number == 0)
+        reserve(n);
+      cells.add_cell(n);
       for (const Index index : indices)
         dofs.push_back(local(index));
     }
@@ -27,12 +34,6 @@ public:
   }
 
   ElementPattern &close(const Ties &ties) override {
-    const unsigned int n =
-        ranks::max(std::max(cells.size(), setting.space.n_pressures + 1), setting.comm);
-    if (cells.size() == 0)
-      set_size(n);
-    if (cells.size() != n)
-      throw InputError("robindd: the elements of a mixed problem must have one size on all ranks");
     torn.emplace(std::move(dofs), local, cells, ties);
     pattern.emplace(torn->multiplier_pattern(setting.space.dim));
     pattern->columns = Columns::needed(pattern->space, setting.options);
@@ -42,6 +43,7 @@ public:
   void setup(const std::vector<unsigned int> &labels, ConstraintTable &constraints) override {
     if (!mixed)
       analyse(labels);
+    torn->find_open(*constraints.ties);
     pin();
     mixed->factorize(*constraints.ties);
   }
@@ -56,7 +58,8 @@ public:
   void list_constant(const std::size_t e, unsigned int, std::vector<Index> &out) const override {
     for (unsigned int k = 0; k < cells.n_pressures; ++k)
       if (cells.constant[k] != 0)
-        out.push_back(torn->partitioner->to_global(torn->dofs[e * torn->n + cells.n_fluxes + k]));
+        out.push_back(
+            torn->partitioner->to_global(torn->dofs[cells.starts[e] + cells.n_fluxes(e) + k]));
   }
 
 private:
@@ -70,14 +73,12 @@ private:
   std::optional<TornFluxes> torn;
   std::optional<MixedSolver> mixed;
 
-  void set_size(const unsigned int given) {
-    const unsigned int n = setting.space.layout.empty() ? given : setting.space.layout.size();
-    cells.n_pressures = setting.space.n_pressures;
-    cells.n_fluxes = n - cells.n_pressures;
-    for (unsigned int p = cells.n_fluxes; p < n; ++p)
-      cells.constant.push_back(setting.space.unknown(p, n).in_constant);
-    cells.matrices.reserve(setting.n_expected * packed_size(n));
-    dofs.reserve(setting.n_expected * n);
+  /// Untouched pages cost nothing, so there is room for larger elements than the first.
+  void reserve(const unsigned int n) {
+    cells.matrices.reserve(setting.n_expected * packed_size(n + 2));
+    cells.starts.reserve(setting.n_expected + 1);
+    cells.matrix_starts.reserve(setting.n_expected + 1);
+    dofs.reserve(setting.n_expected * (n + 2));
   }
 
   void analyse(const std::vector<unsigned int> &labels) {
@@ -87,10 +88,10 @@ private:
     if (setting.integrate && (has_robin || setting.options.method == Method::relaxation))
       sizes = setting.integrate(labels, [&](const std::size_t e, const std::vector<Index> &,
                                             const std::vector<InterfaceIntegrals::Weights> &given) {
-        if (e >= cells.n_cells() || given.size() != cells.size())
+        if (e >= cells.n_cells() || given.size() != cells.size(e))
           refuse_integrals(e);
-        for (unsigned int i = 0; has_robin && i < cells.n_fluxes; ++i)
-          cells.masses[e * cells.size() + i] += given[i].mass;
+        for (unsigned int i = 0; has_robin && i < cells.n_fluxes(e); ++i)
+          cells.masses[cells.starts[e] + i] += given[i].mass;
       });
     // The Robin condition p + gamma u.n, written for the pressure. The form of the constraints does
     // not change the iterates, and multipliers would leave floating subdomains singular.
@@ -105,24 +106,24 @@ private:
   /// A pressure is held by an open face, by storage, or by the user. Where none is, one cell gets a
   /// leak, which stays dry under a load that balances.
   void pin() {
-    const unsigned int n = cells.size(), first = cells.n_fluxes;
     const Floating found(
         *pieces,
         [&](const std::size_t c) {
-          for (unsigned int i = 0; i < n; ++i) {
-            const TornFluxes::Copy copy = torn->copies[c * n + i];
-            if (i < first ? copy == TornFluxes::Copy::open
-                          : cells.constant[i - first] != 0 &&
-                                (copy == TornFluxes::Copy::fixed ||
-                                 cells.force_of_constant(c, i) <
-                                     -1e-13 * std::abs(cells.matrix(c)[packed_index(n, i, i)])))
+          for (unsigned int i = 0, first = cells.n_fluxes(c); i < cells.size(c); ++i) {
+            const TornFluxes::Copy copy = torn->copies[cells.starts[c] + i];
+            if (i < first
+                    ? copy == TornFluxes::Copy::open
+                    : cells.constant[i - first] != 0 &&
+                          (copy == TornFluxes::Copy::fixed ||
+                           cells.force_of_constant(c, i) < -1e-13 * std::abs(cells.diagonal(c, i))))
               return HUGE_VAL;
           }
           return cells.conductance(c);
         },
         setting.comm);
     for (const std::size_t c : found.pinned)
-      cells.matrix(c)[packed_index(n, first, first)] -= cells.conductance(c);
+      cells.matrix(c)[packed_index(cells.size(c), cells.n_fluxes(c), cells.n_fluxes(c))] -=
+          cells.conductance(c);
     free_modes.clear();
     for (unsigned int piece = 0; piece < found.of_piece.size(); ++piece)
       if (found.of_piece[piece] != invalid)
