@@ -1,6 +1,6 @@
 #include "driver/adaptivity.h"
 
-#include "output/sampler.h"
+#include "output/element_solution.h"
 #include <robindd/internal/mpi.h>
 
 #include <deal.II/base/quadrature_lib.h>

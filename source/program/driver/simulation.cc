@@ -3,7 +3,7 @@
 #include "driver/adaptivity.h"
 #include "driver/keys.h"
 #include "driver/memory.h"
-#include "driver/stage.h"
+#include "driver/element_stage.h"
 #include "driver/time_loop.h"
 #include "output/errors.h"
 #include "output/means.h"

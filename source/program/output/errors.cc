@@ -1,7 +1,7 @@
 #include "output/errors.h"
 
 #include "mesh/cell_loop.h"
-#include "output/sampler.h"
+#include "output/element_solution.h"
 
 namespace robindd::internal {
 using namespace dealii;

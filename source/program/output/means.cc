@@ -1,7 +1,7 @@
 #include "output/means.h"
 
 #include "mesh/cell_loop.h"
-#include "output/sampler.h"
+#include "output/element_solution.h"
 
 #include <robindd/internal/text.h>
 

@@ -1,7 +1,7 @@
 #include "output/probes.h"
 
 #include "mesh/locate.h"
-#include "output/sampler.h"
+#include "output/element_solution.h"
 #include <robindd/internal/mpi.h>
 
 namespace robindd::internal {

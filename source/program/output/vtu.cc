@@ -1,6 +1,6 @@
 #include "output/vtu.h"
 
-#include "output/sampler.h"
+#include "output/element_solution.h"
 #include "output/vtu_file.h"
 #include <robindd/internal/mpi.h>
 

@@ -1,4 +1,4 @@
-#include "driver/stage.h"
+#include "driver/element_stage.h"
 
 #include "driver/floating.h"
 #include <robindd/internal/mpi.h>

@@ -1,4 +1,4 @@
-#include "output/sampler.h"
+#include "output/element_solution.h"
 
 namespace robindd::internal {
 using namespace dealii;
