@@ -31,6 +31,43 @@ struct Key {
   std::optional<DeckDefault> deck_default = {};
 };
 
+namespace internal {
+/// A cell by its corners, with or without a triangulation.
+template <int dim>
+struct PlainCell {
+  unsigned int material = 0, n_vertices = 0;
+  std::array<dealii::Point<dim>, 1U << dim> vertices = {};
+
+  PlainCell() = default;
+  template <typename Iterator>
+  explicit PlainCell(const Iterator &cell)
+      : material(cell->material_id()), n_vertices(cell->n_vertices()) {
+    for (unsigned int v = 0; v < n_vertices; ++v)
+      vertices[v] = cell->vertex(v);
+  }
+
+  bool is_simplex() const { return n_vertices == dim + 1; }
+  dealii::Point<dim> center() const {
+    dealii::Point<dim> sum;
+    for (unsigned int v = 0; v < n_vertices; ++v)
+      sum += vertices[v];
+    return sum / double(n_vertices);
+  }
+  /// The least and the greatest distance between two corners.
+  std::pair<double, double> distances() const {
+    double least = HUGE_VAL, most = 0;
+    for (unsigned int v = 0; v < n_vertices; ++v)
+      for (unsigned int w = 0; w < v; ++w) {
+        least = std::min(least, vertices[v].distance_square(vertices[w]));
+        most = std::max(most, vertices[v].distance_square(vertices[w]));
+      }
+    return {std::sqrt(least), std::sqrt(most)};
+  }
+};
+
+struct MeshFacts;
+} // namespace internal
+
 /// Points in one cell, or on one of its boundary faces.
 template <int dim>
 struct Sites {
@@ -41,7 +78,12 @@ struct Sites {
   /// Whether the points are a quadrature rule's on the cell, or on its face `face`.
   bool are_a_rule = false;
   unsigned int face = dealii::numbers::invalid_unsigned_int;
+  /// In place of `cell`, for the program's own use.
+  const internal::PlainCell<dim> *plain = nullptr;
 
+  Sites(const internal::PlainCell<dim> &plain, const std::vector<dealii::Point<dim>> &points,
+        const bool are_a_rule = false)
+      : points(points), are_a_rule(are_a_rule), plain(&plain) {}
   Sites(const typename dealii::Triangulation<dim>::cell_iterator &cell,
         const std::vector<dealii::Point<dim>> &points, const bool are_a_rule = false)
       : cell(cell), points(points), are_a_rule(are_a_rule) {}
@@ -51,6 +93,11 @@ struct Sites {
       : Sites(values.get_cell(), values.get_quadrature_points(), true) {
     face = values.get_face_number();
     boundary = cell->face(face)->boundary_id();
+  }
+
+  unsigned int material() const { return plain != nullptr ? plain->material : cell->material_id(); }
+  internal::PlainCell<dim> corners() const {
+    return plain != nullptr ? *plain : internal::PlainCell<dim>(cell);
   }
 };
 
@@ -90,7 +137,9 @@ public:
   virtual std::shared_ptr<const FieldSource> as_load() const = 0;
 
   unsigned int n_components = 0;
-  bool is_zero = false, varies_in_time = false;
+  bool is_zero = false, varies_in_time = false, varies_in_cell = false;
+  /// The cell data that it reads.
+  std::set<std::string> data_names = {};
 };
 
 /// What stands behind an Input, likewise.
@@ -121,6 +170,7 @@ public:
   virtual void warn(const std::string &message) const = 0;
 
   double time = 0, time_step = 0;
+  const MeshFacts *mesh_facts = nullptr;
 };
 } // namespace internal
 
@@ -144,6 +194,9 @@ public:
   /// Whether it is the constant 0.
   bool is_zero() const { return source->is_zero; }
   bool varies_in_time() const { return source->varies_in_time; }
+  /// Whether it depends on the coordinates, and on the cell data of a name.
+  bool varies_in_cell() const { return source->varies_in_cell; }
+  bool uses(const std::string &name) const { return source->data_names.count(name) > 0; }
 
   /// The same field for integrals. Where a condition on the coordinates cuts a cell or face, a
   /// rule's points get the values of a polynomial with the field's moments.
@@ -213,6 +266,9 @@ public:
   dealii::types::global_dof_index periodic_image(const dealii::types::global_dof_index dof) const {
     return source.periodic_image(dof);
   }
+
+  /// For the program's own PDEs.
+  const internal::MeshFacts &mesh_facts() const { return *source.mesh_facts; }
 
   /// The length of a time step, or 0 for a steady problem.
   double time_step() const { return source.time_step; }

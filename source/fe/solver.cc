@@ -3,6 +3,7 @@
 #include "cells/conformity.h"
 #include "cells/interface_faces.h"
 
+#include <robindd/internal/control.h>
 #include <robindd/internal/mpi.h>
 #include <robindd/internal/text.h>
 
@@ -20,32 +21,6 @@ const dealii::DoFHandler<dim> &usable(const dealii::DoFHandler<dim> &dof_handler
     throw InputError("robindd::Solver: call distribute_dofs() first");
   return dof_handler;
 }
-
-ElementSolver::Control translate(SolverControl &control) {
-  using Verdict = ElementSolver::Control::Verdict;
-  const auto *relative = dynamic_cast<const dealii::ReductionControl *>(&control);
-  const auto check = [&control](const unsigned int step, const double residual) {
-    const SolverControl::State state = control.check(step, residual);
-    if (state == SolverControl::iterate)
-      return Verdict::iterate;
-    return state == SolverControl::success ? Verdict::success : Verdict::failure;
-  };
-  return {control.tolerance(), control.max_steps(), check,
-          relative != nullptr ? relative->reduction() : 0};
-}
-
-/// With the solver's own account in place of deal.II's general one.
-class Failure : public SolverControl::NoConvergence {
-public:
-  explicit Failure(const NotConverged &failure)
-      : NoConvergence(failure.steps, failure.residual), message(failure.what()) {}
-
-  const char *what() const noexcept override { return message.c_str(); }
-  void print_info(std::ostream &out) const override { out << message << std::endl; }
-
-private:
-  std::string message;
-};
 } // namespace
 
 template <int dim>
@@ -185,12 +160,7 @@ void Solver<dim>::run(const Task task, const dealii::ArrayView<double> &solution
       throw InputError(concat("robindd::Solver: vectors must hold this rank's ", n,
                               " locally owned unknowns, and Trilinos vectors no ghosts"));
   });
-  try {
-    implementation->core.solve(task, solution.data(), load.data(),
-                               translate(implementation->control));
-  } catch (const NotConverged &failure) {
-    throw Failure(failure);
-  }
+  solve_under(implementation->control, implementation->core, task, solution.data(), load.data());
 }
 
 template <int dim>

@@ -20,13 +20,23 @@ bool could_name_another_place(const std::string &bytes) {
 void build_mesh(const Deck &deck) {
   const auto [nx, ny, nz] = deck.size.value_or(Deck::Size{1, 1, 1});
   require(nx * ny * nz >= 1 && nx * ny * nz <= most_cells, "the grid is within the limit");
-  const DeckMesh grid(deck, {1, nx, 1, ny, 1, nz}, ignore);
-  check_mesh(grid.mesh, grid.boundaries);
+  const DeckGrid grid(deck, {1, nx, 1, ny, 1, nz}, ignore);
+  grid.frame(whole_box(grid.geometry.size));
+  const DeckMesh mesh(grid, {whole_box(grid.geometry.size), nx * ny * nz < 30 ? 2U : 1U}, ignore);
   for (const auto &[name, values] : grid.fields)
-    for (const unsigned int cell : grid.mesh.materials)
+    for (const unsigned int cell : mesh.cells.materials)
       require(cell < values.size() &&
                   (name.rfind("perm", 0) != 0 || !deck.has("permx") || values[cell] > 0),
               "an active cell has a permeability");
+  std::vector<unsigned int> sides(mesh.cells.n_cells());
+  for (const Contacts::Contact &contact : mesh.contacts.all)
+    for (unsigned int k = 0; k < 2 && contact.cells[k] != no_cell; ++k)
+      sides.at(contact.cells[k]) |= 1U << contact.sides[k];
+  require(std::count(sides.begin(), sides.end(), 63U) == std::ptrdiff_t(sides.size()),
+          "every side has a face");
+  for (const FaceDetail &detail : mesh.contacts.details)
+    require(detail.multiplier >= 0, "no multiplier is negative or undefined");
+  check_mesh(conforming_mesh(grid, "", ignore), grid.boundaries);
 }
 } // namespace
 

@@ -168,7 +168,7 @@ TEST_F(DataFile, RefusesBadKeywordsByLineAndCause) {
       {"K\n3*1\nPORO\n3*1 /", "k.inc:3: 'PORO' is not a finite number"},
       {"K 1 2 3/4", "k.inc:1: a slash between digits"},
       {"K\n1 2* /", "k.inc: holds 3 values of K, and number 2 is left at a default"},
-      {"K\n3*1 /\nMULTIREG\nK 2 1 1 /\n/", "k.inc:4: MULTIREG changes K"},
+      {"K\n3*1 /\nMULTIREG\nK 2 1 1 /\n/", "k.inc:4: item 4 of MULTIREG is '1'"},
       {"K\n3*1 /\nCOPY\nPORO K /\n/", "k.inc:4: COPY is from 'PORO'"}};
   for (const Refused &c : cases)
     EXPECT_THAT(refusal([&] { read(c.input, {"K", 0, 3}); }), StartsWith(c.message));

@@ -80,6 +80,7 @@ TEST_F(Eclipse, ObeysSkipAndEnd) {
 TEST_F(Eclipse, ReadsLaterSectionsOnlyForAKeywordThatIsAskedFor) {
   const std::string text = "PERMX\n8*1 /\nREGIONS\nFIPNUM\n8*2 /\n";
   EXPECT_EQ(permx(text + "INCLUDE\nmissing /"), std::vector(8, 1.));
+  EXPECT_THAT(warnings.all, ElementsAre(StartsWith("in/a.data:8: INCLUDE 'missing'")));
   EXPECT_EQ(all(read(text, {{"fipnum"}})["fipnum"]), std::vector(8, 2.));
 }
 
@@ -108,13 +109,56 @@ TEST_F(Eclipse, RefusesIncludesThatCannotEnd) {
               StartsWith("in/32:2: INCLUDE passes the limit"));
 }
 
-TEST_F(Eclipse, ListsWhatWouldChangeTheFlow) {
+TEST_F(Eclipse, NamesEachKeywordThatIsNeitherUsedNorHarmless) {
   using testing::Pair;
-  const Deck deck = read("MULTFLT\nF1 1 /\nF2 0.1 /\n/\nMINPV\n5 /\nMULTIPLY\nTRANX 2 /\n/");
+  const Deck deck =
+      read("OIL\nTABDIMS\n/\nNNC\n6*1 2 /\n/\nMYSTERY\n PERMX 3 /\nINIT\nADD\nTRANX 2 /\n"
+           "DZNET 1 /\nFIPNUM 1 /\n/\nSOLUTION\nEQUIL\n1 /\nTHPRES\n1 2 /\n/\n"
+           "SCHEDULE\nMULTFLT\nF 0 /\n/\nRPTSCHED\nMULTZ /");
   EXPECT_THAT(deck.passed_over,
-              ElementsAre(Pair("minpv", "in/a.data:6"), Pair("multflt", "in/a.data:2"),
-                          Pair("tranx", "in/a.data:9")));
-  EXPECT_THAT(read("MULTFLT\nF1 1.0 /\n/").passed_over, IsEmpty());
+              ElementsAre(Pair("dznet", "in/a.data:13"), Pair("multflt", "in/a.data:23"),
+                          Pair("mystery", "in/a.data:8"), Pair("nnc", "in/a.data:5"),
+                          Pair("thpres", "in/a.data:19"), Pair("tranx", "in/a.data:12")));
+  EXPECT_FALSE(deck.has("permx"));
+  read("PERMX\n8*1 /\n2 3 /\n/");
+  EXPECT_THAT(warnings.all, ElementsAre(StartsWith("in/a.data:4: '2 3' belongs to no keyword")));
+}
+
+TEST_F(Eclipse, ReadsDecksAsTheyAreTyped) {
+  write("in/Sub/Rock.inc", "PERMX\n8*3 /\nENDINC\nPERMX\n8*9 /");
+  for (const char *text :
+       {"PERMX\n4*3,2*3 ,3, 3//", "PERMX\n8*6 /\nMULTIPLY kv/kh\n'PERMX',.5,1,2,1,2 / 7\n/",
+        "PERMX\n8*6 /\nMULTIPLY\nPERMX 0.5 1,2 1,2 1,2 /\n/", "PERMX ======\n8*3 / 9",
+        "PERMX 2019 model\n8*3\n/\n/", "PERMX\n// a remark\n8*3 /",
+        "PERMX\n8*3 /\nPROPS ===\nPERMX\n8*9 /", "TITLE\n\nPERMX\n8*3 /",
+        "TITLE\n\n my field\nPERMX\n8*3 /", "TITLE it's mine\nPERMX\n8*3 /",
+        "PERMX\n8*3 /\nRPTGRID\nPERMX\nCOPY\nEND /", "RPTRUNSP\nGRIDFILE\nPERMX\n8*3 /",
+        "INCLUDE\n'.\\SUB\\ROCK.INC' /", "INCLUDE\n\"sub/rock.inc\" / 9",
+        "PERMX\n8*3 /\nCARFIN\nL 6*1 2 2 2 /\nBOX\n6*9 /\nPERMX\n8*9 /\nENDFIN",
+        "REFINE\nL /\nEQUALS\nPORO 1 /\n/\nENDFIN\n  PERMX\n8*3 /",
+        "BOX\n6*1 /\nENDBOX all done\nPERMX\n8*3 /", "FAULTS\nF#1 6*1 X /\n/\nPERMX\n8*3 /"})
+    EXPECT_EQ(permx(text), std::vector(8, 3.)) << text;
+  EXPECT_THAT(warnings.all, IsEmpty());
+}
+
+TEST_F(Eclipse, DefaultedIndicesBesideGivenOnesAreTheGridsEnds) {
+  EXPECT_THAT(permx("PERMX\n8*1 /\nBOX\n6*1 /\nEQUALS\nPERMX 2 4* 2 2 /\n/"),
+              ElementsAre(1, 1, 1, 1, 2, 2, 2, 2));
+}
+
+TEST_F(Eclipse, EditsByRegionAndByFormula) {
+  const std::string start = "PERMX\n1 2 3 4 5 6 7 8 /\nPORO\n8*2 /\nMULTNUM\n4*1 4*2 /\nFLUXNUM\n2 "
+                            "7*1 /\nOPERNUM\n7*1 2 /\n";
+  const std::pair<const char *, std::vector<double>> cases[] = {
+      {"EQUALREG\nPERMX 9 2 M /", {1, 2, 3, 4, 9, 9, 9, 9}},
+      {"ADDREG\nPERMX 9 2 /", {10, 2, 3, 4, 5, 6, 7, 8}},
+      {"GRIDOPTS\nYES 2 /\nMULTIREG\nPERMX 2 2 /", {1, 2, 3, 4, 10, 12, 14, 16}},
+      {"COPYREG\nPORO PERMX 2 O /", {1, 2, 3, 4, 5, 6, 7, 2}},
+      {"COPYBOX\nPERMX 1 2 1 1 1 1 1 2 2 2 2 2 /", {1, 2, 3, 4, 5, 6, 1, 2}},
+      {"OPERATE\nPERMX 4* 2 2 POLY PORO 3 2 /", {1, 2, 3, 4, 17, 18, 19, 20}},
+      {"OPERATER\nPERMX 2 SLOG PORO -1 1 /", {1, 2, 3, 4, 5, 6, 7, 10}}};
+  for (const auto &[edit, expected] : cases)
+    EXPECT_EQ(permx(concat(start, edit, "\n/")), expected) << edit;
 }
 
 TEST_F(Eclipse, AFaultMattersOnlyToWhoeverAsksForTheKeyword) {
@@ -133,8 +177,13 @@ TEST_F(Eclipse, RefusesByLineAndCause) {
       {"EQUALS\nPERMX 1e9* /\n/", "3: this record has too many items"},
       {"EQUALS\nPERMX high /\n/", "3: 'high' is not a finite number"},
       {"COPY\nPERMY PERMX /\n/", "3: COPY is from 'PERMY', which has not been read"},
-      {"PERMX\n8*1 /\nOPERATE\nPERMX 6* MULTX PORO 2 /\n/", "5: OPERATE changes PERMX"},
-      {"PERMX\n8*1 /\nCOPYBOX\nPERMX 6*1 6*2 /\n/", "5: COPYBOX changes PERMX"},
+      {"PERMX\n8*1 /\nOPERATE\nPERMX 6* MULTX PORO 2 /\n/", "5: OPERATE is from 'PORO'"},
+      {"PERMX\n8*1 /\nCOPYBOX\nPERMX 6*1 /\n/", "5: the two boxes of COPYBOX differ"},
+      {"PERMX\n1,5 7*2 /", "3: '1,5' is not a finite number; write decimals with '.'"},
+      {"PERMX\n8*1 /\nMULTIPLY\nPERMX 0,1 /\n/",
+       "5: the comma in '0,1' of MULTIPLY may be a decimal"},
+      {"DUALPERM", "2: DUALPERM changes what the grid's arrays mean"},
+      {"SPECGRID\n2 2 2 1 T /", "3: SPECGRID asks for several reservoirs or a radial grid"},
       {"SPECGRID\n2 2 3 /", "3: this grid differs from the one stated before"},
       {"DIMENS\n3*100000 /", "3: the grid needs three whole numbers"},
       {"INCLUDE\nmissing /", "3: INCLUDE 'missing': in/missing: cannot be read"}};

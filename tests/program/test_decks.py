@@ -58,6 +58,7 @@ class Decks(ProgramTest):
                 # Slanted pillars leave the top and the bottom with different faces.
                 conditions = "fixed | linear" + ("" if slant else " | periodic")
                 for row in self.study({**self.deck(text), "Problem/Name": "upscaling", "Decomposition/Subdomains": 4,
+                                       "Problem/upscaling/Permeability axes": "coordinates",
                                        "Study/Sweep 1": "Problem/upscaling/Conditions: " + conditions}, ranks):
                     np.testing.assert_allclose(effective(row, 3), np.diag([5, 3, 2]), atol=1e-6)
 
@@ -91,11 +92,11 @@ class Decks(ProgramTest):
             with self.subTest(extra=extra, keys=keys):
                 self.assert_close(self.flux(BRICKS + LAYERS + extra, keys), 23 * 20 / 40, 1e-7)
 
-    def test_what_would_change_the_flow_is_refused_with_its_place(self):
-        self.assert_fails({**self.deck(corner_points(FLAT, throw=0.5) + LAYERS), **LEFT_TO_RIGHT},
-                          "rock.grdecl", "fault", "(2, ")
-        self.assert_fails({**self.deck(BRICKS + LAYERS + "MULTX\n 1 0.1 22*1 /\n"), **LEFT_TO_RIGHT},
-                          "rock.grdecl", "MULTX", "(2, 1, 1)")
+    def test_what_needs_deal_ii_s_cells_is_refused_with_its_place(self):
+        self.assert_fails({**self.deck(corner_points(FLAT, throw=0.5) + LAYERS), **LEFT_TO_RIGHT, "Degree": 1},
+                          "rock.grdecl", "fault", "(2, ", "Degree")
+        self.assert_fails({**self.deck(BRICKS + LAYERS + "MULTX\n 1 0.1 22*1 /\n"), "Problem/Name": "poisson"},
+                          "rock.grdecl", "multiplier", "(2, 1, 1)")
         self.assert_fails({**self.deck(BRICKS + "PERMX\n 23*1 /\n"), **LEFT_TO_RIGHT}, "rock.grdecl", "PERMX", "23")
 
 

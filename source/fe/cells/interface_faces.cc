@@ -1,6 +1,6 @@
 #include "cells/interface_faces.h"
 
-#include <robindd/internal/mpi.h>
+#include <robindd/internal/interface_sizes.h>
 
 #include <deal.II/distributed/shared_tria.h>
 #include <deal.II/grid/grid_tools.h>
@@ -64,23 +64,6 @@ face_weights(const FEFaceValues<dim> &face, const ElementKind &kind, const doubl
   }
   return weights;
 }
-
-using Measures = std::map<std::pair<unsigned int, unsigned int>, double>;
-
-/// An interface may lie on several ranks.
-double mean_interface_side(const Measures &parts, const double exponent, const MPI_Comm comm) {
-  std::vector<double> own;
-  for (const auto &[pair, measure] : parts)
-    own.insert(own.end(), {double(pair.first), double(pair.second), measure});
-  Measures wholes;
-  for (const std::vector<double> &message : mpi::all_gather(comm, own))
-    for (std::size_t i = 0; i < message.size(); i += 3)
-      wholes[{message[i], message[i + 1]}] += message[i + 2];
-  double total = 0;
-  for (const auto &whole : wholes)
-    total += std::pow(whole.second, exponent);
-  return total / wholes.size();
-}
 } // namespace
 
 template <int dim>
@@ -101,10 +84,7 @@ integrate_interface_faces(const CellRegister<dim> &cells, const CellKinds<dim> &
     return *face;
   };
 
-  const double exponent = 1. / (dim - 1);
-  Measures measures;
-  double side_sum = 0, n_faces = 0;
-
+  InterfaceSizes sizes(dim);
   for (const auto &cell : cells.dof_handler.active_cell_iterators())
     for (const unsigned int f : cell->face_indices()) {
       if (!cell->is_locally_owned() || cell->at_boundary(f) || kinds.of(cell) == nullptr)
@@ -122,19 +102,11 @@ integrate_interface_faces(const CellRegister<dim> &cells, const CellKinds<dim> &
       face.reinit(cell, f);
       const double measure =
           std::accumulate(face.get_JxW_values().begin(), face.get_JxW_values().end(), 0.);
-      measures[{own, other}] += measure;
-      side_sum += std::pow(measure, exponent);
-      ++n_faces;
+      sizes.add(own, other, measure);
       take(cells.element_of_cell[cell->active_cell_index()], translator.indices_of(cell),
            face_weights(face, *kinds.of(cell), measure));
     }
-
-  const MPI_Comm comm = comm_of(cells.dof_handler);
-  meet(comm);
-  n_faces = mpi::sum(n_faces, comm);
-  if (n_faces == 0)
-    return {};
-  return {mpi::sum(side_sum, comm) / n_faces, mean_interface_side(measures, exponent, comm)};
+  return sizes.means(comm_of(cells.dof_handler));
 }
 
 template InterfaceIntegrals::Sizes

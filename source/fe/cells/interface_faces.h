@@ -6,7 +6,7 @@ namespace robindd::internal {
 using InterfaceIntegrals = ElementSolver::InterfaceIntegrals;
 
 /// Integrates over the faces between subdomains. `labels` names each element's subdomain over all
-/// ranks. A side is the measure to the power 1/(dim - 1).
+/// ranks.
 template <int dim>
 InterfaceIntegrals::Sizes
 integrate_interface_faces(const CellRegister<dim> &cells, const CellKinds<dim> &kinds,

@@ -20,7 +20,7 @@ void declare_adaptivity_parameters(ParameterHandler &handler) {
 template <int dim>
 Vector<double> estimate_errors(const DoFHandler<dim> &dof_handler, const ParallelVector &solution) {
   using Values = std::array<Tensor<1, dim>, dim + 1>;
-  Sampler<dim> sampler(dof_handler.get_fe(), QTrapezoid<dim>(), solution, update_gradients);
+  ElementSampler<dim> sampler(dof_handler.get_fe(), QTrapezoid<dim>(), solution, update_gradients);
   const auto values_at = [&](const unsigned int v) {
     Values values = {};
     for (unsigned int c = 0; c < dim; ++c)

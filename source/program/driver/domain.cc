@@ -83,15 +83,8 @@ Domain::Domain(const Parameters &parameters, const unsigned int dim, MeshWishes 
     warn(parameters.label("Mesh/File name") + ": is not used, since Mesh/Source is box");
   if (source == Source::box)
     read_box();
-  else {
+  else
     source == Source::file ? read_gmsh(warn) : read_deck(warn);
-    simplex = file_mesh->simplex;
-    bounds = file_mesh->bounds();
-    n_cells = file_mesh->n_cells();
-    has_glued_faces =
-        std::any_of(file_mesh->boundary_faces.begin(), file_mesh->boundary_faces.end(),
-                    [](const BoundaryFace &face) { return face.patch == glued_patch; });
-  }
   for (unsigned int side = 0; side < 2 * dim; ++side)
     if (wishes.periodic_axes[side / 2] && (source != Source::file || wishes.by_sides))
       boundaries.periodic[side] = side;
@@ -101,10 +94,6 @@ Domain::Domain(const Parameters &parameters, const unsigned int dim, MeshWishes 
     parameters.refuse(
         "Adaptivity/Unknowns",
         "needs quadrilaterals or hexahedra, and this is a simplex mesh; see Mesh/Cell type");
-  if (wishes.is_adaptive && (has_glued_faces || wishes.is_periodic() || (deck && deck->is_pinched)))
-    parameters.refuse(
-        "Adaptivity/Unknowns",
-        "cannot refine across pinch-outs, periodic sides or pressures inside the mesh");
 
   n_cells *= std::pow(2., dim * refinements);
   for (unsigned int d = 0; d < dim; ++d) {
@@ -112,6 +101,25 @@ Domain::Domain(const Parameters &parameters, const unsigned int dim, MeshWishes 
     // A box that is too large for the shift is refused before it is built.
     box.cells[d] <<= n_cells < 1e18 ? refinements : 0;
   }
+
+  facts = {{}, deck ? &*deck : nullptr, source == Source::box, wishes.is_adaptive};
+  if (deck && (wishes.by_sides || wishes.is_periodic()))
+    facts.frame = deck->frame(whole_box(deck->geometry.size));
+  for (unsigned int d = 0; d < dim && !deck; ++d)
+    facts.frame.volume *= facts.frame.edges[d][d] = box.extent[d];
+}
+
+void Domain::conform(const Warn &warn) {
+  if (deck)
+    file_mesh = conforming_mesh(
+        *deck, "; only flow in rock can have that, with Degree = 0 and without Adaptivity", warn);
+  has_glued_faces =
+      file_mesh && std::any_of(file_mesh->boundary_faces.begin(), file_mesh->boundary_faces.end(),
+                               [](const BoundaryFace &face) { return face.patch == glued_patch; });
+  if (wishes.is_adaptive && (has_glued_faces || wishes.is_periodic() || (deck && deck->is_pinched)))
+    parameters.refuse(
+        "Adaptivity/Unknowns",
+        "cannot refine across pinch-outs, periodic sides or pressures inside the mesh");
 }
 
 void Domain::read_box() {
@@ -149,6 +157,9 @@ void Domain::read_gmsh(const Warn &warn) {
   if (read.is_periodic && !wishes.is_periodic())
     warn(file.string() + ": $Periodic is not used; to join sides, set Mesh/Periodic");
   file_mesh = std::move(read.mesh);
+  simplex = file_mesh->simplex;
+  bounds = file_mesh->bounds();
+  n_cells = file_mesh->n_cells();
 }
 
 void Domain::refuse_periodic(const std::string &cause) const {
@@ -174,7 +185,7 @@ void Domain::read_deck(const Warn &warn) {
       parameters.path("Mesh/File name", parameters.text("Mesh/File name"));
   const Deck contents = parse_deck(read_file(file, largest_data_file), file, {}, warn);
   const Deck::Size size = contents.size.value_or(Deck::Size{1, 1, 1});
-  DeckMesh::Block block = {1, size[0], 1, size[1], 1, size[2]};
+  CellBox block = whole_box(size);
   if (const std::size_t n = parameters.list("Mesh/Block").size(); n > 0 && contents.size) {
     const std::vector<std::uint64_t> given = parameters.counts("Mesh/Block", n);
     for (std::size_t d = 0; d < 3; ++d)
@@ -185,9 +196,11 @@ void Domain::read_deck(const Warn &warn) {
     std::copy(given.begin(), given.end(), block.begin());
   }
   deck.emplace(contents, block, warn);
-  file_mesh = std::move(deck->mesh);
+  simplex = false;
+  bounds = deck->bounds;
+  n_cells = deck->n_active;
   boundaries = deck->boundaries;
-  bare_patch = boundaries.patches.size() - 1;
+  bare_patch = DeckGrid::bare_patch;
 }
 
 double Domain::plan_subdomains(const ElementKind &kind) {
@@ -195,21 +208,25 @@ double Domain::plan_subdomains(const ElementKind &kind) {
   const bool given = !parameters.is_automatic(key) && parameters.text(key) != "0";
   const bool per_axis = given && parameters.list(key).size() > 1;
   partition = partitions[parameters.text("Decomposition/Method")];
+  cells_per_side = kind.cells_per_side;
+  cells_per_subdomain = kind.cells_per_subdomain;
   // Refined cells would crowd a few of the boxes.
   const bool keeps_its_cells = !wishes.is_adaptive;
   deck_side =
       partition == Partition::automatic && deck && !given && refinements == 0 && keeps_its_cells
           ? kind.cells_per_side
           : 0;
-  if (partition == Partition::automatic && (per_axis || (!given && !file_mesh && keeps_its_cells)))
+  if (partition == Partition::automatic &&
+      (per_axis || (!given && facts.is_box && keeps_its_cells)))
     partition = Partition::box;
 
   // A file's boxes are cubes that hold as many cells as wanted, on average.
   const double volume = box.extent[0] * box.extent[1] * box.extent[2];
   const double side = std::pow(volume * kind.cells_per_subdomain / n_cells, 1. / box.dim);
   for (unsigned int d = 0; d < box.dim; ++d)
-    box.blocks[d] = std::max(
-        1., std::round(file_mesh ? box.extent[d] / side : 1. * box.cells[d] / kind.cells_per_side));
+    box.blocks[d] =
+        std::max(1., std::round(!facts.is_box ? box.extent[d] / side
+                                              : 1. * box.cells[d] / kind.cells_per_side));
 
   if (given) {
     const std::vector<std::uint64_t> counts =
@@ -218,11 +235,11 @@ double Domain::plan_subdomains(const ElementKind &kind) {
     for (unsigned int d = 0; d < counts.size(); ++d) {
       product *= counts[d];
       if (partition == Partition::box)
-        box.blocks[d] = file_mesh ? counts[d] : std::min(counts[d], box.cells[d]);
+        box.blocks[d] = !facts.is_box ? counts[d] : std::min(counts[d], box.cells[d]);
     }
     if (product == 0)
       parameters.refuse(key, "needs at least 1 along each axis");
-    if (file_mesh && partition == Partition::box && product > 4e9)
+    if (!facts.is_box && partition == Partition::box && product > 4e9)
       parameters.refuse(key, "gives more boxes than 32-bit indices can number");
     n_subdomains = std::min({product, n_cells, 4e9});
   }
@@ -244,6 +261,24 @@ void Domain::deactivate(MeshData &mesh, const Activity &is_active, const MPI_Com
     parameters.refuse("Mesh/Active", "is 0 in every cell");
 }
 
+unsigned int Domain::prepare_file(const Activity &is_active, const MPI_Comm comm) {
+  // It is the refined cells that are active or not.
+  const unsigned int halvings = is_active ? 0 : refinements;
+  if (halvings < refinements)
+    *file_mesh = (simplex ? refine_simplices : refine_hypercubes)(*file_mesh, 1U << refinements);
+  deactivate(*file_mesh, is_active, comm);
+  return halvings;
+}
+
+MeshData Domain::part_of_box(const Activity &is_active, const MPI_Comm comm) const {
+  const unsigned int rank = mpi::this_mpi_process(comm), n_ranks = mpi::n_mpi_processes(comm);
+  MeshData mesh = box.part(rank, n_ranks);
+  deactivate(mesh, is_active, comm);
+  if (is_active && n_ranks > 1)
+    mesh.keep_part(rank);
+  return mesh;
+}
+
 MeshData Domain::part_of_file(const unsigned int halvings, const MPI_Comm comm) const {
   const unsigned int rank = mpi::this_mpi_process(comm), n_ranks = mpi::n_mpi_processes(comm);
   MeshData mesh = *file_mesh;
@@ -257,7 +292,7 @@ MeshData Domain::part_of_file(const unsigned int halvings, const MPI_Comm comm) 
     mesh.keep_part(rank);
   }
   if (halvings > 0)
-    mesh = refine_simplices(mesh, 1U << halvings);
+    mesh = (simplex ? refine_simplices : refine_hypercubes)(mesh, 1U << halvings);
   if (halvings > 0 && n_ranks > 1)
     mesh.keep_part(rank);
   return mesh;
@@ -266,13 +301,8 @@ MeshData Domain::part_of_file(const unsigned int halvings, const MPI_Comm comm) 
 template <int dim>
 std::unique_ptr<dealii::Triangulation<dim>> Domain::triangulate(const Activity &is_active,
                                                                 const MPI_Comm comm) {
-  const unsigned int rank = mpi::this_mpi_process(comm), n_ranks = mpi::n_mpi_processes(comm);
   if (file_mesh) {
-    // It is the refined cells that are active or not.
-    const unsigned int halvings = is_active ? 0 : refinements;
-    if (halvings < refinements)
-      *file_mesh = (simplex ? refine_simplices : refine_hypercubes)(*file_mesh, 1U << refinements);
-    deactivate(*file_mesh, is_active, comm);
+    const unsigned int halvings = prepare_file(is_active, comm);
     const bool in_parts = simplex || (deck && halvings == 0 && !wishes.is_adaptive);
     auto triangulation =
         in_parts ? make_distributed_triangulation<dim>(part_of_file(halvings, comm), comm)
@@ -293,13 +323,29 @@ std::unique_ptr<dealii::Triangulation<dim>> Domain::triangulate(const Activity &
     for (unsigned int d = 0; d < dim; ++d)
       coarse.cells[d] /= 2;
   coarse.blocks = {1, 1, 1};
-  const bool is_whole = wishes.is_adaptive || halvings >= (n_ranks == 1 ? 1 : 2);
-  MeshData mesh = is_whole ? coarse.part(0, 1) : box.part(rank, n_ranks);
+  if (!wishes.is_adaptive && halvings < (mpi::n_mpi_processes(comm) == 1 ? 1 : 2))
+    return make_distributed_triangulation<dim>(part_of_box(is_active, comm), comm);
+  MeshData mesh = coarse.part(0, 1);
   deactivate(mesh, is_active, comm);
-  if (is_active && !is_whole && n_ranks > 1)
-    mesh.keep_part(rank);
-  return is_whole ? make_refined_triangulation<dim>(mesh, halvings, false, comm, wishes.is_adaptive)
-                  : make_distributed_triangulation<dim>(mesh, comm);
+  return make_refined_triangulation<dim>(mesh, halvings, false, comm, wishes.is_adaptive);
+}
+
+std::function<unsigned int(const Coordinates &)> Domain::box_of_center() const {
+  if (partition != Partition::box)
+    return {};
+  Box boxes = box;
+  if (!facts.is_box)
+    boxes.cells = boxes.blocks;
+  return [boxes, origin = bounds[0]](const Coordinates &center) {
+    return boxes.block_of(center - origin);
+  };
+}
+
+std::vector<unsigned int> Domain::parts_of_file() const {
+  return file_mesh && refinements == 0 && partition == Partition::metis && n_subdomains > 0 &&
+                 !wishes.is_adaptive
+             ? metis_partition(graph_of(*file_mesh), n_subdomains)
+             : std::vector<unsigned int>();
 }
 
 template <int dim>
@@ -308,27 +354,15 @@ void Domain::describe_subdomains(typename Solver<dim>::AdditionalData &data) con
   data.n_subdomains = n_subdomains;
   data.use_metis = partition == Partition::metis;
   if (deck_side > 0)
-    data.subdomain_of_cell = [size = deck->size, side = deck_side](const Cell &cell) {
+    data.subdomain_of_cell = [size = deck->geometry.size, side = deck_side](const Cell &cell) {
       return block_of_cell(size, side, cell->material_id());
     };
-  else if (partition == Partition::box) {
-    Box boxes = box;
-    if (file_mesh)
-      boxes.cells = boxes.blocks;
-    data.subdomain_of_cell = [boxes, origin = bounds[0]](const Cell &cell) {
-      Coordinates center = {};
-      const unsigned int n = cell->n_vertices();
-      for (unsigned int v = 0; v < n; ++v) {
-        const dealii::Point<dim> &vertex = cell->vertex(v);
-        for (unsigned int d = 0; d < dim; ++d)
-          center[d] += (vertex[d] - origin[d]) * (1. / n);
-      }
-      return boxes.block_of(center);
+  else if (const auto box_of = box_of_center())
+    data.subdomain_of_cell = [box_of](const Cell &cell) {
+      return box_of(coordinates_of(PlainCell<dim>(cell).center()));
     };
-  } else if (file_mesh && refinements == 0 && data.use_metis && n_subdomains > 0 &&
-             !wishes.is_adaptive)
-    // From the whole file, so that the subdomains do not depend on the number of ranks.
-    data.subdomain_of_cell = [parts = metis_partition(graph_of(*file_mesh), n_subdomains),
+  else if (std::vector<unsigned int> parts = parts_of_file(); !parts.empty())
+    data.subdomain_of_cell = [parts = std::move(parts),
                               in_parts = simplex || deck](const Cell &cell) {
       // p4est keeps the whole mesh in the file's order, but permutes the ids.
       return parts[in_parts ? cell->id().get_coarse_cell_id() : cell->index()];

@@ -3,6 +3,8 @@
 #include "input/parameters.h"
 #include "mesh/box.h"
 #include "mesh/deck_mesh.h"
+#include "mesh/mesh_facts.h"
+#include "polyhedra/polyhedra.h"
 
 #include <robindd/internal/element_kind.h>
 #include <robindd/solver.h>
@@ -43,8 +45,9 @@ public:
   /// The key that decides the size.
   std::string size_key;
 
-  /// Without its mesh.
-  std::optional<DeckMesh> deck;
+  std::optional<DeckGrid> deck;
+  MeshFacts facts;
+  /// Known after `conform()`.
   bool has_glued_faces = false;
   /// That of the faces which inactive cells lay bare, if there may be any.
   std::optional<unsigned int> bare_patch;
@@ -56,15 +59,25 @@ public:
   /// Reads the Decomposition keys. Returns the number of subdomains, or about that.
   double plan_subdomains(const ElementKind &kind);
 
-  /// Of a cell, by its centre and material. Empty if all are active.
-  using Activity = std::function<bool(const Coordinates &, unsigned int)>;
-
+  /// Readies the mesh for deal.II, and refuses one that it cannot have.
+  void conform(const Warn &warn);
   template <int dim>
   std::unique_ptr<dealii::Triangulation<dim>> triangulate(const Activity &is_active, MPI_Comm comm);
 
   /// Tells the solver the subdomains, or how to find them.
   template <int dim>
   void describe_subdomains(typename Solver<dim>::AdditionalData &data) const;
+
+  // In domain_polyhedra.cc.
+  /// In place of a triangulation. Collective.
+  Polyhedra make_polyhedra(const Activity &is_active, bool needs_pinch, MPI_Comm comm,
+                           const Warn &warn);
+  ElementSolver::Subdomains subdomains(const Polyhedra &mesh) const;
+  /// The same for a box of a deck's cells, on this rank alone.
+  Polyhedra make_part(const CellBox &cells, const Activity &is_active, bool needs_pinch) const;
+  ElementSolver::Subdomains subdomains_of_part(const Polyhedra &mesh, const CellBox &cells) const;
+  /// Of the multipliers that the polyhedra have, or 0 if they have none.
+  std::uint32_t barrier_checksum = 0;
 
 private:
   const Parameters &parameters;
@@ -78,11 +91,21 @@ private:
   std::uint64_t n_subdomains = 0;
   /// If not 0, a deck's subdomains are cubes of this many cells along i, j and k.
   unsigned int deck_side = 0;
+  unsigned int cells_per_side = 4, cells_per_subdomain = 0;
 
   void read_box();
   void read_gmsh(const Warn &warn);
   void read_deck(const Warn &warn);
   void deactivate(MeshData &mesh, const Activity &is_active, MPI_Comm comm) const;
+  /// Leaves out the file's inactive cells, and returns the halvings that are still to be made.
+  unsigned int prepare_file(const Activity &is_active, MPI_Comm comm);
   MeshData part_of_file(unsigned int halvings, MPI_Comm comm) const;
+  MeshData part_of_box(const Activity &is_active, MPI_Comm comm) const;
+  /// A cell's subdomain by its centre, if they are boxes.
+  std::function<unsigned int(const Coordinates &)> box_of_center() const;
+  /// Each cell's subdomain, if METIS cuts the whole file, so that the ranks do not matter.
+  std::vector<unsigned int> parts_of_file() const;
+  Polyhedra join_sides(MeshData mesh, Contacts contacts, const BlockFrame &frame,
+                       MPI_Comm comm) const;
 };
 } // namespace robindd::internal

@@ -1,149 +1,191 @@
-#include "driver/element_stage.h"
-
 #include "driver/floating.h"
-#include <robindd/internal/mpi.h>
+#include "driver/stage.h"
+#include "driver/superposition.h"
 
 namespace robindd::internal {
 using namespace dealii;
 
-void Stopwatch::time(const std::string &phase, const std::function<void()> &work,
-                     const bool announce) {
-  if (announce)
-    log.phase(phase);
-  const double start = log.seconds(), before = counted;
-  work();
-  const double own = mpi::max(log.seconds() - start, comm) - (counted - before);
-  seconds[phase] += own;
-  counted += own;
-}
+namespace {
+/// On deal.II's cells. It is what stands behind the PDE's SolveContext.
+template <int dim>
+class ElementStage : public Stage, public Driver<dim> {
+public:
+  ElementStage(Problem<dim> &problem, History &history, Stopwatch &stopwatch,
+               ParallelVector &solution)
+      : problem(problem), history(history), stopwatch(stopwatch) {
+    if (!ElementKind(*problem.fe).is_mixed())
+      body_load.reinit(solution);
+    factorize(true, history.prints);
+    check_input();
+    context.emplace(
+        SolveContext<dim>{problem.dof_handler, problem.constraints, *solver, history, solution});
+    context->driver = this;
+  }
+
+  const Statistics &statistics() const override { return solver->statistics(); }
+  std::vector<std::complex<double>> spectrum() const override { return solver->spectrum(); }
+
+  std::vector<unsigned int> subdomains() const override {
+    std::vector<unsigned int> labels;
+    for (const auto &cell : problem.dof_handler.active_cell_iterators())
+      if (cell->is_locally_owned())
+        labels.push_back(solver->subdomain(cell));
+    return labels;
+  }
+
+  void solve() override { problem.pde->solve(*context); }
+  void set_initial_state() override { problem.transient().set_initial_state(*context); }
+  void advance(const double t) override { problem.transient().advance(*context, t); }
+
+  std::map<std::string, double> &results() override { return context->results; }
+
+  /// The field gets the mean zero where a periodic mesh leaves its constant free. The energy is the
+  /// body load's work, or a mixed problem's flow energy if the solver has seen all of that.
+  void conclude() override {
+    const ElementKind kind(*problem.fe);
+    for (unsigned int c = 0; problem.domain.wishes.is_periodic() && c < kind.n_components; ++c)
+      remove_mean(problem.dof_handler, *solver, c, context->solution, false);
+    if (body_load.size() > 0)
+      results().emplace("energy", body_load * context->solution);
+    else if (!superposition->was_used())
+      results().emplace("energy", solver->report().flow_energy);
+    if (problem.fe->n_components() == 1)
+      results().emplace("total_source", body_load.mean_value() * body_load.size());
+  }
+
+  Findings findings() const override {
+    Findings found = {{{{"boundary_flux.", ""}, context->boundary_flux}}, context->cell_fields};
+    for (unsigned int d = 0; d < dim; ++d) {
+      Findings::ByBoundary &parts = found.by_boundary[{"boundary_force.", concat(".", "xyz"[d])}];
+      for (const auto &[id, force] : context->boundary_force)
+        parts[id] = force[d];
+    }
+    return found;
+  }
+
+  void set_up(const bool anew) override {
+    problem.constrain(problem.constraints);
+    factorize(anew, false);
+  }
+  void assemble(const typename Driver<dim>::Take &take) override {
+    stopwatch.time(
+        "assembly", [&] { assemble_with_body_load(take); }, false);
+  }
+  void constrain(AffineConstraints<double> &constraints) override {
+    problem.constrain(constraints);
+  }
+  std::vector<double> solve_extra(const std::vector<ExtraUnknown> &unknowns,
+                                  ParallelVector &solution) override {
+    return superposition->solve(unknowns, solution);
+  }
+  double remove_mean_pressure(ParallelVector &solution, const bool everywhere) const override {
+    return remove_mean(problem.dof_handler, *solver, dim, solution, everywhere);
+  }
+  std::string describe_piece(const unsigned int component,
+                             const unsigned int piece) const override {
+    return internal::describe_piece(problem.dof_handler, *solver, component, piece);
+  }
+
+private:
+  Problem<dim> &problem;
+  History &history;
+  Stopwatch &stopwatch;
+  /// The sum of the last cells' loads without the boundary's; empty for a mixed problem.
+  ParallelVector body_load;
+  /// A new one takes the place of the old, which the context refers to.
+  std::optional<Solver<dim>> solver;
+  std::optional<Superposition> superposition;
+  std::optional<SolveContext<dim>> context;
+
+  void factorize(const bool anew, const bool announce) {
+    stopwatch.time(
+        "assembly",
+        [&] {
+          if (anew) {
+            solver.reset();
+            typename Solver<dim>::AdditionalData data;
+            // A partition of the mesh file is made before the assembly, but is part of the set-up.
+            stopwatch.time(
+                "setup", [&] { data = problem.solver_data(announce ? &stopwatch.log : nullptr); },
+                false);
+            solver.emplace(problem.dof_handler, problem.constraints, history, data);
+          }
+          assemble_with_body_load([&](const auto &cell, const auto &matrix, const auto &load) {
+            solver->add_cell(cell, matrix, load);
+          });
+        },
+        announce);
+    stopwatch.time(
+        "setup", [&] { solver->setup(); }, announce);
+    superposition.emplace([this](const ExtraUnknown &unknown,
+                                 ParallelVector &response) { return respond(unknown, response); },
+                          problem.comm, problem.options().warn);
+  }
+
+  Report respond(const ExtraUnknown &unknown, ParallelVector &response) const {
+    const AffineConstraints<double> &constraints = problem.constraints;
+    ParallelVector load;
+    load.reinit(response);
+    for (const auto &[dof, entry] : unknown.coupling)
+      constraints.distribute_local_to_global(dof, -entry, load);
+    load.compress(VectorOperation::add);
+    solver->vmult(response, load);
+
+    // The constraints without their values.
+    load = 0;
+    constraints.distribute(load);
+    constraints.distribute(response);
+    response -= load;
+    return solver->report();
+  }
+
+  template <typename Take>
+  void assemble_with_body_load(const Take &take) {
+    body_load = 0;
+    std::vector<types::global_dof_index> dofs(problem.fe->n_dofs_per_cell());
+    problem.assemble([&](const auto &cell, const LocalSystem &system) {
+      take(cell, system.matrix, system.load);
+      if (body_load.size() == 0)
+        return;
+      cell->get_dof_indices(dofs);
+      for (unsigned int i = 0; i < dofs.size(); ++i)
+        body_load(dofs[i]) += system.body_load(i);
+    });
+    body_load.compress(VectorOperation::add);
+  }
+
+  /// What only the set-up can show.
+  void check_input() const {
+    const ProblemInput<dim> &input = problem.input;
+    const auto is_given = [&](const std::string &key) {
+      return input.parameters.find(input.section + key) && !input.text(key).empty();
+    };
+    const bool slips = is_given("Slip boundaries"),
+               is_periodic = problem.domain.wishes.is_periodic();
+    const std::string key = slips ? "Slip boundaries" : "Natural boundaries";
+    // On a periodic mesh, a free constant is given the mean zero.
+    for (unsigned int c = 0; !is_periodic && c < ElementKind(*problem.fe).n_components; ++c)
+      if (solver->n_floating_pieces(c) > 0 && is_given(key))
+        throw InputError(concat(input.label(key),
+                                slips ? ": no wall stops a uniform flow through "
+                                      : ": covers the whole boundary of ",
+                                describe_piece(c, 0), ", so the solution is not unique"));
+    if (solver->statistics().free_motions > 0 && is_given(key))
+      throw InputError(
+          input.label(key) +
+          ": nothing stops a rigid rotation or translation, so the solution is not unique");
+  }
+};
+} // namespace
 
 template <int dim>
-Stage<dim>::Stage(Problem<dim> &problem, History &history, Stopwatch &stopwatch, Log &log,
-                  const ParallelVector &solution)
-    : problem(problem), history(history), stopwatch(stopwatch), log(log) {
-  if (!ElementKind(*problem.fe).is_mixed())
-    body_load.reinit(solution);
-  factorize(true, history.prints);
-  check_input();
+std::unique_ptr<Stage> make_element_stage(Problem<dim> &problem, History &history,
+                                          Stopwatch &stopwatch, ParallelVector &solution) {
+  return std::make_unique<ElementStage<dim>>(problem, history, stopwatch, solution);
 }
 
-template <int dim>
-void Stage<dim>::set_up(const bool anew) {
-  problem.constrain(problem.constraints);
-  factorize(anew, false);
-}
-
-template <int dim>
-void Stage<dim>::factorize(const bool anew, const bool announce) {
-  stopwatch.time(
-      "assembly",
-      [&] {
-        if (anew) {
-          own_solver.reset();
-          typename Solver<dim>::AdditionalData data;
-          // A partition of the mesh file is made before the assembly, but is part of the set-up.
-          stopwatch.time(
-              "setup", [&] { data = problem.solver_data(); }, false);
-          if (announce && problem.input.time_step == 0)
-            data.progress = [&](const std::string &phase) { log.phase("  " + phase); };
-          own_solver.emplace(problem.dof_handler, problem.constraints, history, data);
-        }
-        assemble_with_body_load([&](const auto &cell, const auto &matrix, const auto &load) {
-          own_solver->add_cell(cell, matrix, load);
-        });
-      },
-      announce);
-  stopwatch.time(
-      "setup", [&] { own_solver->setup(); }, announce);
-  superposition.emplace(
-      *own_solver, problem.constraints, problem.comm, [this](const std::string &warning) {
-        problem.input.warn("Problem/" + problem.input.parameters.text("Problem/Name") + ": " +
-                           warning);
-      });
-}
-
-template <int dim>
-void Stage<dim>::assemble(const typename Driver<dim>::Take &take) {
-  stopwatch.time(
-      "assembly", [&] { assemble_with_body_load(take); }, false);
-}
-
-template <int dim>
-template <typename Take>
-void Stage<dim>::assemble_with_body_load(const Take &take) {
-  body_load = 0;
-  std::vector<types::global_dof_index> dofs(problem.fe->n_dofs_per_cell());
-  problem.assemble([&](const auto &cell, const LocalSystem &system) {
-    take(cell, system.matrix, system.load);
-    if (body_load.size() == 0)
-      return;
-    cell->get_dof_indices(dofs);
-    for (unsigned int i = 0; i < dofs.size(); ++i)
-      body_load(dofs[i]) += system.body_load(i);
-  });
-  body_load.compress(VectorOperation::add);
-}
-
-template <int dim>
-std::optional<double> Stage<dim>::energy(const ParallelVector &solution) const {
-  if (body_load.size() > 0)
-    return body_load * solution;
-  return superposition->was_used() ? std::nullopt : std::optional(solver().report().flow_energy);
-}
-
-template <int dim>
-double Stage<dim>::remove_mean_pressure(ParallelVector &solution, const bool everywhere) const {
-  return remove_mean(problem.dof_handler, solver(), dim, solution, everywhere);
-}
-
-template <int dim>
-void Stage<dim>::remove_free_means(ParallelVector &solution) const {
-  const ElementKind kind(*problem.fe);
-  for (unsigned int c = 0; problem.domain.wishes.is_periodic() && c < kind.n_components; ++c)
-    remove_mean(problem.dof_handler, solver(), c, solution, false);
-}
-
-template <int dim>
-std::string Stage<dim>::describe_piece(const unsigned int component,
-                                       const unsigned int piece) const {
-  return internal::describe_piece(problem.dof_handler, solver(), component, piece);
-}
-
-/// What only the assembly and the set-up can show.
-template <int dim>
-void Stage<dim>::check_input() const {
-  const ProblemInput<dim> &input = problem.input;
-  const auto is_given = [&](const std::string &key) {
-    return input.parameters.find(input.section + key) && !input.text(key).empty();
-  };
-  const bool slips = is_given("Slip boundaries"), is_periodic = problem.domain.wishes.is_periodic();
-  const std::string key = slips ? "Slip boundaries" : "Natural boundaries";
-  // On a periodic mesh, a free constant is given the mean zero.
-  for (unsigned int c = 0; !is_periodic && c < ElementKind(*problem.fe).n_components; ++c)
-    if (solver().n_floating_pieces(c) > 0 && is_given(key))
-      throw InputError(concat(input.label(key),
-                              slips ? ": no wall stops a uniform flow through "
-                                    : ": covers the whole boundary of ",
-                              describe_piece(c, 0), ", so the solution is not unique"));
-  if (solver().statistics().free_motions > 0 && is_given(key))
-    throw InputError(
-        input.label(key) +
-        ": nothing stops a rigid rotation or translation, so the solution is not unique");
-  for (const auto &[key, field] : input.fields)
-    if (const int state = mpi::max(field->was_felt ? 2 : int(field->was_integrated), problem.comm);
-        state == 1 && !field->varies_in_time)
-      input.warn(field->label + ": is zero all over the mesh, so it sums to nothing");
-}
-
-template <int dim>
-std::vector<unsigned int> Stage<dim>::subdomains() const {
-  std::vector<unsigned int> labels(problem.triangulation->n_active_cells());
-  for (const auto &cell : problem.dof_handler.active_cell_iterators())
-    if (cell->is_locally_owned())
-      labels[cell->active_cell_index()] = solver().subdomain(cell);
-  return labels;
-}
-
-template class Stage<2>;
-template class Stage<3>;
+template std::unique_ptr<Stage> make_element_stage(Problem<2> &, History &, Stopwatch &,
+                                                   ParallelVector &);
+template std::unique_ptr<Stage> make_element_stage(Problem<3> &, History &, Stopwatch &,
+                                                   ParallelVector &);
 } // namespace robindd::internal

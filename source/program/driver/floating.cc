@@ -9,6 +9,14 @@
 namespace robindd::internal {
 using namespace dealii;
 
+std::string describe_place(std::vector<double> integrals, const MPI_Comm comm) {
+  mpi::sum(integrals, comm, integrals);
+  std::vector<std::string> coordinates(integrals.size() - 1);
+  for (unsigned int d = 0; d < coordinates.size(); ++d)
+    coordinates[d] = concat(integrals[d] / integrals.back());
+  return "the piece of the mesh around (" + join(coordinates, ", ") + ")";
+}
+
 template <int dim>
 std::string describe_piece(const DoFHandler<dim> &dof_handler, const Solver<dim> &solver,
                            const unsigned int component, const unsigned int piece) {
@@ -17,11 +25,7 @@ std::string describe_piece(const DoFHandler<dim> &dof_handler, const Solver<dim>
     if (cell->is_locally_owned() && solver.floating_piece(cell, component) == piece)
       for (unsigned int d = 0; d <= dim; ++d)
         sums[d] += cell->measure() * (d < dim ? cell->center()[d] : 1);
-  mpi::sum(sums, comm_of(dof_handler), sums);
-  std::vector<std::string> coordinates(dim);
-  for (unsigned int d = 0; d < dim; ++d)
-    coordinates[d] = concat(sums[d] / sums[dim]);
-  return "the piece of the mesh around (" + join(coordinates, ", ") + ")";
+  return describe_place(sums, comm_of(dof_handler));
 }
 
 template <int dim>

@@ -5,6 +5,10 @@
 #include <deal.II/lac/la_parallel_vector.h>
 
 namespace robindd::internal {
+/// "the piece of the mesh around (x, y)", from this rank's integrals of the coordinates and last
+/// of 1.
+std::string describe_place(std::vector<double> integrals, MPI_Comm comm);
+
 // These two are as SolveContext says, the second for any component.
 
 template <int dim>

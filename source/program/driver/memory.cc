@@ -115,14 +115,15 @@ void check_goal(const Parameters &parameters, const MPI_Comm comm) {
 }
 
 void check_size(const Parameters &parameters, const Domain &domain, const UnknownCounts &counts,
-                const double n_subdomains, const bool direct, const MPI_Comm comm) {
+                const double n_subdomains, const bool direct, const bool on_polyhedra,
+                const MPI_Comm comm) {
   const unsigned int dim = counts.dim;
-  // Vertices, edges, faces and cells for each cell of a large mesh, and deal.II's bytes for it.
+  // Vertices, edges, faces and cells for each cell of a large mesh, and the mesh's bytes for it.
   using Objects = std::array<double, 4>;
   const Objects objects =
       dim == 2 ? (domain.simplex ? Objects{0.5, 1.5, 1, 0} : Objects{1, 2, 1, 0})
                : (domain.simplex ? Objects{1. / 6, 7. / 6, 2, 1} : Objects{1, 3, 3, 1});
-  const double mesh_bytes = dim == 2 ? 300 : (domain.simplex ? 500 : 600);
+  const double mesh_bytes = on_polyhedra ? 150 : (dim == 2 ? 300 : (domain.simplex ? 500 : 600));
   const double per_cell = objects[0] * counts.by_object[0] + objects[1] * counts.by_object[1] +
                           objects[2] * counts.by_object[2] + objects[3] * counts.by_object[3];
   const double unknowns = domain.n_cells * per_cell;

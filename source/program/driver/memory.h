@@ -24,7 +24,7 @@ UnknownCounts least_unknowns(unsigned int dim, bool simplex, unsigned int degree
 
 /// Refuses a problem that would not fit in memory, or in deal.II's indices, saying what it needs.
 void check_size(const Parameters &parameters, const Domain &domain, const UnknownCounts &counts,
-                double n_subdomains, bool direct, MPI_Comm comm);
+                double n_subdomains, bool direct, bool on_polyhedra, MPI_Comm comm);
 
 /// The same for the goal of an adaptive run.
 void check_goal(const Parameters &parameters, MPI_Comm comm);

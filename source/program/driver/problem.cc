@@ -3,6 +3,8 @@
 #include "driver/memory.h"
 #include "driver/plugins.h"
 #include "mesh/cell_loop.h"
+#include "output/element_solution.h"
+#include "output/polyhedral_solution.h"
 
 #include <robindd/flux_values.h>
 
@@ -80,10 +82,12 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
       input(parameters, cell_data, domain.boundaries, domain.simplex, domain.bounds, warn),
       parameters(parameters) {
   const bool direct = settings.options.method == Method::direct;
+  input.mesh_facts = &domain.facts;
   // An element of a high degree takes long to build.
   input.check_degree = [&](const unsigned int degree, const bool is_vector) {
-    check_size(parameters, domain, least_unknowns(dim, domain.simplex, degree, is_vector),
-               direct ? 1 : std::max(1., domain.n_cells / (1 << dim)), direct, comm);
+    if (degree > 0)
+      check_size(parameters, domain, least_unknowns(dim, domain.simplex, degree, is_vector),
+                 direct ? 1 : std::max(1., domain.n_cells / (1 << dim)), direct, false, comm);
   };
   const RegisteredPde &registered = chosen_pde(parameters);
   pde = std::get<PdeFactory<dim>>(registered.factories)(Input<dim>(input));
@@ -99,16 +103,11 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
   const ElementKind kind(*fe);
   if (!kind.is_in_doubt)
     kind.description.check(settings.options);
-  Seams<dim>::check(parameters, domain, *fe);
-  if (domain.wishes.is_adaptive && fe->get_name().rfind("FE_NedelecSZ", 0) == 0)
-    parameters.refuse(
-        "Adaptivity/Unknowns",
-        "on a Gmsh file's hexahedra, edge elements with hanging nodes need Degree = 0");
-  if (domain.refinements > 0 && mpi::n_mpi_processes(comm) > 1 &&
-      fe->get_name().rfind("FE_NedelecSZ", 0) == 0)
-    parameters.refuse("Mesh/Refinements",
-                      "on several ranks, edge elements on a Gmsh file's refined hexahedra need "
-                      "Degree = 0; refine the file itself");
+  polyhedral_pde = dynamic_cast<PolyhedralPde<dim> *>(pde.get());
+  if (polyhedral_pde == nullptr || !polyhedral_pde->takes_polyhedra()) {
+    polyhedral_pde = nullptr;
+    check_element(warn);
+  }
   if (kind.n_components > dim)
     warn(concat(parameters.label("Problem/Name"), ": only the first ", dim,
                 " components are written and probed"));
@@ -124,9 +123,24 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
     active = std::make_shared<FieldEvaluator<dim>>(
         input, parameters.label("Mesh/Active"), parameters.text("Mesh/Active"), FieldKind::scalar);
   check_size(parameters, domain, unknowns_of(*fe), direct ? 1 : domain.plan_subdomains(kind),
-             direct, comm);
+             direct, polyhedral_pde != nullptr, comm);
   check_goal(parameters, comm);
   cell_data.load(domain.grid, std::pow(2., domain.refinements), domain.n_cells, warn);
+}
+
+template <int dim>
+void Problem<dim>::check_element(const Warn &warn) {
+  domain.conform(warn);
+  Seams<dim>::check(parameters, domain, *fe);
+  if (domain.wishes.is_adaptive && fe->get_name().rfind("FE_NedelecSZ", 0) == 0)
+    parameters.refuse(
+        "Adaptivity/Unknowns",
+        "on a Gmsh file's hexahedra, edge elements with hanging nodes need Degree = 0");
+  if (domain.refinements > 0 && mpi::n_mpi_processes(comm) > 1 &&
+      fe->get_name().rfind("FE_NedelecSZ", 0) == 0)
+    parameters.refuse("Mesh/Refinements",
+                      "on several ranks, edge elements on a Gmsh file's refined hexahedra need "
+                      "Degree = 0; refine the file itself");
 }
 
 template <int dim>
@@ -149,14 +163,30 @@ void Problem<dim>::read_exact_solution(const ElementKind &kind) {
 }
 
 template <int dim>
+Activity Problem<dim>::activity() const {
+  if (!active)
+    return {};
+  return [this](const Coordinates &center, const unsigned int material) {
+    return active->at_center(center, material) != 0;
+  };
+}
+
+template <int dim>
+void Problem<dim>::make_polyhedra() {
+  polyhedra.emplace(
+      domain.make_polyhedra(activity(), polyhedral_pde->needs_pinch(), comm, input.report));
+  polyhedral_pde->prepare(*polyhedra);
+}
+
+template <int dim>
+Polyhedra Problem<dim>::make_part(const CellBox &box) const {
+  return domain.make_part(box, activity(), polyhedral_pde->needs_pinch());
+}
+
+template <int dim>
 void Problem<dim>::discretize() {
   const HugeHeap heap(1000 * domain.n_cells / mpi::n_mpi_processes(comm));
-  Domain::Activity is_active;
-  if (active)
-    is_active = [&](const Coordinates &center, const unsigned int material) {
-      return active->at_center(center, material) != 0;
-    };
-  triangulation = domain.triangulate<dim>(is_active, comm);
+  triangulation = domain.triangulate<dim>(activity(), comm);
   if (const ElementKind kind(*fe);
       !domain.simplex && fe->degree == 1 && !kind.is_mixed() &&
       (kind.space == SpaceKind::edge || (kind.space == SpaceKind::flux && dim == 2)) &&
@@ -246,19 +276,39 @@ void Problem<dim>::assemble(const Take &take) {
 }
 
 template <int dim>
-typename Solver<dim>::AdditionalData Problem<dim>::solver_data() const {
-  typename Solver<dim>::AdditionalData data;
-  static_cast<Options &>(data) = settings.options;
-  data.warn = [this](const std::string &warning) {
+Options Problem<dim>::options(Log *log) const {
+  Options own = settings.options;
+  own.warn = [this](const std::string &warning) {
     input.warn("Problem/" + parameters.text("Problem/Name") + ": " + warning);
   };
-  pde->configure(data);
+  pde->configure(own);
+  if (log != nullptr && input.time_step == 0)
+    own.progress = [log](const std::string &phase) { log->phase("  " + phase); };
+  return own;
+}
+
+template <int dim>
+typename Solver<dim>::AdditionalData Problem<dim>::solver_data(Log *log) const {
+  typename Solver<dim>::AdditionalData data;
+  static_cast<Options &>(data) = options(log);
   domain.describe_subdomains<dim>(data);
   return data;
 }
 
 template <int dim>
+std::unique_ptr<Solution<dim>> Problem<dim>::lay_out(ParallelVector &solution) const {
+  if (polyhedra) {
+    solution.reinit(polyhedra->partitioner);
+    return view_solution(*polyhedra, *fe, solution);
+  }
+  solution.reinit(dof_handler.locally_owned_dofs(), relevant_dofs, comm);
+  return view_solution(dof_handler, solution);
+}
+
+template <int dim>
 std::uint64_t Problem<dim>::n_unknowns() const {
+  if (polyhedra)
+    return polyhedra->n_fluxes;
   const ElementKind kind(*fe);
   return dof_handler.n_dofs() -
          (kind.is_mixed() ? kind.pressures.size() * triangulation->n_global_active_cells() : 0);

@@ -4,7 +4,9 @@
 #include "driver/seams.h"
 #include "driver/solver_settings.h"
 #include "fields/field_evaluator.h"
-#include <robindd/pde.h>
+#include "output/log.h"
+#include "output/solution.h"
+#include "polyhedra/polyhedral_pde.h"
 
 namespace robindd::internal {
 struct LocalSystem {
@@ -24,7 +26,10 @@ public:
   /// Checks all that can be checked before any long work, and reads the input files.
   Problem(const Parameters &parameters, MPI_Comm comm, const Warn &warn);
 
-  /// Makes the mesh, the unknowns and the constraints.
+  /// Makes the mesh and the unknowns of a PDE that takes polyhedra.
+  void make_polyhedra();
+  Polyhedra make_part(const CellBox &box) const;
+  /// Makes deal.II's mesh, the unknowns and the constraints.
   void discretize();
   /// The same without the mesh, after that has changed.
   void number_unknowns();
@@ -34,7 +39,13 @@ public:
   /// Passes each locally owned cell's system to `take`, from one thread at a time.
   void assemble(const Take &take);
 
-  typename Solver<dim>::AdditionalData solver_data() const;
+  /// A `log` is told the phases of a steady problem's set-up.
+  Options options(Log *log = nullptr) const;
+  typename Solver<dim>::AdditionalData solver_data(Log *log = nullptr) const;
+
+  /// Gives the vector its size, and returns the view of it.
+  std::unique_ptr<Solution<dim>> lay_out(ParallelVector &solution) const;
+  Transient<dim> &transient() const { return dynamic_cast<Transient<dim> &>(*pde); }
 
   /// As the summary counts them: a mixed problem's pressures are eliminated in their cells.
   std::uint64_t n_unknowns() const;
@@ -48,6 +59,10 @@ public:
   std::unique_ptr<dealii::FiniteElement<dim>> fe;
   std::shared_ptr<FieldEvaluator<dim>> exact_solution, exact_pressure;
 
+  /// Null unless the PDE takes polyhedra. It then has none of the members after them.
+  PolyhedralPde<dim> *polyhedral_pde = nullptr;
+  std::optional<Polyhedra> polyhedra;
+
   std::unique_ptr<dealii::Triangulation<dim>> triangulation;
   dealii::DoFHandler<dim> dof_handler;
   dealii::IndexSet relevant_dofs;
@@ -59,6 +74,8 @@ private:
   std::optional<Seams<dim>> seams;
   std::optional<PeriodicNodes<dim>> periodic_nodes;
 
+  Activity activity() const;
+  void check_element(const Warn &warn);
   void read_exact_solution(const ElementKind &kind);
 };
 } // namespace robindd::internal

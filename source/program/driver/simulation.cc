@@ -3,7 +3,7 @@
 #include "driver/adaptivity.h"
 #include "driver/keys.h"
 #include "driver/memory.h"
-#include "driver/element_stage.h"
+#include "driver/stage.h"
 #include "driver/time_loop.h"
 #include "output/errors.h"
 #include "output/means.h"
@@ -42,7 +42,9 @@ public:
   }
 
   Summary run() {
-    stopwatch.time("mesh", [&] { problem.discretize(); });
+    stopwatch.time("mesh", [&] {
+      problem.polyhedral_pde != nullptr ? problem.make_polyhedra() : problem.discretize();
+    });
     for (solve(); problem.domain.wishes.is_adaptive && adapt();)
       solve();
     stopwatch.time("output", [&] {
@@ -50,6 +52,8 @@ public:
         draw(directory, "solution");
       if (time_loop)
         time_loop->write(directory);
+      for (const auto &file : findings.files)
+        directory.write(file.first, [&](std::ostream &out) { out << file.second; });
     });
     finish();
     return summary;
@@ -71,7 +75,8 @@ private:
   // Of the last solve.
   Summary summary;
   ParallelVector solution;
-  std::map<std::string, Vector<double>> cell_fields;
+  std::unique_ptr<Solution<dim>> view;
+  Stage::Findings findings;
   std::vector<unsigned int> subdomains;
   std::vector<std::complex<double>> eigenvalues;
 
@@ -79,8 +84,8 @@ private:
 
   std::string draw(ResultDirectory &to, const std::string &stem) const {
     solution.update_ghost_values();
-    std::string name = write_vtu<dim>(
-        to, stem, {problem.dof_handler, solution, problem.input, cell_fields, subdomains, layout});
+    std::string name =
+        write_vtu<dim>(to, stem, {*view, problem.input, findings.cell_fields, subdomains, layout});
     solution.zero_out_ghost_values();
     return name;
   }
@@ -90,7 +95,7 @@ private:
     summary.set("converged", false);
     summary.set("iterations", history.steps = 0);
     history.residuals.clear();
-    solution.reinit(problem.dof_handler.locally_owned_dofs(), problem.relevant_dofs, comm);
+    view = problem.lay_out(solution);
     solve_on_stage();
     if (!problem.exact_solution && !problem.exact_pressure)
       return;
@@ -98,28 +103,28 @@ private:
       log.phase("errors");
     solution.update_ghost_values();
     for (const auto &[name, error] :
-         measure_errors(problem.dof_handler, solution, problem.exact_solution.get(),
-                        problem.exact_pressure.get()))
+         measure_errors(*view, problem.exact_solution.get(), problem.exact_pressure.get()))
       summary.set("errors." + name, error);
     solution.zero_out_ghost_values();
   }
 
   /// The solver's memory is free again when this returns, for the output.
   void solve_on_stage() {
-    const Probes<dim> probes(parameters, problem.dof_handler);
-    Stage<dim> stage(problem, history, stopwatch, log, solution);
-    record_sizes(stage.solver().statistics());
+    const Probes<dim> probes(parameters, *view);
+    const std::unique_ptr<Stage> stage =
+        (problem.polyhedra ? make_polyhedral_stage<dim>
+                           : make_element_stage<dim>)(problem, history, stopwatch, solution);
+    note_idle_loads();
+    record_sizes(stage->statistics());
     if (with_spectrum)
-      record_spectrum(stage.solver());
+      record_spectrum(*stage);
     if (with_vtu)
-      subdomains = stage.subdomains();
+      subdomains = stage->subdomains();
 
-    SolveContext<dim> context{problem.dof_handler, problem.constraints, stage.solver(), history,
-                              solution};
-    context.driver = &stage;
+    std::map<std::string, double> &results = stage->results();
     const auto measure = [&] {
       solution.update_ghost_values();
-      probes.measure(solution, context.results);
+      probes.measure(results);
       solution.zero_out_ghost_values();
     };
     bool converged = true;
@@ -127,40 +132,39 @@ private:
         "solve",
         [&] {
           try {
-            time_loop ? run_in_time(context, measure) : problem.pde->solve(context);
+            time_loop ? run_in_time(*stage, measure) : stage->solve();
           } catch (const SolverControl::NoConvergence &) {
             converged = false;
           } catch (const NoSolution &error) {
             refuse_load(error);
           }
-          stage.remove_free_means(solution);
+          stage->conclude();
         },
         history.prints);
     measure();
     solution.update_ghost_values();
-    measure_mean(problem.dof_handler, solution, context.results);
+    measure_mean(*view, results);
     solution.zero_out_ghost_values();
 
     summary.set("iterations", history.steps);
-    if (const std::optional<double> energy = stage.energy(solution))
-      context.results.emplace("energy", *energy);
-    if (const auto energy = context.results.find("energy"); energy != context.results.end()) {
-      summary.set("energy", energy->second);
-      converged &= std::isfinite(energy->second);
-    }
-    if (problem.fe->n_components() == 1)
-      summary.set("total_source", stage.body_load.mean_value() * stage.body_load.size());
-    for (const auto &[name, value] : context.results)
+    for (const char *first : {"energy", "total_source"})
+      if (results.count(first) > 0)
+        summary.set(first, results.at(first));
+    for (const auto &[name, value] : results)
       summary.set(name, value);
-    summary.set("converged", converged);
-    record_by_boundary(context.boundary_flux, "boundary_flux.", "");
-    for (unsigned int d = 0; d < dim; ++d) {
-      std::map<types::boundary_id, double> parts;
-      for (const auto &[id, force] : context.boundary_force)
-        parts[id] = force[d];
-      record_by_boundary(parts, "boundary_force.", concat(".", "xyz"[d]));
-    }
-    cell_fields = std::move(context.cell_fields);
+    summary.set("converged",
+                converged && (results.count("energy") == 0 || std::isfinite(results.at("energy"))));
+    findings = stage->findings();
+    for (const auto &[name, by_id] : findings.by_boundary)
+      record_by_boundary(by_id, name.first, name.second);
+  }
+
+  /// Only the assembly can show these.
+  void note_idle_loads() const {
+    for (const auto &[key, field] : problem.input.fields)
+      if (const int state = mpi::max(field->was_felt ? 2 : int(field->was_integrated), comm);
+          state == 1 && !field->varies_in_time)
+        problem.input.warn(field->label + ": is zero all over the mesh, so it sums to nothing");
   }
 
   [[noreturn]] void refuse_load(const NoSolution &error) const {
@@ -172,18 +176,18 @@ private:
                              ", so the load must sum to zero there, and it sums to ", error.net));
   }
 
-  void run_in_time(SolveContext<dim> &context, const std::function<void()> &measure) {
+  void run_in_time(Stage &stage, const std::function<void()> &measure) {
     history.prints = false;
     typename TimeLoop<dim>::Observers observers = {measure, {}};
     if (with_vtu)
       observers.draw = [&](ResultDirectory &to, const std::string &stem) {
         std::string name;
-        cell_fields = context.cell_fields;
+        findings = stage.findings();
         stopwatch.time(
             "output", [&] { name = draw(to, stem); }, false);
         return name;
       };
-    time_loop->run(context, history.steps, observers);
+    time_loop->run(stage, *view, solution, history.steps, observers);
   }
 
   /// Adds a row to the table of cycles. Refines and returns true if there is to be another.
@@ -238,10 +242,10 @@ private:
       summary.set(name, count);
   }
 
-  void record_spectrum(const Solver<dim> &solver) {
+  void record_spectrum(const Stage &stage) {
     log.phase("spectrum");
     try {
-      eigenvalues = solver.spectrum();
+      eigenvalues = stage.spectrum();
     } catch (const InputError &error) {
       parameters.refuse("Output/Spectrum", error.what());
     }

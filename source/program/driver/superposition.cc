@@ -7,31 +7,8 @@
 namespace robindd::internal {
 using namespace dealii;
 
-template <int dim>
-ParallelVector Superposition<dim>::respond(const ExtraUnknown &unknown,
-                                           const ParallelVector &like) const {
-  ParallelVector load, response;
-  load.reinit(like);
-  response.reinit(like);
-  for (const auto &[dof, entry] : unknown.coupling)
-    constraints.distribute_local_to_global(dof, -entry, load);
-  load.compress(VectorOperation::add);
-  solver.vmult(response, load);
-  if (solver.report().removed > 1e-8)
-    throw InputError(
-        "an extra unknown is coupled to a constant that the cells' matrix leaves free");
-
-  // The constraints without their values.
-  load = 0;
-  constraints.distribute(load);
-  constraints.distribute(response);
-  response -= load;
-  return response;
-}
-
-template <int dim>
-std::vector<double> Superposition<dim>::products(const std::vector<ExtraUnknown> &unknowns,
-                                                 const ParallelVector &x) const {
+std::vector<double> Superposition::products(const std::vector<ExtraUnknown> &unknowns,
+                                            const ParallelVector &x) const {
   std::vector<double> sums(unknowns.size());
   x.update_ghost_values();
   for (std::size_t a = 0; a < sums.size(); ++a)
@@ -42,9 +19,8 @@ std::vector<double> Superposition<dim>::products(const std::vector<ExtraUnknown>
   return sums;
 }
 
-template <int dim>
-std::vector<double> Superposition<dim>::solve(const std::vector<ExtraUnknown> &unknowns,
-                                              ParallelVector &solution) {
+std::vector<double> Superposition::solve(const std::vector<ExtraUnknown> &unknowns,
+                                         ParallelVector &solution) {
   const std::size_t n = unknowns.size();
   if (n == 0)
     return {};
@@ -54,9 +30,13 @@ std::vector<double> Superposition<dim>::solve(const std::vector<ExtraUnknown> &u
     Response &response = responses[b];
     if (mpi::max(int(response.solution.size() == 0 || response.coupling != unknowns[b].coupling),
                  comm) != 0) {
-      response.solution.reinit(0);
-      respond(unknowns[b], solution).swap(response.solution);
-      response.error = solver.report().residual;
+      response.coupling.clear();
+      response.solution.reinit(solution);
+      const Report report = respond(unknowns[b], response.solution);
+      if (report.removed > 1e-8)
+        throw InputError(
+            "an extra unknown is coupled to a constant that the cells' matrix leaves free");
+      response.error = report.residual;
       response.coupling = unknowns[b].coupling;
     }
     const std::vector<double> column = products(unknowns, response.solution);
@@ -104,7 +84,4 @@ std::vector<double> Superposition<dim>::solve(const std::vector<ExtraUnknown> &u
       throw UnmetEquation(a, excess);
   return {values.begin(), values.end()};
 }
-
-template class Superposition<2>;
-template class Superposition<3>;
 } // namespace robindd::internal

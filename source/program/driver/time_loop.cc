@@ -41,6 +41,8 @@ template <int dim>
 std::uint64_t TimeLoop<dim>::fingerprint() const {
   // Keys at their defaults stay out, so that a later release's new keys change nothing.
   std::string text = in_full(problem.cell_data.checksum());
+  if (problem.domain.barrier_checksum != 0)
+    text += concat(" ", problem.domain.barrier_checksum);
   for (const std::string &key : parameters.keys()) {
     const bool shapes_result = key.rfind("Problem/", 0) == 0 || key.rfind("Mesh/", 0) == 0 ||
                                key.rfind("Cell data/", 0) == 0 || key == "Degree" ||
@@ -67,11 +69,10 @@ void TimeLoop<dim>::show_progress(const unsigned int first_step, const double st
 }
 
 template <int dim>
-void TimeLoop<dim>::run(SolveContext<dim> &context, std::uint64_t &iterations,
-                        const Observers &observers) {
-  Transient<dim> &pde = dynamic_cast<Transient<dim> &>(*problem.pde);
+void TimeLoop<dim>::run(Stage &stage, const Solution<dim> &view, ParallelVector &solution,
+                        std::uint64_t &iterations, const Observers &observers) {
   ResultDirectory directory(path, parameters.label("Output/Directory"), problem.comm);
-  const Checkpoint<dim> checkpoint(problem.dof_handler, fingerprint(), pde.state_is_pressure());
+  const Checkpoint<dim> checkpoint(view, fingerprint(), problem.transient().state_is_pressure());
   const auto draw = [&] {
     if (!observers.draw)
       return;
@@ -80,14 +81,14 @@ void TimeLoop<dim>::run(SolveContext<dim> &context, std::uint64_t &iterations,
         observers.draw(directory, concat("step-", std::setw(5), std::setfill('0'), timeline.step)));
     directory.commit();
   };
-  if (const auto saved = checkpoint.read(path, context.solution, problem.input.report)) {
+  if (const auto saved = checkpoint.read(path, solution, problem.input.report)) {
     timeline = *saved;
     iterations = timeline.iterations;
-    context.results = timeline.rows.back().second;
+    stage.results() = timeline.rows.back().second;
     log.phase(concat("  going on from the checkpoint after step ", timeline.step));
   } else {
     directory.clear_steps();
-    pde.set_initial_state(context);
+    stage.set_initial_state();
     draw();
   }
 
@@ -95,16 +96,16 @@ void TimeLoop<dim>::run(SolveContext<dim> &context, std::uint64_t &iterations,
   const double start = log.seconds(),
                between_checkpoints = parameters.number("Time/Checkpoint interval");
   for (double last_shown = start, last_saved = start; timeline.step < n_steps;) {
-    pde.advance(context, timeline.step * step);
+    stage.advance(timeline.step * step);
     observers.measure();
-    timeline.rows.emplace_back(++timeline.step * step, context.results);
+    timeline.rows.emplace_back(++timeline.step * step, stage.results());
     if (timeline.step % interval == 0 || timeline.step == n_steps)
       draw();
     show_progress(first_step, start, last_shown);
     if (timeline.step < n_steps &&
         mpi::max(log.seconds() - last_saved, problem.comm) >= between_checkpoints) {
       timeline.iterations = iterations;
-      checkpoint.write(directory, timeline, context.solution);
+      checkpoint.write(directory, timeline);
       last_saved = log.seconds();
     }
   }

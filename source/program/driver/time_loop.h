@@ -1,6 +1,6 @@
 #pragma once
 
-#include "driver/problem.h"
+#include "driver/stage.h"
 #include "output/checkpoint.h"
 #include "output/log.h"
 
@@ -22,7 +22,8 @@ public:
   };
 
   /// Goes on from a checkpoint of this problem, if there is one. `iterations` counts on from there.
-  void run(SolveContext<dim> &context, std::uint64_t &iterations, const Observers &observers);
+  void run(Stage &stage, const Solution<dim> &view, ParallelVector &solution,
+           std::uint64_t &iterations, const Observers &observers);
 
   /// Adds the series and the tables over time.
   void write(ResultDirectory &results) const;

@@ -101,9 +101,15 @@ std::map<std::string, Deck> CellData::read_decks(const Warn &warn) const {
         parse_deck(read_file(file, largest_data_file), file, request, warn);
     std::map<std::string, std::string> unused = deck.passed_over;
     for (const auto &[keyword, array] : deck.arrays)
-      if ((keyword == "actnum" || keyword == "ntg" || keyword.rfind("mult", 0) == 0) &&
-          !array.values.are_all(1))
+      if (keyword.rfind("perm", 0) != 0 && keyword != "poro" &&
+          (keyword == "actnum" || keyword.find("num") == keyword.npos) && !array.values.are_all(1))
         unused.emplace(keyword, array.place);
+    for (const auto &[keyword, records] : deck.records)
+      for (const DeckRecord &record : records)
+        if (record.keyword == "multflt"
+                ? to_number(record.text(1)).value_or(1) != 1
+                : keyword.rfind("mult", 0) == 0 || keyword.rfind("minp", 0) == 0)
+          unused.emplace(record.keyword, record.place);
     for (const auto &[keyword, place] : unused)
       if (std::count(keywords.begin(), keywords.end(), keyword) == 0)
         warn(concat(

@@ -18,12 +18,16 @@ public:
 
   explicit Portion(const Sites<dim> &sites)
       : m(sites.face == numbers::invalid_unsigned_int ? dim : dim - 1) {
-    const bool simplex = sites.cell->reference_cell().is_simplex();
-    for (unsigned int v = 0; v < 1U << m; ++v) {
-      const unsigned int vertex = simplex ? (v >= 4 ? 3 : std::min(v, 2U)) : v;
-      corners[v] =
-          m == dim ? sites.cell->vertex(vertex) : sites.cell->face(sites.face)->vertex(vertex);
-    }
+    const PlainCell<dim> cell = sites.corners();
+    std::array<Point<dim>, 8> own;
+    unsigned int n = 0;
+    for (unsigned int v = 0; v < cell.n_vertices; ++v)
+      if (m == dim || (sites.plain != nullptr && face_has(cell.is_simplex(), sites.face, v)))
+        own[n++] = cell.vertices[v];
+    for (unsigned int v = 0; n == 0 && v < sites.cell->face(sites.face)->n_vertices(); ++v)
+      own[v] = sites.cell->face(sites.face)->vertex(v);
+    for (unsigned int v = 0; v < 1U << m; ++v)
+      corners[v] = own[cell.is_simplex() ? (v >= 4 ? 3 : std::min(v, 2U)) : v];
   }
 
   const unsigned int m;

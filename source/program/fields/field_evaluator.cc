@@ -19,11 +19,13 @@ FieldEvaluator<dim>::FieldEvaluator(const ProblemInput<dim> &input, std::string 
   Expression expression(label, text, variables);
   const unsigned int n_components = this->n_components = expression.n_components();
   const auto uses_place = [](const Expression &e) { return e.uses(0) || e.uses(1) || e.uses(2); };
-  varies_in_cell = uses_place(expression);
+  const bool varies_in_cell = this->varies_in_cell = uses_place(expression);
   for (unsigned int k = 0; k < data.size(); ++k)
-    uses_data |= expression.uses(4 + k);
+    if (expression.uses(4 + k))
+      this->data_names.insert(data[k]);
   this->varies_in_time = expression.uses(variables.size() - 1);
-  is_constant = !varies_in_cell && !uses_data && !expression.uses(3) && !this->varies_in_time;
+  is_constant =
+      !varies_in_cell && this->data_names.empty() && !expression.uses(3) && !this->varies_in_time;
   bool &is_zero = this->is_zero = is_constant;
   for (unsigned int c = 0; c < n_components; ++c)
     is_zero &= expression.evaluate(c) == 0;
@@ -74,16 +76,12 @@ Expression &FieldEvaluator<dim>::prepare(const Sites<dim> &sites) const {
   double *values = expression.variables();
   values[3] = sites.boundary != dealii::numbers::internal_face_boundary_id
                   ? input.mesh_boundaries.patches[patch_of(sites.boundary)][0]
-                  : input.cell_data.id_of(sites.cell->material_id());
+                  : input.cell_data.id_of(sites.material());
   values[variables.size() - 1] = input.time;
-  if (uses_data) {
-    Coordinates center = {};
-    const unsigned int n = input.cell_data.needs_place() ? sites.cell->n_vertices() : 0;
-    for (unsigned int v = 0; v < n; ++v)
-      for (unsigned int d = 0; d < dim; ++d)
-        center[d] += sites.cell->vertex(v)[d] / n;
-    input.cell_data.values_at(center, sites.cell->material_id(), values + 4);
-  }
+  if (!this->data_names.empty())
+    input.cell_data.values_at(
+        input.cell_data.needs_place() ? coordinates_of(sites.corners().center()) : Coordinates{},
+        sites.material(), values + 4);
   return expression;
 }
 
@@ -93,7 +91,7 @@ void FieldEvaluator<dim>::evaluate(const Sites<dim> &sites, double *values,
   std::array<double, most_components> here = constant;
   Expression *expression = is_constant ? nullptr : &prepare(sites);
   for (unsigned int q = 0; q < sites.points.size(); ++q) {
-    if (expression != nullptr && (q == 0 || varies_in_cell))
+    if (expression != nullptr && (q == 0 || this->varies_in_cell))
       compute(*expression, sites.points[q], here.data(), checked);
     for (unsigned int c = 0; c < this->n_components; ++c)
       values[c * stride + q] = here[c];

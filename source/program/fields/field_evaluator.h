@@ -41,7 +41,7 @@ private:
 
   const std::string text, advice;
   std::vector<std::string> variables = {"x", "y", "z", "id"};
-  bool is_constant = false, varies_in_cell = false, uses_data = false;
+  bool is_constant = false;
   std::array<double, most_components> constant = {};
   mutable tbb::enumerable_thread_specific<std::unique_ptr<Expression>,
                                           tbb::cache_aligned_allocator<std::unique_ptr<Expression>>,

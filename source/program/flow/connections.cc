@@ -3,7 +3,6 @@
 #include "flow/well_index.h"
 #include "mesh/locate.h"
 
-#include <robindd/internal/element_kind.h>
 #include <robindd/internal/mpi.h>
 #include <robindd/internal/text.h>
 
@@ -35,40 +34,34 @@ struct Stretch {
   /// The bore becomes an ellipse, which acts as the circle of its mean radius.
   double bore_factor;
 };
-
-std::vector<double> gather_all(const std::vector<double> &own, const MPI_Comm comm) {
-  std::vector<double> all;
-  for (const std::vector<double> &part : mpi::all_gather(comm, own))
-    all.insert(all.end(), part.begin(), part.end());
-  return all;
-}
 } // namespace
 
 template <int dim>
 struct ConnectionFinder<dim>::Crossing {
-  Cell cell;
+  PlainCell<dim> cell;
+  unsigned int number;
+  types::global_dof_index pressure;
   double bottom, top;
   Stretch<dim> stretch;
   double radius = 0;
 };
 
 template <int dim>
-ConnectionFinder<dim>::ConnectionFinder(const DoFHandler<dim> &dof_handler, const Input<dim> &input,
+ConnectionFinder<dim>::ConnectionFinder(FlowCells<dim> cells, const Input<dim> &input,
                                         const Field<dim> &permeability, const Field<dim> &gravity,
-                                        const unsigned int degree)
-    : dof_handler(dof_handler), input(input), permeability(permeability), gravity(gravity),
-      degree(degree) {}
+                                        const unsigned int degree, const Scheme scheme)
+    : cells(std::move(cells)), input(input), permeability(permeability), gravity(gravity),
+      degree(degree), scheme(scheme) {}
 
 template <int dim>
 auto ConnectionFinder<dim>::cross(const Point<dim> &point) const -> std::vector<Crossing> {
   std::vector<Crossing> crossings;
-  for (const Cell &cell : dof_handler.active_cell_iterators()) {
-    if (!cell->is_locally_owned())
-      continue;
+  cells.for_each([&](const PlainCell<dim> &cell, const unsigned int number,
+                     const types::global_dof_index pressure) {
     const CellMap<dim> map(cell);
     if (!map.may_hold(point, 2))
-      continue;
-    const std::vector<Point<dim>> center = {cell->center()};
+      return;
+    const std::vector<Point<dim>> center = {cell.center()};
     Point<dim> level = point;
     if (dim == 3)
       level[dim - 1] = center[0][dim - 1];
@@ -77,7 +70,7 @@ auto ConnectionFinder<dim>::cross(const Point<dim> &point) const -> std::vector<
     const std::vector<double> above =
         dim == 2 ? here : map.margins(reference + invert(map.edges(reference))[dim - 1]);
     double low = dim == 2 ? 0 : -HUGE_VAL, high = dim == 2 ? 1 : HUGE_VAL;
-    const double height = cell->diameter();
+    const double height = cell.distances().second;
     for (std::size_t k = 0; k < here.size(); ++k)
       if (const double slope = above[k] - here[k]; !(std::abs(slope) * height > 1e-11))
         high = here[k] >= 0 ? high : -HUGE_VAL;
@@ -85,9 +78,9 @@ auto ConnectionFinder<dim>::cross(const Point<dim> &point) const -> std::vector<
         (slope > 0 ? low : high) =
             slope > 0 ? std::max(low, -here[k] / slope) : std::min(high, -here[k] / slope);
     if (const double z = dim == 3 ? level[dim - 1] : 0; high - low > (dim == 2 ? 0 : 1e-7 * height))
-      crossings.push_back({cell, z + low, z + high,
+      crossings.push_back({cell, number, pressure, z + low, z + high,
                            Stretch<dim>(permeability.tensors(Sites<dim>(cell, center))[0])});
-  }
+  });
   return crossings;
 }
 
@@ -107,6 +100,10 @@ void ConnectionFinder<dim>::measure_on_lattices(std::vector<Crossing> &crossings
         b = Point<2>(second[0], second[1]);
       }
     }
+    if (scheme == Scheme::two_point) {
+      crossing.radius = 0.14 * std::hypot(a.norm(), b.norm()); // Peaceman's
+      continue;
+    }
     constexpr double resolution = 500;
     const std::pair shape(std::lround(resolution * std::log(b.norm() / a.norm())),
                           std::lround(resolution * std::abs(a * b) / (a.norm() * b.norm())));
@@ -124,7 +121,7 @@ template <int dim>
 void ConnectionFinder<dim>::measure_on_patch(std::vector<Crossing> &crossings,
                                              const Point<dim> &point) const {
   // The highest cell gives the anisotropy, and in 2D the source's place.
-  const MPI_Comm comm = comm_of(dof_handler);
+  const MPI_Comm comm = cells.comm;
   const auto highest =
       std::max_element(crossings.begin(), crossings.end(),
                        [](const Crossing &a, const Crossing &b) { return a.top < b.top; });
@@ -134,7 +131,7 @@ void ConnectionFinder<dim>::measure_on_patch(std::vector<Crossing> &crossings,
       mpi::broadcast(comm,
                      crossings.empty() ? std::pair(Tensor<2, dim>(), point)
                                        : std::pair(highest->stretch.map,
-                                                   dim == 2 ? highest->cell->center() : point),
+                                                   dim == 2 ? highest->cell.center() : point),
                      root);
   const auto distance = [map = map, origin = origin](const Point<dim> &x) {
     const Tensor<1, dim> offset = map * (x - origin);
@@ -142,31 +139,32 @@ void ConnectionFinder<dim>::measure_on_patch(std::vector<Crossing> &crossings,
   };
   double size = 0;
   for (const Crossing &crossing : crossings)
-    for (const unsigned int v : crossing.cell->vertex_indices())
-      size = std::max(size, distance(crossing.cell->vertex(v)));
+    for (unsigned int v = 0; v <= dim; ++v)
+      size = std::max(size, distance(crossing.cell.vertices[v]));
   size = mpi::max(size, comm);
 
   // Each cell as its length of the well, that part's bottom, its permeability, and its vertices.
   constexpr unsigned int per_cell = 3 + (dim + 1) * dim;
   std::vector<double> own;
-  const auto list = [&, map = map, origin = origin](const Cell &cell,
+  const auto list = [&, map = map, origin = origin](const PlainCell<dim> &cell,
                                                     const std::array<double, 3> &part) {
     own.insert(own.end(), part.begin(), part.end());
     for (unsigned int k = 0; k < (dim + 1) * dim; ++k)
-      own.push_back(map[k % dim] * (cell->vertex(k / dim) - origin));
+      own.push_back(map[k % dim] * (cell.vertices[k / dim] - origin));
   };
-  std::set<Cell> listed;
+  std::set<unsigned int> listed;
   for (const Crossing &crossing : crossings) {
     const double scale = dim == 3 ? map[dim - 1][dim - 1] : 1;
     list(crossing.cell, {(crossing.top - crossing.bottom) * scale, crossing.bottom * scale,
                          crossing.stretch.permeability});
-    listed.insert(crossing.cell);
+    listed.insert(crossing.number);
   }
-  for (const Cell &cell : dof_handler.active_cell_iterators())
-    if (cell->is_locally_owned() && distance(cell->center()) < patch_reach * size &&
-        listed.count(cell) == 0)
-      list(cell, {});
-  const std::vector<double> all = gather_all(own, comm);
+  cells.for_each(
+      [&](const PlainCell<dim> &cell, const unsigned int number, types::global_dof_index) {
+        if (distance(cell.center()) < patch_reach * size && listed.count(number) == 0)
+          list(cell, {});
+      });
+  const std::vector<double> all = from_all_ranks(own, comm);
   std::size_t first = 0, n_here = own.size() / per_cell;
   MPI_Exscan(&n_here, &first, 1, MPI_UNSIGNED_LONG, MPI_SUM, comm);
   if (crossings.empty())
@@ -206,7 +204,9 @@ template <int dim>
 std::vector<Connection> ConnectionFinder<dim>::find(const std::string &name,
                                                     const std::vector<double> &position,
                                                     const double radius) {
-  const MPI_Comm comm = comm_of(dof_handler);
+  const MPI_Comm comm = cells.comm;
+  if (input.is_simplex() && scheme == Scheme::two_point)
+    input.refuse("Scheme", "two-point has wells only on quadrilaterals and hexahedra");
   // A hair towards the middle, so that a well on a face or a corner is in one cell.
   const auto [low, high] = input.bounding_box().get_boundary_points();
   Point<dim> point;
@@ -230,10 +230,8 @@ std::vector<Connection> ConnectionFinder<dim>::find(const std::string &name,
   on_all_ranks(comm, [&] {
     if (!input.is_simplex())
       measure_on_lattices(crossings);
-    const unsigned int pressure = ElementKind(dof_handler.get_fe()).pressures[0];
-    std::vector<types::global_dof_index> dofs(dof_handler.get_fe().n_dofs_per_cell());
-    for (const auto &[cell, bottom, cell_top, stretch, equivalent] : crossings) {
-      const std::vector<Point<dim>> center = {cell->center()};
+    for (const auto &[cell, number, pressure, bottom, cell_top, stretch, equivalent] : crossings) {
+      const std::vector<Point<dim>> center = {cell.center()};
       const double resistance = std::log(equivalent / (radius * stretch.bore_factor));
       if (!(resistance > 0.05))
         input.refuse("Wells/Radii",
@@ -242,10 +240,8 @@ std::vector<Connection> ConnectionFinder<dim>::find(const std::string &name,
                             "; use larger cells, or mesh the bore as a boundary"));
       Point<dim> head = center[0];
       head[dim - 1] = top;
-      cell->get_dof_indices(dofs);
       connections.push_back(
-          {cell->active_cell_index(), dofs[pressure],
-           2 * M_PI * stretch.permeability * (cell_top - bottom) / resistance,
+          {number, pressure, 2 * M_PI * stretch.permeability * (cell_top - bottom) / resistance,
            dim == 3 ? gravity.vectors(Sites<dim>(cell, center))[0] * (center[0] - head) : 0});
     }
   });

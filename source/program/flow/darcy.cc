@@ -16,6 +16,21 @@ BoundarySet open_boundaries(const Input<dim> &input) {
   return open;
 }
 
+template <int dim>
+DeckUnits units_of(const Input<dim> &input) {
+  if (input.text("Units") == "none")
+    return {"", 1, 1, 1};
+  return input.mesh_facts().deck != nullptr ? input.mesh_facts().deck->units : DeckUnits();
+}
+
+template <int dim>
+double mobility_of(const Input<dim> &input) {
+  const double mobility = units_of(input).darcy / input.number("Viscosity");
+  if (!std::isnormal(mobility))
+    input.refuse("Viscosity", "must be positive");
+  return mobility;
+}
+
 /// The key's field if the problem uses it.
 template <int dim>
 Field<dim> field_if(const bool used, const Input<dim> &input, const std::string &key,
@@ -26,9 +41,15 @@ Field<dim> field_if(const bool used, const Input<dim> &input, const std::string 
 
 template <int dim>
 std::vector<Key> Darcy<dim>::keys() {
-  std::vector<Key> keys = {
-      FlowPde<dim>::permeability_key("K in u = -K (grad p - g), S dp/dt + div u = q: positive, or "
-                                     "a symmetric positive definite tensor."),
+  std::vector<Key> keys =
+      FlowPde<dim>::flow_keys("K in u = -K (grad p - g), S dp/dt + div u = q: positive, or "
+                              "a symmetric positive definite tensor.");
+  const Key own[] = {
+      {"Viscosity", "1", "Divides the permeability.", std::make_shared<Patterns::Double>(0)},
+      {"Units", "none",
+       "none converts nothing. deck: the permeability is in millidarcy and the viscosity in "
+       "centipoise, and all else is in the deck's units, by default METRIC.",
+       std::make_shared<Patterns::Selection>("none|deck")},
       {"Source", "0", "q."},
       {"Gravity", "0", "g: the density times the acceleration of gravity, as a vector."},
       {"Storage", "0", "S; not negative. It needs Time/End."},
@@ -42,6 +63,7 @@ std::vector<Key> Darcy<dim>::keys() {
       {"Leaky boundaries", "", "The boundaries where u.n = Conductance (p - Pressure)."},
       {"Conductance", "1", "Positive."},
       {"Exact pressure", "", "p. If it is given, its error is reported."}};
+  keys.insert(keys.end(), std::begin(own), std::end(own));
   for (Key &key : Wells<dim>::keys())
     keys.push_back(std::move(key));
   return keys;
@@ -51,7 +73,7 @@ template <int dim>
 Darcy<dim>::Darcy(const Input<dim> &input)
     : FlowPde<dim>(input, open_boundaries(input),
                    input.field("Normal flux", FieldKind::scalar).as_load(),
-                   input.field("Pressure", FieldKind::scalar).as_load()),
+                   input.field("Pressure", FieldKind::scalar).as_load(), mobility_of(input)),
       step(input.time_step()), leaky_boundaries(input.boundaries("Leaky boundaries")),
       source(input.field("Source", FieldKind::scalar).as_load()),
       gravity(input.field("Gravity", FieldKind::vector)),
@@ -59,7 +81,7 @@ Darcy<dim>::Darcy(const Input<dim> &input)
           field_if(!leaky_boundaries.empty(), input, "Conductance", FieldKind::positive_scalar)),
       storage(input.field("Storage", FieldKind::nonnegative_scalar)),
       initial_pressure(field_if(step > 0, input, "Initial pressure", FieldKind::scalar).as_load()),
-      wells(input) {
+      storage_unit(units_of(input).volume), wells(input) {
   if (step == 0 && !storage.is_zero())
     input.warn("Storage", "has no effect on a steady flow; set Time/End");
   if (step == 0 && input.text("Initial pressure") != "0")
@@ -71,101 +93,41 @@ Darcy<dim>::Darcy(const Input<dim> &input)
 }
 
 template <int dim>
-void Darcy<dim>::prepare(const DoFHandler<dim> &dof_handler) {
-  const FiniteElement<dim> &fe = dof_handler.get_fe();
-  FluxValues<dim> values(fe, gauss_rule<dim>(this->simplex, 1));
-  const std::size_t n_cells = dof_handler.get_triangulation().n_active_cells();
-  n_pressures = values.n_pressures;
+void Darcy<dim>::take_cells(FlowCells<dim> given, const std::size_t n_cells,
+                            const unsigned int pressures_in_cell) {
+  cells = std::move(given);
+  n_pressures = pressures_in_cell;
   cell_sources.assign(source.is_zero() ? 0 : n_cells, 0.);
   storage_blocks.assign(step > 0 && !storage.is_zero() ? n_cells * n_pressures * n_pressures : 0,
                         0.);
-  wells.connect(dof_handler, this->permeability, gravity, this->degree);
-
   boundary.clear();
   pressure_dofs.clear();
-  std::vector<types::global_dof_index> dofs(fe.n_dofs_per_cell());
-  std::vector<double> outflows(values.n_dofs);
-  for (const auto &cell : dof_handler.active_cell_iterators()) {
-    if (!cell->is_locally_owned() || (step == 0 && !cell->at_boundary()))
-      continue;
-    cell->get_dof_indices(dofs);
-    if (step > 0)
-      pressure_dofs.emplace_back(cell->active_cell_index(), dofs[values.n_dofs]);
-    if (cell->at_boundary())
-      values.outflows(cell, outflows.data());
-    for (const unsigned int f : cell->face_indices())
-      if (const unsigned int i = f * fe.n_dofs_per_face();
-          cell->at_boundary(f) && cell->face(f)->boundary_id() != joined_boundary_id)
-        boundary.push_back({cell->face(f)->boundary_id(), dofs[i], outflows[i]});
-  }
+  if (step > 0)
+    cells.for_each(
+        [&](const PlainCell<dim> &, const unsigned int cell, const types::global_dof_index first) {
+          pressure_dofs.emplace_back(cell, first);
+        });
+  connect_wells();
 }
 
 template <int dim>
-void Darcy<dim>::assemble(FluxValues<dim> &values, FullMatrix<double> &matrix,
-                          Vector<double> &load) const {
-  values.integrate_resistance(this->permeability, gravity, matrix, load);
-  FlowPde<dim>::add_divergence(values, matrix);
-
-  const Sites<dim> sites = values;
-  const unsigned int first = values.n_dofs, cell = sites.cell->active_cell_index();
-  if (!cell_sources.empty()) {
-    const std::vector<double> q = source.scalars(sites);
-    for (unsigned int k = 0; k < n_pressures; ++k)
-      for (unsigned int point = 0; point < values.n_points; ++point)
-        load(first + k) -= q[point] * values.pressure(k, point) * values.JxW(point);
-    cell_sources[cell] = -load(first);
-  }
-  if (!storage_blocks.empty()) {
-    const std::vector<double> s = storage.scalars(sites);
-    double *entry = &storage_blocks[std::size_t(cell) * n_pressures * n_pressures];
-    for (unsigned int k = 0; k < n_pressures; ++k)
-      for (unsigned int l = 0; l < n_pressures; ++l, ++entry) {
-        *entry = 0;
-        for (unsigned int point = 0; point < values.n_points; ++point)
-          *entry += values.pressure(k, point) * values.pressure(l, point) * s[point] *
-                    values.JxW(point) / (gamma * step);
-        matrix(first + k, first + l) -= *entry;
-      }
-  }
-  wells.assemble(cell, matrix(first, first), load(first));
+void Darcy<dim>::connect_wells() {
+  wells.connect({cells, this->input, this->permeability, gravity, this->degree, this->scheme},
+                cells.comm);
 }
 
 template <int dim>
-BoundarySet Darcy<dim>::loaded_boundaries() const {
-  return this->natural_values.is_zero() ? leaky_boundaries : this->natural_boundaries;
-}
-
-template <int dim>
-void Darcy<dim>::assemble_boundary_matrix(const FEFaceValues<dim> &face,
-                                          FullMatrix<double> &matrix) {
-  const Sites<dim> sites(face);
-  if (leaky_boundaries.count(sites.boundary) == 0)
-    return;
-  const std::vector<double> c = conductance.scalars(sites);
-  const unsigned int n = face.get_fe().n_dofs_per_face(), first = sites.face * n;
-  for (const unsigned int q : face.quadrature_point_indices()) {
-    const auto flux = [&](const unsigned int i) {
-      return face[FEValuesExtractors::Vector(0)].value(i, q) * face.normal_vector(q);
-    };
-    for (unsigned int i = first; i < first + n; ++i)
-      for (unsigned int j = first; j < first + n; ++j)
-        matrix(i, j) += flux(i) * flux(j) * face.JxW(q) / c[q];
-  }
-}
-
-template <int dim>
-void Darcy<dim>::solve(SolveContext<dim> &context) {
-  solve_and_report(context, [&] { context.solver.solve(context.solution); });
+void Darcy<dim>::solve_flow(MixedContext &context) {
+  solve_and_report(context, [&] { context.solve(); });
   note_pockets(context);
 }
 
 template <int dim>
-double Darcy<dim>::solve_and_report(SolveContext<dim> &context,
+double Darcy<dim>::solve_and_report(MixedContext &context,
                                     const std::function<void()> &solve_cells) {
-  const Solver<dim> &solver = context.solver;
   const auto record_flow = [&] {
-    context.results["energy"] = solver.report().flow_energy;
-    context.results["mass_imbalance"] = solver.report().imbalance;
+    context.results["energy"] = context.report().flow_energy;
+    context.results["mass_imbalance"] = context.report().imbalance;
   };
   const char *const key = !source.is_zero()
                               ? "Source"
@@ -183,7 +145,7 @@ double Darcy<dim>::solve_and_report(SolveContext<dim> &context,
     throw;
   }
   record_flow();
-  if (const double removed = solver.report().removed; removed > 1e-8)
+  if (const double removed = context.report().removed; removed > 1e-8)
     this->input.warn(
         key, concat("a net inflow of up to 1e", std::ceil(std::log10(removed)),
                     " of the whole is taken for an error of quadrature, and removed evenly"));
@@ -192,27 +154,13 @@ double Darcy<dim>::solve_and_report(SolveContext<dim> &context,
       this->natural_boundaries.empty() && storage_blocks.empty() && !wells.hold_a_pressure();
   const bool level_is_free = wells.meet_rates(context, is_closed);
   if (wells.were_superposed())
-    context.results["energy"] = flow_energy(context);
+    context.results["energy"] = context.flow_energy();
   return report(context, context.remove_mean_pressure(level_is_free));
 }
 
 template <int dim>
-double Darcy<dim>::flow_energy(SolveContext<dim> &context) const {
-  double energy = 0;
-  Vector<double> u(context.dof_handler.get_fe().n_dofs_per_cell());
-  context.solution.update_ghost_values();
-  context.assemble([&](const auto &cell, const FullMatrix<double> &matrix, const auto &) {
-    cell->get_dof_values(context.solution, u);
-    std::fill(u.end() - n_pressures, u.end(), 0.);
-    energy += matrix.matrix_norm_square(u);
-  });
-  context.solution.zero_out_ghost_values();
-  return mpi::sum(energy, context.communicator());
-}
-
-template <int dim>
-double Darcy<dim>::report(SolveContext<dim> &context, const double level) {
-  const MPI_Comm comm = context.communicator();
+double Darcy<dim>::report(MixedContext &context, const double level) {
+  const MPI_Comm comm = context.comm;
   double outflow = 0;
   context.boundary_flux.clear();
   for (const BoundaryFlux &face : boundary) {
@@ -227,13 +175,13 @@ double Darcy<dim>::report(SolveContext<dim> &context, const double level) {
 }
 
 template <int dim>
-void Darcy<dim>::note_pockets(const SolveContext<dim> &context) const {
-  const unsigned int n = context.solver.n_floating_pieces(dim);
+void Darcy<dim>::note_pockets(MixedContext &context) const {
+  const unsigned int n = context.n_floating_pieces();
   if (n > (this->natural_boundaries.empty() && !wells.hold_a_pressure() ? 1 : 0))
-    this->input.warn(
-        "Pressure boundaries",
-        concat(n, " sealed pockets are left out of the flow through the rest, such as ",
-               context.describe_piece(dim, 0), "; the pressure has mean zero in each"));
+    this->input.warn("Pressure boundaries",
+                     concat(n,
+                            " sealed pockets are left out of the flow through the rest, such as ",
+                            context.describe_piece(0), "; the pressure has mean zero in each"));
 }
 
 template class Darcy<2>;

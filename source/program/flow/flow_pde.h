@@ -1,24 +1,22 @@
 #pragma once
 
+#include "flow/element_context.h"
+#include "flow/resistance.h"
+
 #include <robindd/flux_pde.h>
 
 namespace robindd::internal {
 /// u = -K (grad p - g) and div u, as the symmetric matrix [A, -B^T; -B, 0]. The pressure is
-/// discontinuous and has the flux's degree. Its first function is 1, and follows the fluxes.
+/// discontinuous and has the flux's degree. Its first function is 1, and follows the fluxes. The
+/// lowest degree takes polyhedra, unless the mesh is adaptive.
 template <int dim>
-class FlowPde : public FluxPde<dim> {
+class FlowPde : public FluxPde<dim>, public PolyhedralPde<dim> {
 public:
   static std::unique_ptr<dealii::FiniteElement<dim>> make_element(bool simplex,
                                                                   unsigned int degree);
 
-  /// The key Permeability, which for a deck is the deck's by default.
-  static Key permeability_key(const std::string &documentation) {
-    return {"Permeability",
-            "1",
-            documentation + " With a deck, the default is the deck's.",
-            {},
-            Key::DeckDefault{"permx*ntg; permy*ntg; permz", "PERMX"}};
-  }
+  /// Those of the rock, with this start of Permeability's documentation, and Scheme.
+  static std::vector<Key> flow_keys(const std::string &documentation);
 
   /// Adds -B and its transpose.
   static void add_divergence(FluxValues<dim> &values, dealii::FullMatrix<double> &matrix);
@@ -27,14 +25,34 @@ public:
     return make_element(this->simplex, this->degree);
   }
 
+  bool takes_polyhedra() const override {
+    return this->degree == 0 && !input.mesh_facts().is_adaptive;
+  }
+  bool needs_pinch() const override { return scheme == Scheme::two_point; }
+
+  void solve(SolveContext<dim> &context) override {
+    ElementContext<dim> mixed(context, flux_change);
+    solve_flow(mixed);
+  }
+  void solve(PolyhedralContext &context) override { solve_flow(context); }
+
 protected:
+  /// `mobility` multiplies the permeability.
   FlowPde(const Input<dim> &input, BoundarySet open, const Field<dim> &normal_flux,
-          const Field<dim> &pressure)
-      : FluxPde<dim>(input, std::move(open), normal_flux, pressure, -1), input(input),
-        permeability(input.field("Permeability", FieldKind::positive_tensor)) {}
+          const Field<dim> &pressure, double mobility);
 
   const Input<dim> input;
+  const Scheme scheme;
+  const std::shared_ptr<const Rock<dim>> rock;
   const Field<dim> permeability;
+  /// For an ElementContext.
+  ParallelVector flux_change;
+
+  virtual void solve_flow(MixedContext &context) = 0;
+
+  /// A polyhedron's matrix, with the loads of a force and of the boundary.
+  void assemble_flow(PolyhedronValues<dim> &values, const Field<dim> &force,
+                     CellSystem &system) const;
 };
 
 /// A field with the same components everywhere, which may change between assemblies.

@@ -65,11 +65,9 @@ bool Wells<dim>::hold_a_pressure() const {
 }
 
 template <int dim>
-void Wells<dim>::connect(const DoFHandler<dim> &dof_handler, const Field<dim> &permeability,
-                         const Field<dim> &gravity, const unsigned int degree) {
-  comm = comm_of(dof_handler);
+void Wells<dim>::connect(ConnectionFinder<dim> finder, const MPI_Comm of_mesh) {
+  comm = of_mesh;
   of_cell.clear();
-  ConnectionFinder<dim> finder(dof_handler, input, permeability, gravity, degree);
   for (unsigned int w = 0; w < wells.size(); ++w) {
     Well &well = wells[w];
     well.connections = finder.find(well.name, well.position, well.radius);
@@ -127,7 +125,7 @@ void Wells<dim>::refuse_rate(const Well &well, const double possible) const {
 }
 
 template <int dim>
-bool Wells<dim>::meet_rates(const SolveContext<dim> &context, const bool is_closed) {
+bool Wells<dim>::meet_rates(MixedContext &context, const bool is_closed) {
   const ParallelVector &solution = context.solution;
   std::vector<Well *> free;
   for (Well &well : wells) {

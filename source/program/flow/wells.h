@@ -15,8 +15,7 @@ public:
   explicit Wells(const Input<dim> &input);
 
   /// To be called before each set-up. Collective.
-  void connect(const dealii::DoFHandler<dim> &dof_handler, const Field<dim> &permeability,
-               const Field<dim> &gravity, unsigned int degree);
+  void connect(ConnectionFinder<dim> finder, MPI_Comm of_mesh);
 
   /// Takes the values at the input's time.
   void update();
@@ -30,7 +29,7 @@ public:
 
   /// Completes a solution so that every rate is met. `is_closed` says that only wells with a rate
   /// tie the pressure down, and returns whether its level is then still free. Collective.
-  bool meet_rates(const SolveContext<dim> &context, bool is_closed);
+  bool meet_rates(MixedContext &context, bool is_closed);
 
   /// Adds each well's rate and pressure, less `level`, and returns the sum of the rates.
   /// Collective.
@@ -56,7 +55,7 @@ private:
   const Input<dim> input;
   MPI_Comm comm = MPI_COMM_SELF;
   std::vector<Well> wells;
-  /// By active cell index: the well, and which of its connections.
+  /// By cell: the well, and which of its connections.
   std::unordered_multimap<unsigned int, std::pair<unsigned int, unsigned int>> of_cell;
   bool has_unknowns = false;
 

@@ -1,42 +1,48 @@
 #include "input/eclipse.h"
 
+#include "input/deck_editor.h"
 #include "input/text_file.h"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 namespace robindd::internal {
-const std::vector<std::string> face_multipliers = {"multx",  "multy",  "multz",
-                                                   "multx-", "multy-", "multz-"};
-
 namespace {
 namespace fs = std::filesystem;
-using Words = std::set<std::string>;
-using Record = std::vector<std::string>;
+using Kind = KeywordKind;
 
-constexpr std::size_t deepest_include = 32, most_includes = 10000, longest_record = 64;
+constexpr std::size_t deepest_include = 32, most_includes = 10000;
 
-const Words geometry_words = {"coord", "zcorn", "dx", "dy", "dz", "dxv", "dyv", "dzv", "tops"};
-const Words rock = {"permx", "permy",  "permz", "permxy", "permyz", "permzx", "permxz", "poro",
-                    "ntg",   "actnum", "multx", "multy",  "multz",  "multx-", "multy-", "multz-"};
-const Words edits = {"equals", "add", "multiply", "copy", "minvalue", "maxvalue"};
-const Words other_edits = {"operate", "operater", "addreg",  "copybox",
-                           "copyreg", "equalreg", "multireg"};
-const Words changing_flow = {"multflt", "multregt", "nnc",      "editnnc", "tranx",
-                             "trany",   "tranz",    "minpv",    "minporv", "minpvv",
-                             "carfin",  "radial",   "gdfile",   "import",  "aqunum",
-                             "thpres",  "addzcorn", "eqlzcorn", "multpv",  "porv"};
-const Words later_sections = {"props", "regions", "solution", "summary", "schedule"};
-const Words commands = {"include", "box", "dimens", "specgrid", "paths"};
+/// The file that Windows would open, where no letter's case matters; or the plain path.
+fs::path find_in_any_case(fs::path found, const fs::path &name) {
+  std::error_code ignored;
+  for (const fs::path &part : name) {
+    fs::path next = found / part;
+    if (!fs::exists(next, ignored))
+      for (const fs::directory_entry &entry :
+           fs::directory_iterator(found.empty() ? "." : found, ignored))
+        if (fold(entry.path().filename().string()) == fold(part.string()))
+          next = found / entry.path().filename();
+    found = next;
+  }
+  return found;
+}
 
-/// From the first to the last cell along each axis, counted from 1.
-using CellBox = std::array<std::uint64_t, 6>;
+/// Whether what follows a keyword on its line is its data, as some programs write, and no remark.
+bool has_data(const DataLines &lines, const bool is_array) {
+  const std::string_view rest = lines.content;
+  if (rest.empty() || lines.slash_in_word)
+    return false;
+  if (is_array)
+    return rest.find_first_not_of("0123456789+-.,*eEdD \t") == rest.npos &&
+           (is_digit(rest[0]) || (rest.size() > 1 && !is_letter(rest[0]) && is_digit(rest[1])));
+  return lines.has_slash && rest.find_first_of("0123456789'\"") != rest.npos;
+}
 
 class DeckReader {
 public:
   DeckReader(const fs::path &file, const DeckRequest &request, const Warn &warn)
-      : root(file.parent_path()), request(request), warn(warn) {
+      : root(file.parent_path()), request(request), warn(warn), editor(deck, request) {
     deck.name = file.string();
   }
 
@@ -44,165 +50,243 @@ public:
 
   void read(const std::string &bytes, const fs::path &file) {
     const std::string text = normalize_text(bytes);
-    DataLines lines(text, file.string());
+    DataLines lines(text, file.string(), true);
     std::error_code ignored;
-    open_files.push_back(fs::weakly_canonical(file, ignored));
-    while (!has_ended && lines.next())
-      if (!lines.content.empty() && is_letter(lines.content[0]))
-        read_keyword(lines, file);
+    open_files.push_back({file, fs::weakly_canonical(file, ignored)});
+    while (!has_ended && !open_files.back().has_ended && lines.next())
+      read_line(lines);
     open_files.pop_back();
+    is_within_record = false;
   }
 
 private:
+  struct OpenFile {
+    fs::path path, canonical;
+    bool has_ended = false;
+  };
+
   const fs::path root;
   const DeckRequest &request;
   const Warn &warn;
-  std::vector<fs::path> open_files;
+  DeckEditor editor;
+  std::vector<OpenFile> open_files;
   std::size_t n_files = 0;
   std::map<std::string, std::string> aliases;
-  std::optional<CellBox> box;
-  bool has_ended = false, is_skipping = false;
+  bool has_ended = false, is_skipping = false, is_in_local_grid = false, is_after_edit = false;
+  /// The lines may be the data of a keyword whose records are not known.
+  bool is_in_doubt = false, is_within_record = false;
 
-  bool is_kept(const std::string &keyword) const {
-    return rock.count(keyword) > 0 ||
-           (request.keywords.empty() ? geometry_words : request.keywords).count(keyword) > 0;
+  bool wants_grid() const { return request.keywords.empty(); }
+  bool passes_over_all() const { return is_in_local_grid || (is_after_edit && wants_grid()); }
+
+  /// Removes the keyword from the line, if that starts with one.
+  std::optional<std::string> take_keyword(DataLines &lines) const {
+    if (lines.content.empty() || !is_letter(lines.content[0]))
+      return std::nullopt;
+    DataLines after = lines;
+    const std::string word = fold(take_word(after.content));
+    after.content = trim(after.content);
+    const bool is_known = kind_of(word) != Kind::unknown || editor.keeps(word);
+    const bool has_slash = after.has_slash && !after.slash_in_word;
+    if (is_in_doubt && !(!is_within_record && after.content.empty() && !has_slash) &&
+        !(is_known && !lines.is_indented && (!has_slash || has_data(after, editor.keeps(word)))))
+      return std::nullopt;
+    lines.content = after.content;
+    return word;
   }
 
-  void read_keyword(DataLines &lines, const fs::path &file) {
-    const std::string keyword = fold(take_word(lines.content));
-    lines.content = trim(lines.content);
-    const bool stands_alone = lines.content.empty() && !lines.has_slash;
-    if (is_skipping || keyword == "endskip" ||
-        (stands_alone && (keyword == "skip" || keyword == "skip100"))) {
-      is_skipping = keyword != "endskip";
+  void read_line(DataLines &lines) {
+    if (is_skipping) {
+      is_skipping = fold(take_word(lines.content)) != "endskip";
       return;
     }
-    if (stands_alone && deck.all_keywords.size() < 20)
-      deck.all_keywords.insert(keyword);
-
-    if (is_kept(keyword))
-      read_array(keyword, lines);
-    else if (commands.count(keyword) > 0 && (stands_alone || lines.has_slash))
-      run_command(keyword, lines, file);
-    else if (!stands_alone)
+    const std::optional<std::string> keyword = take_keyword(lines);
+    is_within_record = !keyword && !lines.has_slash;
+    if (!keyword) {
+      if (!is_in_doubt && !lines.content.empty())
+        warn(concat(lines.place(), ": ", quote(lines.content),
+                    " belongs to no keyword, and is passed over up to the next"));
+      is_in_doubt |= !lines.content.empty();
       return;
-    else if (edits.count(keyword) > 0 || other_edits.count(keyword) > 0)
-      read_edits(keyword, lines);
-    else if (keyword == "title")
-      lines.take_raw_line();
-    else if (keyword == "endbox" || keyword == "edit" || later_sections.count(keyword) > 0)
-      box.reset();
-    else if (changing_flow.count(keyword) > 0 &&
-             !(keyword == "multflt" && has_unit_multipliers(lines)))
-      deck.passed_over.emplace(keyword, lines.place());
-    has_ended |= stands_alone && (keyword == "end" ||
-                                  (request.keywords.empty() && later_sections.count(keyword) > 0));
-  }
-
-  /// The items up to the next slash, without quotes. A defaulted one is empty.
-  static Record read_record(DataLines &lines) {
-    Record record;
-    for (;;) {
-      for (std::string_view &rest = lines.content; !(rest = trim(rest)).empty();) {
-        const std::size_t close =
-            rest[0] == '\'' || rest[0] == '"' ? rest.find(rest[0], 1) : rest.npos;
-        std::string item(close != rest.npos ? rest.substr(1, close - 1) : take_word(rest));
-        rest.remove_prefix(close != rest.npos ? close + 1 : 0);
-        const std::size_t star = close == rest.npos ? item.find('*') : item.npos;
-        const double count = star == item.npos ? 1 : to_number(item.substr(0, star)).value_or(1);
-        if (!(count >= 1 && count + record.size() <= longest_record))
-          lines.refuse("this record has too many items; a slash may be missing");
-        record.insert(record.end(), count, star == item.npos ? item : item.substr(star + 1));
-      }
-      if (std::exchange(lines.has_slash, false))
-        return record;
-      if (!lines.next())
-        lines.refuse("the file ends within a record; a slash is missing");
     }
+    if (lines.content.empty() && deck.all_keywords.size() < 20)
+      deck.all_keywords.insert(*keyword);
+    is_in_doubt = false;
+    const Kind kind = kind_of(*keyword);
+    if (editor.keeps(*keyword) && !passes_over_all())
+      return read_array(*keyword, lines);
+    if (*keyword == "title")
+      return read_title(lines);
+    // A slash alone is a record of defaults, and a file's name needs no quotes.
+    if (!(lines.has_slash && (lines.content.empty() || *keyword == "include")) &&
+        !has_data(lines, false)) {
+      lines.content = {};
+      lines.has_slash = false;
+    }
+    if (kind == Kind::section)
+      start_section(*keyword);
+    else if (kind == Kind::command && steer(*keyword, lines))
+      return;
+    else if (passes_over_all())
+      pass_over(*keyword, lines);
+    else
+      use(*keyword, lines);
   }
 
-  static bool has_unit_multipliers(DataLines lines) {
-    for (Record record; !(record = read_record(lines)).empty();)
-      if (record.size() > 1 && !record[1].empty() && to_number(record[1]) != 1.)
-        return false;
+  void start_section(const std::string &keyword) {
+    editor.box.reset();
+    editor.is_in_edit = keyword == "edit";
+    is_after_edit = keyword != "runspec" && keyword != "grid" && keyword != "edit";
+    is_in_local_grid = false;
+  }
+
+  /// Obeys a command that says what is read, and returns whether it was one.
+  bool steer(const std::string &keyword, DataLines &lines) {
+    if (keyword == "include")
+      include(lines);
+    else if (keyword == "paths")
+      for (const DeckRecord &record : read_list(keyword, lines))
+        aliases["$" + record.text(0)] = record.text(1);
+    else if (keyword == "end")
+      has_ended = true;
+    else if (keyword == "endinc")
+      open_files.back().has_ended = true;
+    else if (keyword.rfind("skip", 0) == 0)
+      is_skipping = keyword != "skip300";
+    else
+      return false;
     return true;
   }
 
-  Deck::Size size(const DataLines &lines) const {
-    if (!deck.size && !request.size)
-      lines.refuse("the grid is not known yet; DIMENS or SPECGRID must come first");
-    return deck.size ? *deck.size : *request.size;
+  void pass_over(const std::string &keyword, const DataLines &lines) {
+    if (!is_in_local_grid && (kind_of(keyword) == Kind::unsupported || is_face_multiplier(keyword)))
+      deck.passed_over.emplace(keyword, lines.place());
+    is_in_local_grid &= keyword != "endfin";
+    is_in_doubt = keyword != "endfin";
   }
 
-  std::uint64_t n_cells(const DataLines &lines) const {
-    return size(lines)[0] * size(lines)[1] * size(lines)[2];
-  }
-
-  /// The six items from `first` on. Those that are defaulted keep their value in `found`.
-  CellBox read_box(const Record &record, const std::size_t first,
-                   const std::optional<CellBox> &before, const DataLines &lines) const {
-    const Deck::Size n = size(lines);
-    CellBox found = before.value_or(CellBox{1, n[0], 1, n[1], 1, n[2]});
-    for (std::size_t k = 0; k < 6; ++k) {
-      const double value = first + k < record.size() && !record[first + k].empty()
-                               ? to_number(record[first + k]).value_or(0)
-                               : found[k];
-      if (value != std::floor(value) || value < (k % 2 == 0 ? 1 : found[k - 1]) || value > n[k / 2])
-        lines.refuse(concat("the box does not lie in the grid of ", n[0], " by ", n[1], " by ",
-                            n[2], " cells"));
-      found[k] = value;
+  void use(const std::string &keyword, DataLines &lines) {
+    const Kind kind = kind_of(keyword);
+    if (kind == Kind::refused && wants_grid())
+      lines.refuse(as_keyword(keyword) +
+                   " changes what the grid's arrays mean, and is not supported");
+    switch (kind) {
+    case Kind::command:
+      return describe_grid(keyword, lines);
+    case Kind::edit:
+      return editor.edit(read_list(keyword, lines));
+    case Kind::flag:
+      return void(deck.records[keyword]);
+    case Kind::record:
+      return deck.records[keyword].push_back(DeckRecord(lines, keyword));
+    case Kind::list:
+      for (DeckRecord &record : read_list(keyword, lines))
+        deck.records[(editor.is_in_edit && keyword == "multflt" ? Deck::edited : "") + keyword]
+            .push_back(std::move(record));
+      return;
+    case Kind::harmless_flag:
+      // Some take a record in later versions.
+      is_in_doubt = keyword == "cpr";
+      return;
+    case Kind::geometry:
+    case Kind::harmless_record:
+      return skip_record(keyword, lines);
+    case Kind::harmless_list:
+      return void(read_list(keyword, lines));
+    default:
+      is_in_local_grid = kind == Kind::local_grid;
+      is_in_doubt = true;
+      if (kind != Kind::unknown || wants_grid())
+        deck.passed_over.emplace(keyword, lines.place());
     }
-    return found;
   }
 
-  void run_command(const std::string &keyword, DataLines &lines, const fs::path &file) {
-    // An unquoted path's own slashes do not end the record.
-    if (keyword == "include" && lines.content.empty()) {
-      std::string_view line = lines.take_raw_line();
-      const std::size_t close =
-          !line.empty() && (line[0] == '\'' || line[0] == '"') ? line.find(line[0], 1) : line.npos;
-      std::string name(close != line.npos ? line.substr(1, close - 1) : take_word(line));
-      name.erase(name.find_last_not_of('/') + 1);
-      return include(name, lines, file);
+  static std::vector<DeckRecord> read_list(const std::string &keyword, DataLines &lines) {
+    std::vector<DeckRecord> records;
+    while (!records.emplace_back(lines, keyword).empty()) {
     }
-    Record record = read_record(lines);
-    if (keyword == "include")
-      include(record.empty() ? "" : record[0], lines, file);
-    else if (keyword == "box")
-      box = read_box(record, 0, std::nullopt, lines);
-    else if (keyword == "paths")
-      for (; record.size() > 1; record = read_record(lines))
-        aliases["$" + record[0]] = record[1];
-    else
-      set_size(record, lines);
+    records.pop_back();
+    return records;
   }
 
-  void set_size(Record record, const DataLines &lines) {
-    record.resize(3);
+  /// A report's items may be keywords. In other records, one shows that the slash is missing.
+  static void skip_record(const std::string &keyword, DataLines &lines) {
+    while (!lines.has_slash && lines.next())
+      if (keyword.rfind("rpt", 0) != 0 && !lines.has_slash && !lines.is_indented &&
+          is_letter(lines.content[0]) && kind_of(fold(lines.content)) != Kind::unknown)
+        return lines.put_back();
+  }
+
+  /// The title is the next line. After a remark or a blank line, there may be none.
+  void read_title(DataLines &lines) const {
+    if (lines.content.empty() && !lines.take_raw_line(true).empty())
+      return;
+    if (!lines.next())
+      return;
+    std::string_view line = lines.content;
+    if (const std::string word = fold(take_word(line));
+        kind_of(word) != Kind::unknown || editor.keeps(word))
+      lines.put_back();
+  }
+
+  void describe_grid(const std::string &keyword, DataLines &lines) {
+    if (keyword == "endbox")
+      return editor.box.reset();
+    const DeckRecord record(lines, keyword);
+    if (keyword == "box") {
+      editor.box = record.box(0, editor.size(record.place));
+      return;
+    }
+    if (keyword != "dimens" && wants_grid() &&
+        (record.whole_number(keyword == "numres" ? 0 : 3, 1) != 1 || record.word(4) == "t"))
+      record.refuse(as_keyword(keyword) +
+                    " asks for several reservoirs or a radial grid, which are not supported");
+    if (keyword != "numres")
+      set_size(record);
+  }
+
+  void set_size(const DeckRecord &record) {
     Deck::Size found = {};
     double product = 1;
     for (unsigned int d = 0; d < 3; ++d) {
-      const double n = to_number(record[d]).value_or(0);
-      if (n < 1 || n != std::floor(n) || (product *= n) > request.most_cells)
-        lines.refuse(concat("the grid needs three whole numbers of cells, and may have ",
-                            request.most_cells, " in all"));
+      const long n = record.whole_number(d, 0);
+      if (n < 1 || (product *= n) > request.most_cells)
+        record.refuse(concat("the grid needs three whole numbers of cells, and may have ",
+                             request.most_cells, " in all"));
       found[d] = n;
     }
     if (deck.size.value_or(found) != found)
-      lines.refuse("this grid differs from the one stated before");
+      record.refuse("this grid differs from the one stated before");
     deck.size = found;
-    box.reset();
+    editor.box.reset();
   }
 
-  void include(std::string name, const DataLines &lines, const fs::path &from) {
-    std::replace(name.begin(), name.end(), '\\', '/');
-    if (const auto alias = aliases.find(name.substr(0, name.find('/'))); alias != aliases.end())
+  static std::string read_file_name(DataLines &lines) {
+    if (!lines.content.empty() || lines.has_slash)
+      return DeckRecord(lines, "include").text(0);
+    // An unquoted path's own slashes do not end the record.
+    std::string_view line = lines.take_raw_line();
+    const std::size_t close =
+        !line.empty() && (line[0] == '\'' || line[0] == '"') ? line.find(line[0], 1) : line.npos;
+    std::string name(close != line.npos ? trim(line.substr(1, close - 1)) : take_word(line));
+    return name.erase(name.find_last_not_of('/') + 1);
+  }
+
+  void include(DataLines &lines) {
+    std::string name = read_file_name(lines);
+    if (const auto alias = aliases.find(name.substr(0, name.find_first_of("/\\")));
+        alias != aliases.end())
       name.replace(0, alias->first.size(), alias->second);
+    std::replace(name.begin(), name.end(), '\\', '/');
     // Eclipse starts from the main file. Hand-made includes often start from their own.
     std::error_code ignored;
-    const fs::path file =
-        fs::exists(root / name, ignored) ? root / name : from.parent_path() / name;
-    if (std::count(open_files.begin(), open_files.end(), fs::weakly_canonical(file, ignored)) > 0)
+    fs::path file = find_in_any_case(root, name);
+    if (!fs::exists(file, ignored))
+      file = find_in_any_case(open_files.back().path.parent_path(), name);
+    if (std::any_of(open_files.begin(), open_files.end(),
+                    [canonical = fs::weakly_canonical(file, ignored)](const OpenFile &open) {
+                      return open.canonical == canonical;
+                    }))
       lines.refuse("INCLUDE " + quote(name) + " makes a cycle: that file is already being read");
     if (open_files.size() > deepest_include || ++n_files > most_includes)
       lines.refuse(concat("INCLUDE passes the limit of ", deepest_include, " nested files or ",
@@ -211,40 +295,19 @@ private:
     try {
       bytes = read_file(file, largest_data_file);
     } catch (const InputError &error) {
-      lines.refuse("INCLUDE " + quote(name) + ": " + error.what());
+      const std::string message =
+          concat(lines.place(), ": INCLUDE ", quote(name), ": ", error.what());
+      if (!passes_over_all())
+        throw InputError(message);
+      return warn(message + "; the grid does not need it");
     }
+    is_in_doubt = passes_over_all();
     read(bytes, file);
-  }
-
-  /// Calls `change(value, cell, number within the box)` on the array's cells in a box, or on all.
-  template <typename Change>
-  void edit(const std::string &keyword, const std::optional<CellBox> &range, const DataLines &lines,
-            const Change &change) {
-    Deck::Array &array = deck.arrays[keyword];
-    const std::uint64_t total = range || array.values.total == 0
-                                    ? std::max(n_cells(lines), array.values.total)
-                                    : array.values.total;
-    if (total > request.most_cells)
-      lines.refuse(concat(as_keyword(keyword), " has more than ", request.most_cells, " values"));
-    std::vector<double> values = array.values.expand(0, total);
-    if (keyword == "actnum" || keyword == "ntg" || keyword.rfind("mult", 0) == 0)
-      std::replace_if(
-          values.begin(), values.end(), [](const double x) { return std::isnan(x); }, 1.);
-    const Deck::Size n = range ? size(lines) : Deck::Size{total, 1, 1};
-    const CellBox b = range.value_or(CellBox{1, total, 1, 1, 1, 1});
-    std::uint64_t number = 0;
-    for (std::uint64_t k = b[4] - 1; k < b[5]; ++k)
-      for (std::uint64_t j = b[2] - 1; j < b[3]; ++j)
-        for (std::uint64_t cell = (k * n[1] + j) * n[0] + b[0] - 1, end = cell + b[1] - b[0] + 1;
-             cell < end; ++cell)
-          change(values[cell], cell, number++);
-    array.values = Values(std::move(values));
-    array.place = lines.place();
   }
 
   void read_array(const std::string &keyword, DataLines &lines) {
     const std::string place = lines.place();
-    const bool has_remark = !lines.content.empty() && is_letter(lines.content[0]);
+    const bool has_remark = !lines.content.empty() && !has_data(lines, true);
     if (has_remark) {
       lines.content = {};
       lines.has_slash = false;
@@ -264,102 +327,16 @@ private:
             is_letter(lines.content[0]))
           return lines.put_back(); // it was a title
       }
-      store(keyword, std::move(values), place, lines);
+      editor.store(keyword, std::move(values), place, warn);
     } catch (const InputError &error) {
-      deck.arrays[keyword].fault = error.what();
+      editor.array(keyword).fault = error.what();
+      is_in_doubt = true;
       if (!lines.content.empty() && is_letter(lines.content[0]))
         lines.put_back();
     }
   }
-
-  void store(const std::string &keyword, Values values, const std::string &place,
-             const DataLines &lines) {
-    const bool is_by_cell = keyword != "coord" && keyword != "zcorn" &&
-                            !(geometry_words.count(keyword) > 0 && keyword.back() == 'v');
-    if (!box || !is_by_cell) {
-      if (!deck.has(keyword) || !is_by_cell || !values.has_defaults()) {
-        if (deck.has(keyword) && request.keywords.count(keyword) > 0)
-          warn(concat(place, ": the keyword ", as_keyword(keyword),
-                      " is repeated; the last one counts"));
-        deck.arrays[keyword] = {std::move(values), place};
-        return;
-      }
-    }
-    const std::uint64_t n = box ? ((*box)[1] - (*box)[0] + 1) * ((*box)[3] - (*box)[2] + 1) *
-                                      ((*box)[5] - (*box)[4] + 1)
-                                : deck.arrays[keyword].values.total;
-    if (values.total != n || n > request.most_cells)
-      throw InputError(concat(place, ": ", as_keyword(keyword), " has ", values.total,
-                              " values for ", n, " cells"));
-    edit(keyword, box, lines,
-         [given = values.expand(0, n)](double &value, std::uint64_t, const std::uint64_t number) {
-           value = std::isnan(given[number]) ? value : given[number];
-         });
-  }
-
-  void read_edits(const std::string &operation, DataLines &lines) {
-    std::optional<CellBox> range = box;
-    for (Record record; !(record = read_record(lines)).empty();) {
-      const bool has_box =
-          edits.count(operation) > 0 &&
-          std::any_of(record.begin() + std::min<std::size_t>(2, record.size()), record.end(),
-                      [](const std::string &item) { return !item.empty(); });
-      if (has_box)
-        range = read_box(record, 2, range, lines);
-      record.resize(2);
-      const std::string target =
-          fold(record[operation == "copy" || operation == "copyreg" ? 1 : 0]);
-      if (changing_flow.count(target) > 0)
-        deck.passed_over.emplace(target, lines.place());
-      if (!is_kept(target))
-        continue;
-      try {
-        apply(operation, record, target, range, lines);
-      } catch (const InputError &error) {
-        deck.arrays[target].fault = error.what();
-      }
-    }
-  }
-
-  void apply(const std::string &operation, const Record &record, const std::string &target,
-             const std::optional<CellBox> &range, const DataLines &lines) {
-    if (edits.count(operation) == 0)
-      lines.refuse(as_keyword(operation) + " changes " + as_keyword(target) +
-                   ", and is not applied; give the final values");
-    if (operation == "copy") {
-      if (!deck.has(fold(record[0])))
-        lines.refuse("COPY is from " + quote(record[0]) + ", which has not been read");
-      const Values &from = deck[fold(record[0])].values;
-      if (!range)
-        deck.arrays[target] = {from, lines.place()};
-      else
-        edit(target, range, lines,
-             [source = from.expand(0, n_cells(lines))](double &value, const std::uint64_t cell,
-                                                       std::uint64_t) { value = source[cell]; });
-      return;
-    }
-    const std::optional<double> given = to_number(record[1]);
-    if (!given)
-      lines.refuse(quote(record[1]) + " is not a finite number");
-    const double x = *given;
-    const char kind =
-        operation == "minvalue" ? '>' : (operation == "maxvalue" ? '<' : operation[0]);
-    edit(target, range, lines, [&](double &value, std::uint64_t, std::uint64_t) {
-      value = kind == 'e'   ? x
-              : kind == 'a' ? value + x
-              : kind == 'm' ? value * x
-              : kind == '>' ? std::max(value, x)
-                            : std::min(value, x);
-    });
-  }
 };
 } // namespace
-
-std::string as_keyword(std::string word) {
-  for (char &c : word)
-    c = is_letter(c) ? static_cast<char>(c & ~0x20) : c;
-  return word;
-}
 
 const Deck::Array &Deck::operator[](const std::string &keyword) const {
   const auto found = arrays.find(keyword);
@@ -373,6 +350,12 @@ const Deck::Array &Deck::operator[](const std::string &keyword) const {
   if (!found->second.fault.empty())
     throw InputError(found->second.fault);
   return found->second;
+}
+
+const std::vector<DeckRecord> &Deck::records_of(const std::string &keyword) const {
+  static const std::vector<DeckRecord> none;
+  const auto found = records.find(keyword);
+  return found == records.end() ? none : found->second;
 }
 
 Deck parse_deck(const std::string &bytes, const fs::path &file, const DeckRequest &request,

@@ -1,17 +1,19 @@
 #pragma once
 
-#include "input/data_lines.h"
+#include "input/deck_keywords.h"
+#include "input/deck_record.h"
 
-#include <array>
 #include <filesystem>
 #include <map>
 #include <set>
 
 namespace robindd::internal {
 /// The grid keywords of an Eclipse file, after its includes, boxes and edits. Keywords are in lower
-/// case.
+/// case. A multiplier of the EDIT section acts beside that of GRID, and has `edited` before its
+/// name.
 struct Deck {
-  using Size = std::array<std::uint64_t, 3>;
+  using Size = DeckSize;
+  static constexpr const char *edited = "edit ";
 
   struct Array {
     /// NaN where the file gives none.
@@ -25,14 +27,21 @@ struct Deck {
   std::string name;
   /// From DIMENS or SPECGRID.
   std::optional<Size> size;
+  /// TRANX and its like are factors here, from MULTIPLY.
   std::map<std::string, Array> arrays;
-  /// Keywords that would change the flow and are not applied, with their places.
+  /// The records of the other keywords that are used, in order.
+  std::map<std::string, std::vector<DeckRecord>> records;
+  /// Keywords that may change the flow and are not applied, with their places.
   std::map<std::string, std::string> passed_over;
   std::set<std::string> all_keywords;
 
-  bool has(const std::string &keyword) const { return arrays.count(keyword) > 0; }
+  bool has(const std::string &keyword) const {
+    return arrays.count(keyword) + records.count(keyword) > 0;
+  }
   /// Refuses one that is missing or at fault.
   const Array &operator[](const std::string &keyword) const;
+  /// None if it is missing.
+  const std::vector<DeckRecord> &records_of(const std::string &keyword) const;
 };
 
 struct DeckRequest {
@@ -45,12 +54,6 @@ struct DeckRequest {
 
 Deck parse_deck(const std::string &bytes, const std::filesystem::path &file,
                 const DeckRequest &request, const Warn &warn);
-
-/// In the upper case of the files.
-std::string as_keyword(std::string word);
-
-/// The keywords that scale the flow through faces.
-extern const std::vector<std::string> face_multipliers;
 
 constexpr std::size_t largest_data_file = std::size_t(8) << 30;
 } // namespace robindd::internal

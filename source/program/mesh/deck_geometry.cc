@@ -20,6 +20,25 @@ void require_set(const std::vector<double> &values, const std::size_t count, con
                             as_keyword(keyword), " is missing or too large"));
 }
 
+/// A keyword's values, which must be `count`. `fallback` stands for defaulted ones.
+std::vector<double> values_of(const Deck &deck, const std::string &keyword,
+                              const std::uint64_t count,
+                              const std::optional<double> fallback = {}) {
+  const Deck::Array &array = deck[keyword];
+  if (array.values.total != count)
+    throw InputError(!array.values.doubt.empty()
+                         ? array.values.doubt
+                         : concat(array.place, ": ", as_keyword(keyword), " has ",
+                                  array.values.total, " values, and the grid needs ", count));
+  std::vector<double> values = array.values.expand(0, count);
+  if (fallback)
+    std::replace_if(
+        values.begin(), values.end(), [](const double x) { return std::isnan(x); }, *fallback);
+  else
+    require_set(values, count, deck, keyword);
+  return values;
+}
+
 /// A keyword by cell, of which the layers below the first may be left out.
 std::vector<double> by_layers(const Deck &deck, const std::string &keyword,
                               const std::uint64_t layer, const std::uint64_t count) {
@@ -57,63 +76,127 @@ std::vector<double> sizes_along(const Deck &deck, const unsigned int axis) {
   }
   return sizes;
 }
+
+/// The unit that GRIDUNIT or MAPUNITS names, in metres.
+double metres_of(const Deck &deck, const std::string &keyword, const double fallback) {
+  if (deck.records_of(keyword).empty())
+    return fallback;
+  const std::string name =
+      deck.records_of(keyword).back().word(0, {"metres", "meters", "feet", "cm"});
+  return name == "feet" ? 0.3048 : (name == "cm" ? 0.01 : 1);
+}
 } // namespace
 
-std::vector<double> values_of(const Deck &deck, const std::string &keyword,
-                              const std::uint64_t count, const std::optional<double> fallback) {
-  if (fallback && !deck.has(keyword))
-    return std::vector<double>(count, *fallback);
-  const Deck::Array &array = deck[keyword];
-  if (array.values.total != count)
-    throw InputError(concat(array.place, ": ", as_keyword(keyword), " has ", array.values.total,
-                            " values, and the grid needs ", count));
-  std::vector<double> values = array.values.expand(0, count);
-  if (fallback)
-    std::replace_if(
-        values.begin(), values.end(), [](const double x) { return std::isnan(x); }, *fallback);
-  else
-    require_set(values, count, deck, keyword);
+DeckBlock::DeckBlock(const Deck &deck, const CellBox &box)
+    : deck(deck), whole(size_of(deck)),
+      box(box), size{box[1] - box[0] + 1, box[3] - box[2] + 1, box[5] - box[4] + 1} {}
+
+std::vector<double> DeckBlock::cut(const std::vector<double> &of_whole) const {
+  std::vector<double> values;
+  values.reserve(n_cells());
+  for_cells_of(box, whole, [&](const std::uint64_t cell) { values.push_back(of_whole[cell]); });
   return values;
 }
 
-DeckGeometry::DeckGeometry(const Deck &deck) : size(size_of(deck)) {
-  if (!deck.has("coord") && !deck.has("zcorn")) {
-    read_blocks(deck);
-    return;
-  }
-  pillars = values_of(deck, "coord", 6 * (size[0] + 1) * (size[1] + 1));
-  depths = values_of(deck, "zcorn", 8 * size[0] * size[1] * size[2]);
+std::vector<double> DeckBlock::operator()(const std::string &keyword, const double fallback) const {
+  return deck.has(keyword) ? cut(values_of(deck, keyword, whole[0] * whole[1] * whole[2], fallback))
+                           : std::vector<double>(n_cells(), fallback);
 }
 
-void DeckGeometry::read_blocks(const Deck &deck) {
-  const auto [nx, ny, nz] = size;
+DeckGeometry::DeckGeometry(const DeckBlock &block)
+    : size(block.size), is_block_centred(!block.deck.has("coord") && !block.deck.has("zcorn") &&
+                                         !block.deck.has("depthz")),
+      box(block.box) {
+  const Deck &deck = block.deck;
+  deck.has("coord") || deck.has("zcorn") ? read_corner_points(block) : read_sizes(block);
+  for (const char *keyword : {"dzv", "dz", "depthz", "tops", "zcorn"})
+    place = deck.has(keyword) ? deck[keyword].place : place;
+  put_on_map(deck);
+}
+
+void DeckGeometry::read_corner_points(const DeckBlock &block) {
+  const auto [nx, ny, nz] = block.whole;
+  const std::vector<double> coord = values_of(block.deck, "coord", 6 * (nx + 1) * (ny + 1)),
+                            zcorn = values_of(block.deck, "zcorn", 8 * nx * ny * nz);
+  for (std::uint64_t j = box[2] - 1; j <= box[3]; ++j)
+    for (std::uint64_t i = box[0] - 1; i <= box[1]; ++i) {
+      const double *ends = &coord[6 * (j * (nx + 1) + i)];
+      const Coordinates top = {ends[0], ends[1], ends[2]},
+                        line = Coordinates{ends[3], ends[4], ends[5]} - top;
+      pillars.push_back({top, std::abs(line[2]) > 1e-100 ? 1 / line[2] * line : Coordinates{}});
+    }
+  depths.reserve(block.n_cells());
+  for_cells_of(box, block.whole, [&, nx = nx, ny = ny](const std::uint64_t cell) {
+    const auto [i, j, k] = index_of(cell, block.whole);
+    Depths &own = depths.emplace_back();
+    for (unsigned int v = 0; v < 8; ++v)
+      own[v] =
+          zcorn[((2 * k + (v >> 2)) * 2 * ny + 2 * j + (v >> 1 & 1)) * 2 * nx + 2 * i + (v & 1)];
+  });
+}
+
+void DeckGeometry::read_sizes(const DeckBlock &block) {
+  const Deck &deck = block.deck;
+  const std::uint64_t nx = block.whole[0], ny = block.whole[1], layer = nx * ny;
   const std::vector<double> dx = sizes_along(deck, 0), dy = sizes_along(deck, 1),
                             dz = sizes_along(deck, 2);
   double y = 0;
-  for (std::uint64_t j = 0; j <= ny; y += dy[std::min(j++, ny - 1) * nx]) {
+  for (std::uint64_t j = 0; j <= box[3]; y += dy[std::min(j++, ny - 1) * nx]) {
     double x = 0;
-    for (std::uint64_t i = 0; i <= nx; x += dx[std::min(i++, nx - 1)])
-      pillars.insert(pillars.end(), {x, y, 0, x, y, 1});
+    for (std::uint64_t i = 0; i <= box[1]; x += dx[std::min(i++, nx - 1)])
+      if (i + 1 >= box[0] && j + 1 >= box[2])
+        pillars.push_back({Coordinates{x, y, 0}, Coordinates{}});
   }
 
-  std::vector<double> tops =
-      deck.has("tops") ? by_layers(deck, "tops", nx * ny, dz.size()) : std::vector<double>(nx * ny);
+  const std::vector<double> surface = deck.has("depthz")
+                                          ? values_of(deck, "depthz", (nx + 1) * (ny + 1))
+                                          : std::vector<double>((nx + 1) * (ny + 1));
+  std::vector<double> tops = deck.has("tops") && !deck.has("depthz")
+                                 ? by_layers(deck, "tops", layer, dz.size())
+                                 : std::vector<double>(layer);
   tops.resize(dz.size(), NAN);
-  for (std::uint64_t cell = nx * ny; cell < tops.size(); ++cell)
-    tops[cell] = std::isnan(tops[cell]) ? tops[cell - nx * ny] + dz[cell - nx * ny] : tops[cell];
-  depths.resize(8 * tops.size());
-  for (std::uint64_t corner = 0; corner < depths.size(); ++corner) {
-    const std::uint64_t level = corner / (4 * nx * ny),
-                        cell = (level / 2 * ny + corner / (2 * nx) % (2 * ny) / 2) * nx +
-                               corner % (2 * nx) / 2;
-    depths[corner] = tops[cell] + (level % 2 == 0 ? 0 : dz[cell]);
+  for (std::uint64_t cell = layer; cell < tops.size(); ++cell)
+    tops[cell] = std::isnan(tops[cell]) ? tops[cell - layer] + dz[cell - layer] : tops[cell];
+  for_cells_of(box, block.whole, [&](const std::uint64_t cell) {
+    Depths &own = depths.emplace_back();
+    for (unsigned int v = 0; v < 8; ++v)
+      own[v] = surface[(cell / nx % ny + (v >> 1 & 1)) * (nx + 1) + cell % nx + (v & 1)] +
+               (tops[cell] + (v < 4 ? 0 : dz[cell]));
+    if (!(std::abs(own[7]) < 1e100))
+      throw InputError(deck.name + ": TOPS or DZ is too large");
+  });
+}
+
+void DeckGeometry::put_on_map(const Deck &deck) {
+  const double own = DeckUnits::of(deck).metres, scale = metres_of(deck, "gridunit", own) / own;
+  for (Depths &cell : depths)
+    for (double &depth : cell)
+      depth *= scale;
+  for (auto &[top, slope] : pillars)
+    top = scale * top;
+
+  const std::vector<DeckRecord> &axes = deck.records_of("mapaxes"),
+                                &grid = deck.records_of("gridunit");
+  if (axes.empty() || (!grid.empty() && grid.back().word(1) == "map"))
+    return;
+  const auto point = [&](const unsigned int k) {
+    return Coordinates{axes.back().number(2 * k), axes.back().number(2 * k + 1), 0};
+  };
+  const Coordinates x = unit(point(2) - point(1)), y = unit(point(0) - point(1)),
+                    origin = metres_of(deck, "mapunits", scale * own) / own * point(1);
+  if (!(std::abs(dot(x, y)) < 0.1 && length(origin) < 1e100))
+    axes.back().refuse("the two axes of MAPAXES are not at a right angle");
+  const auto turned = [&](const Coordinates &p) {
+    return p[0] * x + p[1] * y + Coordinates{0, 0, p[2]};
+  };
+  for (auto &[top, slope] : pillars) {
+    top = origin + turned(top);
+    slope = turned(slope);
   }
 }
 
-Coordinates DeckGeometry::on_pillar(const std::uint64_t i, const std::uint64_t j,
-                                    const double depth) const {
-  const double *top = &pillars[6 * (j * (size[0] + 1) + i)], *bottom = top + 3;
-  const double share = bottom[2] != top[2] ? (depth - top[2]) / (bottom[2] - top[2]) : 0;
-  return {top[0] + share * (bottom[0] - top[0]), top[1] + share * (bottom[1] - top[1]), -depth};
+std::string DeckGeometry::shown(const std::uint64_t cell) const {
+  const auto [i, j, k] = index_of(cell, size);
+  return concat("(", i + box[0], ", ", j + box[2], ", ", k + box[4], ")");
 }
 } // namespace robindd::internal

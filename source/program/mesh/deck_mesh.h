@@ -1,29 +1,41 @@
 #pragma once
 
-#include "input/eclipse.h"
-#include "mesh/mesh_data.h"
+#include "mesh/deck_grid.h"
+
+#include <functional>
 
 namespace robindd::internal {
-/// The active cells of a deck. A cell's material id is its number in the block, with i fastest.
-/// Cells without volume are left out, and the cells above and below them glued.
+/// Of a cell, by its centre and material. Empty if all are active.
+using Activity = std::function<bool(const Coordinates &, unsigned int)>;
+
+/// The active cells of a box of a deck's grid, subdomain by subdomain, and the faces between them.
 struct DeckMesh {
-  /// The first and the last cell along i, j and k, from 1.
-  using Block = std::array<std::uint64_t, 6>;
+  struct Wishes {
+    CellBox box;
+    /// Each cell is cut into so many along each axis.
+    unsigned int division = 1;
+    Activity is_active = {};
+    /// As in the simulators, only PINCH joins the cells around one without volume.
+    bool needs_pinch = false;
+  };
 
-  /// Refuses faults and multipliers.
-  DeckMesh(const Deck &deck, const Block &block, const Warn &warn);
+  DeckMesh(const DeckGrid &grid, const Wishes &wishes, const Warn &warn);
 
+  /// Without boundary faces.
+  MeshData cells;
+  Contacts contacts;
+  /// Of the box, after its division.
   Deck::Size size;
-  MeshData mesh;
-  Boundaries boundaries;
-  /// By material id. A permeability of zero is replaced by the cell's largest, and its axis closed.
-  NamedFields fields;
-  /// By material id, a bit for each axis along which nothing flows. Empty if there is none.
-  std::vector<unsigned char> closed_axes;
-  /// Whether some edges have no length.
-  bool is_pinched = false;
+  /// By cell, its number in that, with i fastest.
+  std::vector<unsigned int> numbers;
 };
 
-/// The number of the cell's subdomain, if the block is cut into cubes of about `side` cells.
+/// The whole grid as deal.II takes it, with the cells around those without volume glued. Refuses
+/// faults and multipliers; `advice` ends that message.
+MeshData conforming_mesh(const DeckGrid &grid, const std::string &advice, const Warn &warn);
+
+/// Along each axis, the place of the cell's subdomain if a grid is cut into cubes of about `side`.
+Deck::Size block_index(const Deck::Size &size, unsigned int side, unsigned int cell);
+/// That subdomain's number.
 unsigned int block_of_cell(const Deck::Size &size, unsigned int side, unsigned int cell);
 } // namespace robindd::internal

@@ -57,6 +57,10 @@ MeshData refine_hypercubes(const MeshData &coarse, const unsigned int n) {
         fine.cell_vertices.push_back(lattice[p]);
       }
     fine.materials.resize(fine.n_cells(), coarse.materials[c]);
+    for (unsigned int child = 0; child < n_children && !coarse.owners.empty(); ++child) {
+      fine.cell_numbers.push_back(coarse.cell_numbers[c] * n_children + child);
+      fine.owners.push_back(coarse.owners[c]);
+    }
   }
 
   for (const BoundaryFace &face : coarse.boundary_faces) {

@@ -1,9 +1,7 @@
 #pragma once
 
+#include <robindd/input.h>
 #include <robindd/internal/dealii_version.h>
-
-#include <deal.II/grid/tria_accessor.h>
-#include <deal.II/grid/tria_iterator.h>
 
 #include <optional>
 
@@ -12,10 +10,12 @@ namespace robindd::internal {
 template <int dim>
 class CellMap {
 public:
-  template <typename Cell>
-  explicit CellMap(const Cell &cell) : shape(cell->reference_cell()), origin(cell->vertex(0)) {
-    for (const unsigned int v : cell->vertex_indices())
-      corners[v] = cell->vertex(v) - origin;
+  explicit CellMap(const PlainCell<dim> &cell)
+      : shape(cell.is_simplex() ? dealii::ReferenceCells::get_simplex<dim>()
+                                : dealii::ReferenceCells::get_hypercube<dim>()),
+        origin(cell.vertices[0]) {
+    for (unsigned int v = 0; v < cell.n_vertices; ++v)
+      corners[v] = cell.vertices[v] - origin;
   }
 
   /// Row d is the derivative along reference axis d.

@@ -57,12 +57,20 @@ std::vector<unsigned int> new_numbers(const std::vector<bool> &kept) {
 } // namespace
 
 FaceKey MeshData::face(const std::size_t c, const unsigned int f) const {
+  // By side, the corners of a hexahedron. A quadrilateral has the first two.
+  constexpr unsigned char of_hypercube[6][4] = {{0, 2, 4, 6}, {1, 3, 5, 7}, {0, 1, 4, 5},
+                                                {2, 3, 6, 7}, {0, 1, 2, 3}, {4, 5, 6, 7}};
   FaceKey key = {no_vertex, no_vertex, no_vertex, no_vertex};
-  unsigned int n = 0;
-  for (unsigned int v = 0; v < vertices_per_cell() && n < key.size(); ++v)
-    if (face_has(f, v))
-      key[n++] = cell(c)[v];
-  std::sort(key.begin(), key.end());
+  const unsigned int *vertices = cell(c);
+  for (unsigned int k = 0; k < (simplex ? dim : 2 * dim - 2); ++k)
+    key[k] = vertices[simplex ? k + (k >= f ? 1 : 0) : of_hypercube[f][k]];
+  // A sorting network, since a large mesh has millions of faces.
+  const auto order = [&](const unsigned int a, const unsigned int b) {
+    const unsigned int low = std::min(key[a], key[b]), high = std::max(key[a], key[b]);
+    key[a] = low;
+    key[b] = high;
+  };
+  order(0, 1), order(2, 3), order(0, 2), order(1, 3), order(1, 2);
   return key;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <array>
+#include "mesh/coordinates.h"
+
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -9,11 +10,14 @@
 #include <vector>
 
 namespace robindd::internal {
-using Coordinates = std::array<double, 3>;
-
 /// A face's vertices in rising order, filled up with `no_vertex`.
 using FaceKey = std::array<unsigned int, 4>;
 constexpr unsigned int no_vertex = -1;
+
+/// Face `f` of a simplex lies opposite vertex `f`; those of a hypercube are in deal.II's order.
+inline bool face_has(const bool simplex, const unsigned int f, const unsigned int corner) {
+  return simplex ? corner != f : (corner >> (f / 2) & 1) == f % 2;
+}
 
 /// The numbers and names of a mesh's boundaries. A face may be in several boundaries, so faces
 /// refer to patches: the sets of boundary numbers that occur.
@@ -84,9 +88,8 @@ struct MeshData {
     return &cell_vertices[c * vertices_per_cell()];
   }
 
-  /// Face `f` of a simplex lies opposite vertex `f`; those of a hypercube are in deal.II's order.
   bool face_has(const unsigned int f, const unsigned int corner) const {
-    return simplex ? corner != f : (corner >> (f / 2) & 1) == f % 2;
+    return internal::face_has(simplex, f, corner);
   }
   FaceKey face(std::size_t c, unsigned int f) const;
   /// The corners of the bounding box of all vertices.

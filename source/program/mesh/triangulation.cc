@@ -13,8 +13,7 @@ template <int dim>
 std::vector<Point<dim>> points_of(const MeshData &mesh) {
   std::vector<Point<dim>> points(mesh.vertices.size());
   for (std::size_t v = 0; v < points.size(); ++v)
-    for (unsigned int d = 0; d < dim; ++d)
-      points[v][d] = mesh.vertices[v][d];
+    points[v] = point_of<dim>(mesh.vertices[v]);
   return points;
 }
 
@@ -41,7 +40,7 @@ void mark_boundary(const MeshData &mesh, Triangulation<dim> &triangulation) {
         matches &=
             std::count(wanted.vertices.begin(), wanted.vertices.end(), face->vertex_index(v)) > 0;
       if (matches)
-        face->set_boundary_id(wanted.patch + 1);
+        face->set_boundary_id(id_of_patch(wanted.patch));
     }
 }
 

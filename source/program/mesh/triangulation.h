@@ -14,12 +14,23 @@ namespace robindd::internal {
 inline unsigned int patch_of(const dealii::types::boundary_id id) {
   return id - 1;
 }
+inline dealii::types::boundary_id id_of_patch(const unsigned int patch) {
+  return patch + 1;
+}
 
 template <int dim>
 Coordinates coordinates_of(const dealii::Point<dim> &point) {
   Coordinates x = {};
   std::copy_n(&point[0], dim, x.begin());
   return x;
+}
+
+template <int dim>
+dealii::Point<dim> point_of(const Coordinates &x) {
+  if constexpr (dim == 2)
+    return {x[0], x[1]};
+  else
+    return {x[0], x[1], x[2]};
 }
 
 static_assert(joined_boundary_id == glued_patch + 1);

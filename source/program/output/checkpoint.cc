@@ -2,9 +2,8 @@
 
 #include "input/text_file.h"
 #include "mesh/point_matcher.h"
+#include "mesh/triangulation.h"
 #include <robindd/internal/mpi.h>
-
-#include <robindd/internal/element_kind.h>
 
 #include <nlohmann/json.hpp>
 
@@ -13,44 +12,32 @@ using namespace dealii;
 
 namespace {
 constexpr int checkpoint_format = 1;
-
-template <typename Cell>
-Coordinates center_of(const Cell &cell) {
-  const auto center = cell->center();
-  return {center[0], center[1], center.dimension == 3 ? center[center.dimension - 1] : 0};
-}
 } // namespace
 
 template <int dim>
-Checkpoint<dim>::Checkpoint(const DoFHandler<dim> &dof_handler, const std::uint64_t problem,
+Checkpoint<dim>::Checkpoint(const Solution<dim> &view, const std::uint64_t problem,
                             const bool is_pressure)
-    : dof_handler(dof_handler), problem(problem) {
-  const ElementKind kind(dof_handler.get_fe());
-  if (!is_pressure)
-    state = kind.fields;
-  state.insert(state.end(), kind.pressures.begin(), kind.pressures.end());
+    : view(view), problem(problem), is_pressure(is_pressure) {
   // The directions of fluxes and edges may depend on the ranks.
-  if (!is_pressure && kind.space != SpaceKind::nodal)
-    this->problem += std::uint64_t(mpi::n_mpi_processes(comm_of(dof_handler))) << 32;
+  if (!is_pressure && view.kind.space != SpaceKind::nodal)
+    this->problem += std::uint64_t(mpi::n_mpi_processes(view.comm)) << 32;
 }
 
 template <int dim>
-void Checkpoint<dim>::write(ResultDirectory &directory, const Timeline &timeline,
-                            const ParallelVector &solution) const {
-  std::vector<types::global_dof_index> dofs(dof_handler.get_fe().n_dofs_per_cell());
+void Checkpoint<dim>::write(ResultDirectory &directory, const Timeline &timeline) const {
+  std::vector<types::global_dof_index> dofs;
   std::vector<double> own;
-  solution.update_ghost_values();
-  for (const auto &cell : dof_handler.active_cell_iterators())
-    if (cell->is_locally_owned()) {
-      const Coordinates center = center_of(cell);
-      own.insert(own.end(), center.begin(), center.end());
-      cell->get_dof_indices(dofs);
-      for (const unsigned int i : state)
-        own.push_back(solution(dofs[i]));
-    }
-  solution.zero_out_ghost_values();
+  view.values.update_ghost_values();
+  for (std::size_t c = 0; c < view.n_cells; ++c) {
+    const Coordinates center = coordinates_of(view.cell(c).center());
+    own.insert(own.end(), center.begin(), center.end());
+    view.list_state(c, is_pressure, dofs);
+    for (const types::global_dof_index dof : dofs)
+      own.push_back(view.values(dof));
+  }
+  view.values.zero_out_ghost_values();
   std::vector<std::uint8_t> bytes;
-  for (const std::vector<double> &part : mpi::gather(comm_of(dof_handler), own))
+  for (const std::vector<double> &part : mpi::gather(view.comm, own))
     bytes.insert(bytes.end(), reinterpret_cast<const std::uint8_t *>(part.data()),
                  reinterpret_cast<const std::uint8_t *>(part.data() + part.size()));
 
@@ -68,10 +55,10 @@ void Checkpoint<dim>::write(ResultDirectory &directory, const Timeline &timeline
 }
 
 template <int dim>
-bool Checkpoint<dim>::take_state(const std::vector<std::uint8_t> &bytes,
+bool Checkpoint<dim>::take_state(const std::vector<std::uint8_t> &bytes, const std::size_t n_cells,
                                  ParallelVector &solution) const {
-  const std::size_t width = 3 + state.size(),
-                    n_cells = dof_handler.get_triangulation().n_global_active_cells();
+  const std::size_t width =
+      3 + view.kind.pressures.size() + (is_pressure ? 0 : view.kind.fields.size());
   if (bytes.size() != n_cells * width * sizeof(double))
     return false;
   std::vector<double> all(n_cells * width);
@@ -81,17 +68,17 @@ bool Checkpoint<dim>::take_state(const std::vector<std::uint8_t> &bytes,
     std::copy_n(&all[c * width], 3, centers[c].begin());
   const PointMatcher matcher(std::move(centers));
 
-  std::vector<types::global_dof_index> dofs(dof_handler.get_fe().n_dofs_per_cell());
-  for (const auto &cell : dof_handler.active_cell_iterators()) {
-    if (!cell->is_locally_owned())
-      continue;
-    const std::size_t c = matcher.find(center_of(cell), 1e-9 * cell->diameter());
+  std::vector<types::global_dof_index> dofs;
+  for (std::size_t own = 0; own < view.n_cells; ++own) {
+    const PlainCell<dim> cell = view.cell(own);
+    const std::size_t c =
+        matcher.find(coordinates_of(cell.center()), 1e-9 * cell.distances().second);
     if (c == PointMatcher::none)
       return false;
-    cell->get_dof_indices(dofs);
-    for (std::size_t k = 0; k < state.size(); ++k)
-      if (solution.in_local_range(dofs[state[k]]))
-        solution(dofs[state[k]]) = all[c * width + 3 + k];
+    view.list_state(own, is_pressure, dofs);
+    for (std::size_t k = 0; k < dofs.size(); ++k)
+      if (solution.in_local_range(dofs[k]))
+        solution(dofs[k]) = all[c * width + 3 + k];
   }
   return true;
 }
@@ -99,10 +86,11 @@ bool Checkpoint<dim>::take_state(const std::vector<std::uint8_t> &bytes,
 template <int dim>
 std::optional<Timeline> Checkpoint<dim>::read(const std::filesystem::path &directory,
                                               ParallelVector &solution, const Warn &warn) const {
-  const MPI_Comm comm = comm_of(dof_handler);
+  const MPI_Comm comm = view.comm;
   const std::filesystem::path file = directory / file_name;
   if (mpi::max(int(std::filesystem::exists(file)), comm) == 0)
     return std::nullopt;
+  const std::size_t n_cells = mpi::sum(view.n_cells, comm);
   Timeline timeline;
   bool fits = false;
   on_all_ranks(comm, [&] {
@@ -113,7 +101,7 @@ std::optional<Timeline> Checkpoint<dim>::read(const std::filesystem::path &direc
                                 ", and this robindd reads ", checkpoint_format,
                                 "; remove it to start anew"));
       fits = contents.at("problem") == problem &&
-             take_state(contents.at("cells").get_binary(), solution);
+             take_state(contents.at("cells").get_binary(), n_cells, solution);
       contents.at("step").get_to(timeline.step);
       contents.at("iterations").get_to(timeline.iterations);
       contents.at("rows").get_to(timeline.rows);

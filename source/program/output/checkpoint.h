@@ -1,9 +1,9 @@
 #pragma once
 
 #include "output/result_directory.h"
+#include "output/solution.h"
 
 #include <robindd/internal/text.h>
-#include <robindd/pde.h>
 
 namespace robindd::internal {
 /// All that a run in time has to show so far.
@@ -26,21 +26,20 @@ public:
 
   /// `problem` is a fingerprint of all that the result depends on. The state is the whole solution,
   /// or its pressure.
-  Checkpoint(const dealii::DoFHandler<dim> &dof_handler, std::uint64_t problem, bool is_pressure);
+  Checkpoint(const Solution<dim> &view, std::uint64_t problem, bool is_pressure);
 
-  void write(ResultDirectory &directory, const Timeline &timeline,
-             const ParallelVector &solution) const;
+  void write(ResultDirectory &directory, const Timeline &timeline) const;
 
   /// Nothing if there is no file, or if it is another problem's, which gets a warning.
   std::optional<Timeline> read(const std::filesystem::path &directory, ParallelVector &solution,
                                const Warn &warn) const;
 
 private:
-  const dealii::DoFHandler<dim> &dof_handler;
+  const Solution<dim> &view;
   std::uint64_t problem;
-  /// The shape functions of the state.
-  std::vector<unsigned int> state;
+  const bool is_pressure;
 
-  bool take_state(const std::vector<std::uint8_t> &bytes, ParallelVector &solution) const;
+  bool take_state(const std::vector<std::uint8_t> &bytes, std::size_t n_cells,
+                  ParallelVector &solution) const;
 };
 } // namespace robindd::internal

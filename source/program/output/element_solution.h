@@ -1,47 +1,48 @@
 #pragma once
 
-#include <robindd/pde.h>
+#include "output/solution.h"
 
 #include <robindd/flux_values.h>
-#include <robindd/internal/element_kind.h>
 
 namespace robindd::internal {
-/// A solution's values at a rule's points, cell by cell. One object serves one thread.
 template <int dim>
-class Sampler {
+class ElementSampler : public Sampler<dim> {
 public:
-  struct Sample {
-    dealii::Tensor<1, dim> u;
-    /// Of a nodal field. Of a vector element, the divergence or the curl is in the first row.
-    dealii::Tensor<2, dim> derivatives;
-    double pressure;
-  };
+  using Cell = typename Pde<dim>::Cell;
 
-  /// `solution` has its ghost values. A nodal field's weights and gradient are found only if
-  /// `more` asks for them; the gradient brings the weights.
-  Sampler(const dealii::FiniteElement<dim> &fe, const dealii::Quadrature<dim> &rule,
-          const ParallelVector &solution, dealii::UpdateFlags more);
+  /// `cells` are those that a number stands for.
+  ElementSampler(const dealii::FiniteElement<dim> &fe, const dealii::Quadrature<dim> &rule,
+                 const ParallelVector &solution, dealii::UpdateFlags more,
+                 const Cell *cells = nullptr);
 
   const ElementKind kind;
-  std::vector<Sample> samples;
-  std::vector<double> coefficients;
 
-  void reinit(const typename Pde<dim>::Cell &cell);
+  void reinit(const Cell &new_cell);
+  void reinit(const std::size_t number) override { reinit(cells[number]); }
 
-  const std::vector<dealii::Point<dim>> &points() const {
+  const std::vector<dealii::Point<dim>> &points() const override {
     return vector ? vector->points : nodal->get_quadrature_points();
   }
-  double JxW(const unsigned int q) const { return vector ? vector->JxW(q) : nodal->JxW(q); }
-
-  /// Those of a field with this gradient, as a Sample has them.
-  dealii::Tensor<2, dim> derivatives_of(const dealii::Tensor<2, dim> &gradient) const;
+  double JxW(const unsigned int q) const override {
+    return vector ? vector->JxW(q) : nodal->JxW(q);
+  }
+  Sites<dim> sites(const std::vector<dealii::Point<dim>> &others) const override {
+    return {cell, others};
+  }
 
 private:
   const ParallelVector &solution;
   const bool with_gradients;
-  std::shared_ptr<FluxValues<dim>> vector;
-  std::shared_ptr<dealii::FEValues<dim>> nodal;
+  const Cell *const cells;
+  typename dealii::Triangulation<dim>::cell_iterator cell;
+  std::unique_ptr<FluxValues<dim>> vector;
+  std::unique_ptr<dealii::FEValues<dim>> nodal;
   std::vector<dealii::types::global_dof_index> dofs;
+  std::vector<double> coefficients;
   std::vector<std::array<double, 2 * dim>> rows;
 };
+
+template <int dim>
+std::unique_ptr<Solution<dim>> view_solution(const dealii::DoFHandler<dim> &dof_handler,
+                                             const ParallelVector &values);
 } // namespace robindd::internal

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <robindd/solve_context.h>
+#include "output/solution.h"
 
 namespace robindd::internal {
 /// Adds the mean of the field over the mesh to the results, unless the PDE has given that name a
-/// meaning. `solution` has its ghost values. Collective.
+/// meaning. Collective.
 template <int dim>
-void measure_mean(const dealii::DoFHandler<dim> &dof_handler, const ParallelVector &solution,
-                  std::map<std::string, double> &results);
+void measure_mean(const Solution<dim> &solution, std::map<std::string, double> &results);
 } // namespace robindd::internal

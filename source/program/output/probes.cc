@@ -1,15 +1,14 @@
 #include "output/probes.h"
 
 #include "mesh/locate.h"
-#include "output/element_solution.h"
 #include <robindd/internal/mpi.h>
 
 namespace robindd::internal {
 using namespace dealii;
 
 template <int dim>
-Probes<dim>::Probes(const Parameters &parameters, const DoFHandler<dim> &dof_handler)
-    : dof_handler(dof_handler) {
+Probes<dim>::Probes(const Parameters &parameters, const Solution<dim> &solution)
+    : solution(solution) {
   const auto given = parameters.points("Output/Probes", dim);
   if ((n_probes = given.size()) == 0)
     return;
@@ -20,21 +19,20 @@ Probes<dim>::Probes(const Parameters &parameters, const DoFHandler<dim> &dof_han
   // Of the cells that hold a point, the same one counts on any ranks.
   std::vector<double> heights(n_probes, -1e300);
   std::vector<Place> found(n_probes);
-  for (const auto &cell : dof_handler.active_cell_iterators()) {
-    if (!cell->is_locally_owned())
-      continue;
+  for (std::size_t c = 0; c < solution.n_cells; ++c) {
+    const PlainCell<dim> cell = solution.cell(c);
     const CellMap<dim> map(cell);
     for (unsigned int p = 0; p < n_probes; ++p)
       if (const auto reference = map.find(points[p])) {
-        const Point<dim> center = cell->center();
+        const Point<dim> center = cell.center();
         if (const double height = center[0] + 0.618 * center[1] + 0.382 * center[dim - 1];
             height > heights[p]) {
           heights[p] = height;
-          found[p] = {p, cell, *reference};
+          found[p] = {p, c, *reference};
         }
       }
   }
-  const MPI_Comm comm = comm_of(dof_handler);
+  const MPI_Comm comm = solution.comm;
   for (unsigned int p = 0; p < n_probes; ++p) {
     const mpi::MinMaxAvg best = mpi::min_max_avg(heights[p], comm);
     if (best.max == -1e300)
@@ -46,22 +44,20 @@ Probes<dim>::Probes(const Parameters &parameters, const DoFHandler<dim> &dof_han
 }
 
 template <int dim>
-void Probes<dim>::measure(const ParallelVector &solution,
-                          std::map<std::string, double> &results) const {
+void Probes<dim>::measure(std::map<std::string, double> &results) const {
   if (n_probes == 0)
     return;
   std::vector<double> values(n_probes * (dim + 1));
   for (const auto &[probe, cell, reference] : places) {
-    Sampler<dim> sampler(dof_handler.get_fe(), Quadrature<dim>(reference), solution,
-                         update_default);
-    sampler.reinit(cell);
+    const auto sampler = solution.sampler(Quadrature<dim>(reference), update_default);
+    sampler->reinit(cell);
     for (unsigned int c = 0; c <= dim; ++c)
       values[probe * (dim + 1) + c] =
-          c < dim ? sampler.samples[0].u[c] : sampler.samples[0].pressure;
+          c < dim ? sampler->samples[0].u[c] : sampler->samples[0].pressure;
   }
-  mpi::sum(values, comm_of(dof_handler), values);
+  mpi::sum(values, solution.comm, values);
 
-  const ElementKind kind(dof_handler.get_fe());
+  const ElementKind &kind = solution.kind;
   for (std::size_t p = 0; p < n_probes; ++p) {
     const std::string name = concat("probes.", p + 1, ".");
     for (unsigned int c = 0; c < std::min<unsigned int>(dim, kind.n_components); ++c)

@@ -1,8 +1,7 @@
 #pragma once
 
 #include "input/parameters.h"
-
-#include <robindd/pde.h>
+#include "output/solution.h"
 
 namespace robindd::internal {
 /// The solution at the points of `Output/Probes`. One on a face takes a single cell's value.
@@ -10,18 +9,18 @@ template <int dim>
 class Probes {
 public:
   /// Refuses a point outside the mesh. Collective.
-  Probes(const Parameters &parameters, const dealii::DoFHandler<dim> &dof_handler);
+  Probes(const Parameters &parameters, const Solution<dim> &solution);
 
-  /// Adds their entries of the summary. `solution` has its ghost values. Collective.
-  void measure(const ParallelVector &solution, std::map<std::string, double> &results) const;
+  /// Adds their entries of the summary. Collective.
+  void measure(std::map<std::string, double> &results) const;
 
 private:
   struct Place {
     unsigned int probe;
-    typename Pde<dim>::Cell cell;
+    std::size_t cell;
     dealii::Point<dim> reference;
   };
-  const dealii::DoFHandler<dim> &dof_handler;
+  const Solution<dim> &solution;
   std::size_t n_probes = 0;
   /// Those of this rank.
   std::vector<Place> places;

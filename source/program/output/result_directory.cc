@@ -22,7 +22,7 @@ bool is_own_table(const std::string &name) {
 
 bool is_result(const std::string &name) {
   for (const char *known : {"solution.vtu", "solution.pvtu", "solution.pvd", "picture.png",
-                            "log.txt", "used.prm", "summary.json"})
+                            "coarse.grdecl", "log.txt", "used.prm", "summary.json"})
     if (name == known)
       return true;
   for (const RegisteredPde &pde : registered_pdes())

@@ -1,9 +1,9 @@
 #include "output/vtu.h"
 
-#include "output/element_solution.h"
 #include "output/vtu_file.h"
 #include <robindd/internal/mpi.h>
 
+#include <robindd/flux_values.h>
 #include <robindd/internal/reference_cell.h>
 #include <robindd/internal/threads.h>
 
@@ -72,13 +72,12 @@ template <int dim>
 class Piece {
 public:
   explicit Piece(const Picture<dim> &picture)
-      : picture(picture), fe(picture.dof_handler.get_fe()), kind(fe),
-        as_means(picture.layout == Layout::cells), patch(is_simplex(fe), as_means ? 1 : fe.degree),
+      : picture(picture), solution(picture.solution), kind(solution.kind),
+        as_means(picture.layout == Layout::cells),
+        patch(solution.simplex, as_means ? 1 : solution.degree),
         per_cell(as_means ? 1 : patch.points.size()),
-        cells_in_block(std::max<std::size_t>(1, points_in_block / patch.points.size())) {
-    for (const Cell &cell : picture.dof_handler.active_cell_iterators())
-      if (cell->is_locally_owned() && n_cells++ % cells_in_block == 0)
-        block_starts.push_back(cell);
+        cells_in_block(std::max<std::size_t>(1, points_in_block / patch.points.size())),
+        n_cells(solution.n_cells), n_blocks((n_cells + cells_in_block - 1) / cells_in_block) {
     n_points = n_cells * patch.points.size();
     if (n_points > INT32_MAX)
       throw InputError("Output/Format: a rank's piece has too many points; use more ranks");
@@ -87,15 +86,14 @@ public:
       share_vertices();
 
     const Quadrature<dim> rule =
-        as_means ? gauss_rule<dim>(is_simplex(fe), fe.degree + 1)
+        as_means ? gauss_rule<dim>(solution.simplex, solution.degree + 1)
                  : Quadrature<dim>(patch.points, std::vector<double>(patch.points.size(), 1));
     tbb::enumerable_thread_specific<Scratch> scratch([&] {
+      const bool has_gradients = kind.space == SpaceKind::nodal && kind.n_components > 1;
       return Scratch{
-          Sampler<dim>(fe, rule, picture.solution,
-                       as_means || kind.n_components > 1 ? update_gradients : update_default)};
+          solution.sampler(rule, as_means || has_gradients ? update_gradients : update_default)};
     });
-    parallel_for(block_starts.size(),
-                 [&](const std::size_t block) { make_block(block, scratch.local()); });
+    parallel_for(n_blocks, [&](const std::size_t block) { make_block(block, scratch.local()); });
   }
 
   std::size_t n_points = 0;
@@ -104,11 +102,10 @@ public:
   std::size_t n_vtk_cells() const { return n_cells * patch.n_cells; }
 
 private:
-  using Cell = typename Pde<dim>::Cell;
   using Sample = typename Sampler<dim>::Sample;
 
   struct Scratch {
-    Sampler<dim> sampler;
+    std::shared_ptr<Sampler<dim>> sampler;
     std::vector<double> points = {}, u = {}, derivative = {}, pressure = {};
     /// One value for each cell, by field.
     std::vector<std::vector<double>> by_cell = {};
@@ -118,13 +115,11 @@ private:
   };
 
   const Picture<dim> &picture;
-  const FiniteElement<dim> &fe;
-  const ElementKind kind;
+  const Solution<dim> &solution;
+  const ElementKind &kind;
   const bool as_means;
   const Patch<dim> patch;
-  const std::size_t per_cell, cells_in_block;
-  std::size_t n_cells = 0;
-  std::vector<Cell> block_starts;
+  const std::size_t per_cell, cells_in_block, n_cells, n_blocks;
   std::vector<const FieldEvaluator<dim> *> coefficients;
   std::vector<std::int32_t> vertex_numbers;
   std::size_t first_by_cell = 0;
@@ -138,7 +133,7 @@ private:
     const Section data = as_means ? Section::cell_data : Section::point_data;
     const auto add = [&](const Section section, const std::string &name, const char *type,
                          const unsigned int width) {
-      arrays.emplace_back(section, name, type, width, block_starts.size());
+      arrays.emplace_back(section, name, type, width, n_blocks);
     };
     add(Section::points, "", "Float64", 3);
     add(Section::cells, "connectivity", "Int32", 1);
@@ -171,24 +166,22 @@ private:
   }
 
   void share_vertices() {
-    const std::vector<Point<dim>> &vertices =
-        picture.dof_handler.get_triangulation().get_vertices();
-    vertex_numbers.assign(vertices.size(), -1);
-    std::vector<unsigned int> used;
-    for (const Cell &cell : picture.dof_handler.active_cell_iterators())
-      for (unsigned int v = 0; cell->is_locally_owned() && v < patch.points.size(); ++v)
-        if (const unsigned int index = cell->vertex_index(v); vertex_numbers[index] < 0) {
+    vertex_numbers.assign(solution.n_vertices(), -1);
+    std::vector<Point<dim>> used;
+    for (std::size_t c = 0; c < n_cells; ++c)
+      for (unsigned int v = 0; v < patch.points.size(); ++v)
+        if (const unsigned int index = solution.vertex_index(c, v); vertex_numbers[index] < 0) {
           vertex_numbers[index] = used.size();
-          used.push_back(index);
+          used.push_back(solution.cell(c).vertices[v]);
         }
     n_points = used.size();
-    const std::size_t n_blocks = (n_points + points_in_block - 1) / points_in_block;
-    arrays[0] = VtuArray(Section::points, "", "Float64", 3, n_blocks);
-    parallel_for(n_blocks, [&](const std::size_t block) {
+    const std::size_t n_point_blocks = (n_points + points_in_block - 1) / points_in_block;
+    arrays[0] = VtuArray(Section::points, "", "Float64", 3, n_point_blocks);
+    parallel_for(n_point_blocks, [&](const std::size_t block) {
       std::vector<double> coordinates;
       for (std::size_t k = block * points_in_block;
            k < std::min(n_points, (block + 1) * points_in_block); ++k)
-        append(coordinates, vertices[used[k]], 3);
+        append(coordinates, used[k], 3);
       arrays[0].set_block(block, coordinates);
     });
   }
@@ -210,8 +203,7 @@ private:
       out.derivative.push_back(trace(sample.derivatives));
     // A mixed problem's pressure is shown as each cell's mean.
     if (!kind.pressures.empty())
-      out.pressure.push_back(kind.is_mixed() ? out.sampler.coefficients[kind.pressures[0]]
-                                             : sample.pressure);
+      out.pressure.push_back(kind.is_mixed() ? out.sampler->first_pressure : sample.pressure);
   }
 
   static Sample mean_of(const Sampler<dim> &sampler) {
@@ -226,17 +218,16 @@ private:
     return mean;
   }
 
-  void add_cell(const Cell &cell, const std::size_t number, std::vector<Point<dim>> &center,
-                Scratch &out) const {
-    out.sampler.reinit(cell);
+  void add_cell(const std::size_t number, std::vector<Point<dim>> &center, Scratch &out) const {
+    out.sampler->reinit(number);
     if (as_means)
-      append(out, mean_of(out.sampler));
+      append(out, mean_of(*out.sampler));
     for (std::size_t q = 0; !as_means && q < per_cell; ++q) {
-      append(out.points, out.sampler.points()[q], 3);
-      append(out, out.sampler.samples[q]);
+      append(out.points, out.sampler->points()[q], 3);
+      append(out, out.sampler->samples[q]);
     }
     for (const std::int32_t point : patch.connectivity)
-      out.connectivity.push_back(as_means ? vertex_numbers[cell->vertex_index(point)]
+      out.connectivity.push_back(as_means ? vertex_numbers[solution.vertex_index(number, point)]
                                           : number * per_cell + point);
     for (unsigned int c = 1; c <= patch.n_cells; ++c)
       out.offsets.push_back((number * patch.n_cells + c) *
@@ -244,16 +235,16 @@ private:
 
     auto field = out.by_cell.begin();
     for (const auto &[name, values] : picture.cell_fields)
-      field++->push_back(values(cell->active_cell_index()));
-    field++->push_back(picture.subdomains[cell->active_cell_index()]);
+      field++->push_back(values(solution.field_index(number)));
+    field++->push_back(picture.subdomains[number]);
     // The points lie evenly around the centre.
     center[0] =
-        std::accumulate(out.sampler.points().begin(), out.sampler.points().end(), Point<dim>()) /
-        double(out.sampler.samples.size());
+        std::accumulate(out.sampler->points().begin(), out.sampler->points().end(), Point<dim>()) /
+        double(out.sampler->samples.size());
     for (const FieldEvaluator<dim> *coefficient : coefficients) {
       std::array<double, dim * dim> values;
       // Unchecked: the solve may never have used this point.
-      coefficient->evaluate(Sites<dim>(cell, center), values.data(), 1, false);
+      coefficient->evaluate(out.sampler->sites(center), values.data(), 1, false);
       for (unsigned int c = 0; c < coefficient->n_components; ++c)
         field++->push_back(values[c]);
     }
@@ -277,11 +268,9 @@ private:
     out.connectivity.clear();
     out.offsets.clear();
     std::vector<Point<dim>> center(1);
-    Cell cell = block_starts[block];
     for (std::size_t number = block * cells_in_block;
-         number < std::min(n_cells, (block + 1) * cells_in_block); ++cell)
-      if (cell->is_locally_owned())
-        add_cell(cell, number++, center, out);
+         number < std::min(n_cells, (block + 1) * cells_in_block); ++number)
+      add_cell(number, center, out);
 
     if (!as_means)
       arrays[0].set_block(block, out.points);
@@ -304,7 +293,7 @@ private:
 template <int dim>
 std::string write_vtu(ResultDirectory &directory, const std::string &stem,
                       const Picture<dim> &picture) {
-  const MPI_Comm comm = comm_of(picture.dof_handler);
+  const MPI_Comm comm = picture.solution.comm;
   std::optional<Piece<dim>> piece;
   on_all_ranks(comm, [&] { piece.emplace(picture); });
   const auto write_piece = [&](std::ostream &out) {

@@ -2,18 +2,17 @@
 
 #include "fields/field_evaluator.h"
 #include "output/result_directory.h"
-#include <robindd/pde.h>
+#include "output/solution.h"
 
 namespace robindd::internal {
 /// Point data on each cell's own corners, or cell means on shared vertices.
 enum class Layout { patches, cells };
 
 /// What a VTU file shows: u, its divergence or curl, any pressure, the coefficients at the cells'
-/// centres, and the fields by active cell. `solution` has its ghost values.
+/// centres, a PDE's fields by cell, and each of the solution's cells' subdomain.
 template <int dim>
 struct Picture {
-  const dealii::DoFHandler<dim> &dof_handler;
-  const ParallelVector &solution;
+  const Solution<dim> &solution;
   const ProblemInput<dim> &input;
   const std::map<std::string, dealii::Vector<double>> &cell_fields;
   const std::vector<unsigned int> &subdomains;

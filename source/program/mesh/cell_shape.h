@@ -1,0 +1,47 @@
+#pragma once
+
+#include "mesh/mesh_data.h"
+
+namespace robindd::internal {
+/// A surface by the integral of its normal, and its centroid as seen along that.
+struct Facet {
+  Coordinates area = {}, centroid = {};
+};
+
+/// The measures of a cell with straight edges. Its sides are in MeshData's order, and may be warped
+/// or have no area. Places are relative to `origin`, which keeps the digits of map coordinates.
+struct CellShape {
+  struct Side : Facet {
+    /// The mean of its corners.
+    Coordinates middle = {};
+  };
+
+  unsigned int dim = 3;
+  bool simplex = false;
+  Coordinates origin = {};
+  std::array<Coordinates, 8> corners = {};
+
+  std::array<Side, 6> sides;
+  /// Negative for a hypercube that is turned over.
+  double volume = 0;
+  Coordinates middle = {}, centroid = {};
+
+  CellShape() = default;
+  /// A hexahedron.
+  explicit CellShape(const std::array<Coordinates, 8> &points);
+  void reinit(const MeshData &mesh, std::size_t cell);
+
+  unsigned int n_corners() const { return simplex ? dim + 1 : 1U << dim; }
+  unsigned int n_sides() const { return simplex ? dim + 1 : 2 * dim; }
+  /// Of a hypercube: from the middle of the lower side across an axis to that of the upper.
+  Coordinates span(const unsigned int axis) const {
+    return sides[2 * axis + 1].middle - sides[2 * axis].middle;
+  }
+
+private:
+  void measure();
+  void measure_simplex_side(unsigned int f);
+  void measure_segment(unsigned int f);
+  void measure_quadrilateral(unsigned int f);
+};
+} // namespace robindd::internal
