@@ -118,6 +118,14 @@ Status fail(const Status status, const std::string &message, const MPI_Comm faul
 /// one that ends may remove under one that starts.
 void start_without_daemon() {
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  // A lone process would spend a tenth of a second in looking for networks.
+  const auto is_launched = [](const char *name) { return std::getenv(name) != nullptr; };
+  if (!is_launched("OMPI_COMM_WORLD_SIZE") && !is_launched("PMIX_RANK") &&
+      !is_launched("PMI_RANK") && !is_launched("SLURM_PROCID")) {
+    setenv("OMPI_MCA_pml", "ob1", 0);
+    setenv("OMPI_MCA_btl", "self", 0);
+    setenv("OMPI_MCA_osc", "pt2pt", 0);
+  }
   std::error_code ignored;
   const std::filesystem::path folder =
       std::filesystem::temp_directory_path(ignored) / concat("robindd.", getuid(), '.', getpid());

@@ -7,14 +7,23 @@ CellShape::CellShape(const std::array<Coordinates, 8> &points) : origin(points[0
   measure();
 }
 
-void CellShape::reinit(const MeshData &mesh, const std::size_t cell) {
+bool CellShape::reinit(const MeshData &mesh, const std::size_t cell) {
+  constexpr double rounding = 1e-12;
   dim = mesh.dim;
   simplex = mesh.simplex;
   const unsigned int *vertices = mesh.cell(cell);
   origin = mesh.vertices[vertices[0]];
+  bool is_new = false;
+  for (unsigned int v = 1; v < n_corners() && !is_new; ++v)
+    for (unsigned int d = 0; d < 3; ++d)
+      is_new |= std::abs(mesh.vertices[vertices[v]][d] - origin[d] - corners[v][d]) >
+                rounding * std::abs(corners[v][d]);
+  if (!is_new)
+    return false;
   for (unsigned int v = 1; v < n_corners(); ++v)
     corners[v] = mesh.vertices[vertices[v]] - origin;
   measure();
+  return true;
 }
 
 void CellShape::measure_simplex_side(const unsigned int f) {

@@ -29,7 +29,8 @@ struct CellShape {
   CellShape() = default;
   /// A hexahedron.
   explicit CellShape(const std::array<Coordinates, 8> &points);
-  void reinit(const MeshData &mesh, std::size_t cell);
+  /// Returns false if the cell is the last one shifted, as in a box, which spares the measures.
+  bool reinit(const MeshData &mesh, std::size_t cell);
 
   unsigned int n_corners() const { return simplex ? dim + 1 : 1U << dim; }
   unsigned int n_sides() const { return simplex ? dim + 1 : 2 * dim; }

@@ -66,6 +66,10 @@ public:
     return std::make_unique<ElementSampler<dim>>(dof_handler.get_fe(), rule, this->values, more,
                                                  cells.data());
   }
+  /// A hypercube's Jacobian adds dim - 1 to the degree.
+  Quadrature<dim> mean_rule() const override {
+    return gauss_rule<dim>(this->simplex, (this->degree + (this->simplex ? 0 : dim - 1)) / 2 + 1);
+  }
   PlainCell<dim> cell(const std::size_t c) const override { return PlainCell<dim>(cells[c]); }
   unsigned int vertex_index(const std::size_t c, const unsigned int v) const override {
     return cells[c]->vertex_index(v);

@@ -2,7 +2,6 @@
 
 #include "mesh/cell_loop.h"
 
-#include <robindd/flux_values.h>
 #include <robindd/internal/text.h>
 
 namespace robindd::internal {
@@ -14,9 +13,7 @@ void measure_mean(const Solution<dim> &solution, std::map<std::string, double> &
         return result.first.substr(0, result.first.find('.')) == "mean";
       }))
     return;
-  // A hypercube's Jacobian adds dim - 1 to the degree.
-  const Quadrature<dim> rule = gauss_rule<dim>(
-      solution.simplex, (solution.degree + (solution.simplex ? 0 : dim - 1)) / 2 + 1);
+  const Quadrature<dim> rule = solution.mean_rule();
   using Sums = std::pair<Tensor<1, dim>, double>;
   Sums total = {};
   for_numbered_cells<Sums>(

@@ -3,6 +3,8 @@
 #include "mesh/triangulation.h"
 #include "polyhedra/mapped_rule.h"
 
+#include <robindd/flux_values.h>
+
 namespace robindd::internal {
 using namespace dealii;
 
@@ -63,6 +65,7 @@ public:
     return std::make_unique<PolyhedralSampler<dim>>(mesh, this->values, rule,
                                                     more != update_default);
   }
+  Quadrature<dim> mean_rule() const override { return gauss_rule<dim>(this->simplex, 1); }
   PlainCell<dim> cell(const std::size_t c) const override { return plain_cell<dim>(mesh.cells, c); }
   unsigned int vertex_index(const std::size_t c, const unsigned int v) const override {
     return mesh.cells.cell(c)[v];

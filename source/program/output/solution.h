@@ -53,6 +53,9 @@ public:
   virtual std::unique_ptr<Sampler<dim>> sampler(const dealii::Quadrature<dim> &rule,
                                                 dealii::UpdateFlags more) const = 0;
 
+  /// Gives a cell's means exactly.
+  virtual dealii::Quadrature<dim> mean_rule() const = 0;
+
   virtual PlainCell<dim> cell(std::size_t c) const = 0;
   virtual unsigned int vertex_index(std::size_t c, unsigned int v) const = 0;
   virtual std::size_t n_vertices() const = 0;

@@ -3,7 +3,6 @@
 #include "output/vtu_file.h"
 #include <robindd/internal/mpi.h>
 
-#include <robindd/flux_values.h>
 #include <robindd/internal/reference_cell.h>
 #include <robindd/internal/threads.h>
 
@@ -86,7 +85,7 @@ public:
       share_vertices();
 
     const Quadrature<dim> rule =
-        as_means ? gauss_rule<dim>(solution.simplex, solution.degree + 1)
+        as_means ? solution.mean_rule()
                  : Quadrature<dim>(patch.points, std::vector<double>(patch.points.size(), 1));
     tbb::enumerable_thread_specific<Scratch> scratch([&] {
       const bool has_gradients = kind.space == SpaceKind::nodal && kind.n_components > 1;

@@ -20,12 +20,13 @@ MappedRule<dim>::MappedRule(const Quadrature<dim> &rule, const bool simplex,
                             const bool with_weights)
     : points(rule.size()), weights(rule.size()), rule(rule), simplex(simplex),
       with_weights(with_weights), shares(rule.size()), derivatives(rule.size()),
-      places(rule.size()) {
+      at_corner(rule.size()), places(rule.size()) {
   const auto shape =
       simplex ? ReferenceCells::get_simplex<dim>() : ReferenceCells::get_hypercube<dim>();
   for (unsigned int q = 0; q < rule.size(); ++q)
     for (unsigned int v = 0; v < shape.n_vertices(); ++v) {
       shares[q][v] = shape.d_linear_shape_function(rule.point(q), v);
+      at_corner[q] = shares[q][v] == 1 ? v : at_corner[q];
       for (unsigned int d = 0; d < dim; ++d)
         derivatives[q][v][d] =
             shape.d_linear_shape_function(rule.point(q) + Point<dim>::unit_vector(d), v) -
@@ -54,17 +55,22 @@ void MappedRule<dim>::weigh(const CellShape &shape) {
 template <int dim>
 void MappedRule<dim>::reinit(const CellShape &shape, const PlainCell<dim> &corners) {
   for (unsigned int q = 0; q < points.size(); ++q) {
-    points[q] = Point<dim>();
-    for (unsigned int v = 0; v < corners.n_vertices; ++v)
-      if (shares[q][v] != 0)
+    if (at_corner[q])
+      points[q] = corners.vertices[*at_corner[q]];
+    else {
+      points[q] = Point<dim>();
+      for (unsigned int v = 0; v < corners.n_vertices; ++v)
         points[q] += shares[q][v] * corners.vertices[v];
+    }
     if (simplex)
       places[q] =
           1 / (dim * shape.volume) * (coordinates_of(points[q]) - shape.origin - shape.centroid);
   }
   for (unsigned int d = 0; d < dim && !simplex; ++d)
     slopes[d] = 1 / shape.volume * shape.span(d);
-  if (with_weights)
+  if (with_weights && points.size() == 1)
+    weights[0] = shape.volume;
+  else if (with_weights)
     weigh(shape);
 }
 

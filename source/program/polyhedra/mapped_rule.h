@@ -37,6 +37,7 @@ private:
   /// By point and corner: its share, and that share's derivatives.
   std::vector<std::array<double, 8>> shares;
   std::vector<std::array<Coordinates, 8>> derivatives;
+  std::vector<std::optional<unsigned int>> at_corner;
 
   /// Of a simplex's mode; and of a hypercube's, with the reference point where they vanish.
   std::vector<Coordinates> places;

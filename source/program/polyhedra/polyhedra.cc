@@ -54,6 +54,10 @@ void Polyhedra::list_faces(const Contacts &contacts, const std::vector<unsigned 
   faces.resize(starts.back());
   for_faces([&](const unsigned int c, const Face &face) { faces[starts[c + 1]++] = face; });
   starts.pop_back();
+  for (std::size_t c = 0; c < n_cells(); ++c)
+    for (std::size_t k = starts[c] + 1; k < starts[c + 1]; ++k)
+      for (std::size_t l = k; l > starts[c] && faces[l].side < faces[l - 1].side; --l)
+        std::swap(faces[l], faces[l - 1]);
 }
 
 /// Cell by cell. Of two ranks, the lower owns a flux, and tells the other its index.

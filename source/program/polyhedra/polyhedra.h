@@ -35,7 +35,7 @@ public:
 
   MeshData cells;
   std::vector<FaceDetail> details;
-  /// By cell: where its faces start, and its pressure.
+  /// By cell: where its faces start, which are in the order of their sides, and its pressure.
   std::vector<std::size_t> starts;
   std::vector<Face> faces;
   std::vector<unsigned int> pressures;

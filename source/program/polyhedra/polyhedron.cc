@@ -2,24 +2,34 @@
 
 namespace robindd::internal {
 void Polyhedron::reinit(const Polyhedra &mesh, const std::size_t cell) {
-  CellShape::reinit(mesh.cells, cell);
-  place_center();
+  const bool was_whole = is_whole;
+  const bool has_new_shape = CellShape::reinit(mesh.cells, cell);
+  if (has_new_shape)
+    place_center();
   faces.resize(mesh.starts[cell + 1] - mesh.starts[cell]);
   has_pieces = false;
+  is_whole = faces.size() == n_sides();
   const Polyhedra::Face *link = &mesh.faces[mesh.starts[cell]];
   for (Face &face : faces) {
     face.link = link++;
     face.side = face.link->side;
     face.detail = face.link->detail != no_detail ? &mesh.details[face.link->detail] : nullptr;
+    has_pieces |= face.detail != nullptr && face.detail->piece;
+    is_whole &=
+        face.detail == nullptr || (!face.detail->piece && face.detail->gap == Coordinates{});
+  }
+  if (!has_new_shape && was_whole && is_whole)
+    return;
+
+  for (Face &face : faces) {
     const double direction = face.link->is_first ? 1 : -1;
-    const bool is_piece = face.detail != nullptr && face.detail->piece;
-    static_cast<Facet &>(face) = is_piece ? Facet{direction * face.detail->piece->area,
-                                                  face.detail->piece->centroid - origin}
-                                          : sides[face.side];
+    static_cast<Facet &>(face) =
+        face.detail != nullptr && face.detail->piece
+            ? Facet{direction * face.detail->piece->area, face.detail->piece->centroid - origin}
+            : sides[face.side];
     face.offset = face.centroid - center;
     if (face.detail != nullptr)
       face.offset += direction / 2 * face.detail->gap;
-    has_pieces |= is_piece;
   }
   find_velocities();
 }

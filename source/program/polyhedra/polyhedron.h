@@ -27,11 +27,11 @@ public:
 
   void reinit(const Polyhedra &mesh, std::size_t cell);
 
-  unsigned int n_modes() const { return simplex ? 1 : dim; }
-
 private:
   /// Where its pressure is taken: the centroid, but for a thin wedge.
   Coordinates center = {};
+  /// Whether each side is one face, and touches what it is joined to.
+  bool is_whole = false;
 
   void place_center();
   void find_velocities();
