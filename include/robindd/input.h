@@ -51,7 +51,7 @@ struct PlainCell {
     dealii::Point<dim> sum;
     for (unsigned int v = 0; v < n_vertices; ++v)
       sum += vertices[v];
-    return sum / double(n_vertices);
+    return sum * (1. / n_vertices);
   }
   /// The least and the greatest distance between two corners.
   std::pair<double, double> distances() const {
@@ -96,6 +96,9 @@ struct Sites {
   }
 
   unsigned int material() const { return plain != nullptr ? plain->material : cell->material_id(); }
+  dealii::Point<dim> cell_center() const {
+    return plain != nullptr ? plain->center() : corners().center();
+  }
   internal::PlainCell<dim> corners() const {
     return plain != nullptr ? *plain : internal::PlainCell<dim>(cell);
   }

@@ -10,6 +10,9 @@ target_include_directories(robindd_program_parts PUBLIC ${CMAKE_CURRENT_SOURCE_D
 target_compile_definitions(robindd_program_parts PRIVATE ROBINDD_VERSION="${PROJECT_VERSION}")
 target_link_libraries(robindd_program_parts PUBLIC robindd nlohmann_json::nlohmann_json ICU::uc ${ISAL_LIBRARY}
                       ${CSV_LIBRARY} ${CMAKE_DL_LIBS})
+# These run for every cell of a mesh.
+file(GLOB hot_sources polyhedra/*.cc mesh/cell_shape.cc flow/resistance.cc output/polyhedral_solution.cc)
+set_source_files_properties(${hot_sources} PROPERTIES COMPILE_OPTIONS "${ROBINDD_FULL_OPTIMIZATION}")
 target_precompile_headers(robindd_program_parts PRIVATE ${ROBINDD_DEAL_II_HEADERS} <filesystem>)
 
 add_executable(robindd_program main.cc)

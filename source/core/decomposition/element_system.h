@@ -106,6 +106,9 @@ public:
 
   /// Says that the matrices will be read after the factorization, and so may not be released.
   bool keeps_matrices = false;
+  /// Rising: the elements whose boundary conditions have changed since the last factorization,
+  /// which their numbers need not show.
+  std::vector<unsigned int> upset;
 
   /// Give memory back, so that factors can take it. The numbers are lost, but may be set again.
   void release_weights() { release_front(all_weights, all_weights.size()); }

@@ -89,6 +89,9 @@ void CoefficientProbes::update(const ElementValues &elements) {
           scale = std::max(scale, values[i]);
         const double ratio = scales[s] > 0 ? common_ratio(of(s), values, tolerated_spread) : 0;
         changed[s] = !(ratio > 1 / tolerated_drift && ratio < tolerated_drift);
+        for (unsigned int e = 0; !elements.upset.empty() && e < map.subdomains[s].n_elements(); ++e)
+          changed[s] |= std::binary_search(elements.upset.begin(), elements.upset.end(),
+                                           map.subdomains[s].elements[e]);
         if (changed[s] == 0)
           return;
         scales[s] = scale;

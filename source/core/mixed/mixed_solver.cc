@@ -22,7 +22,8 @@ MixedSolver::MixedSolver(const MixedCells &cells, const TornFluxes &torn, Elemen
       solver(pattern, std::move(labels), options, parameters), solution(partitioner.n_local()),
       residual(solution.size()), reduced(solution.size()), lambda(solution.size()) {}
 
-void MixedSolver::factorize(const Ties &new_ties) {
+void MixedSolver::factorize(const Ties &new_ties, std::vector<unsigned int> upset) {
+  elements.upset = std::move(upset);
   ties = &new_ties;
   double least = HUGE_VAL, most = 0;
   for (std::size_t c = 0; c < cells.n_cells(); ++c) {

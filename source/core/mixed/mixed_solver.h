@@ -14,8 +14,8 @@ public:
               std::vector<unsigned int> labels, const Options &options,
               const RobinParameters &parameters);
 
-  /// `ties` must live until the next call.
-  void factorize(const Ties &ties);
+  /// `ties` must live until the next call. `upset` is as in ElementValues.
+  void factorize(const Ties &ties, std::vector<unsigned int> upset);
 
   void start(const Job &job);
 

@@ -92,7 +92,7 @@ void TornFluxes::link_ties(const Mail &wishes) {
 }
 
 /// The pressure 1 exerts no net force on a flux, unless that leaves the domain.
-void TornFluxes::find_open(const Ties &ties) {
+std::vector<unsigned int> TornFluxes::find_open(const Ties &ties) {
   BigVector<double> force = filled(partitioner->n_local(), 0.);
   const auto for_single = [&](const auto &work) {
     for (std::size_t c = 0; c < cells.n_cells(); ++c)
@@ -106,12 +106,16 @@ void TornFluxes::find_open(const Ties &ties) {
   });
   ranks::meet(partitioner->comm);
   ties.condense(force.data());
+  std::vector<unsigned int> changed;
   for_single([&](const std::size_t c, const unsigned int i, const unsigned int dof) {
     double largest = 0;
     for (unsigned int j = 0; force[dof] != 0 && j < cells.n_fluxes(c); ++j)
       largest = std::max(largest, std::abs(cells.force_of_constant(c, j)));
-    copies[cells.starts[c] + i] = std::abs(force[dof]) > 1e-8 * largest ? Copy::open : Copy::only;
+    const Copy copy = std::abs(force[dof]) > 1e-8 * largest ? Copy::open : Copy::only;
+    if (std::exchange(copies[cells.starts[c] + i], copy) != copy)
+      changed.push_back(c);
   });
+  return changed;
 }
 
 void TornFluxes::list_multipliers(const std::size_t c,

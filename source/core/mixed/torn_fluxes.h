@@ -61,8 +61,9 @@ public:
   /// A cell's multipliers, each once.
   void list_multipliers(std::size_t c, std::vector<unsigned int> &multipliers) const;
 
-  /// Marks the copies that are open by the cells' present matrices. Collective.
-  void find_open(const Ties &ties);
+  /// Marks the copies that are open by the cells' present matrices, and returns the cells in which
+  /// that has changed one, rising. Collective.
+  std::vector<unsigned int> find_open(const Ties &ties);
 
   /// The multipliers' problem, without its centers and columns. Collective.
   ElementPattern multiplier_pattern(unsigned int dim) const;

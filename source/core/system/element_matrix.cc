@@ -70,7 +70,10 @@ void ElementMatrix::check_positions() {
 void ElementMatrix::find_pressures() {
   const ElementSpace &space = setting.space;
   pressures.clear();
-  for (unsigned int i = 0; space.has_pressure() && i < size; ++i)
+  // Those that are an element's own come last.
+  const bool are_last = !space.shares_pressure && details->layout.empty();
+  for (unsigned int i = are_last ? size - std::min(size, space.n_pressures) : 0;
+       space.has_pressure() && i < size; ++i)
     if (unknown(i).component == space.n_components)
       pressures.push_back(i);
   n_own_pressures = space.shares_pressure ? 0 : pressures.size();

@@ -43,9 +43,9 @@ public:
   void setup(const std::vector<unsigned int> &labels, ConstraintTable &constraints) override {
     if (!mixed)
       analyse(labels);
-    torn->find_open(*constraints.ties);
+    std::vector<unsigned int> upset = torn->find_open(*constraints.ties);
     pin();
-    mixed->factorize(*constraints.ties);
+    mixed->factorize(*constraints.ties, std::move(upset));
   }
 
   Refinement &start(const Job &job) override {

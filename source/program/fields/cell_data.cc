@@ -198,6 +198,9 @@ void CellData::load(const std::vector<std::uint64_t> &box_cells, const double re
   if (cells.empty())
     parameters.refuse("Cell data/Cells", "is needed with a mesh from a file");
 
+  for (unsigned int d = 0; d < dim; ++d)
+    densities[d] = cells[d] / (bounds[1][d] - bounds[0][d]);
+
   bool is_sampled = n_cells < product(cells);
   for (std::size_t d = 0; d < box_cells.size(); ++d)
     is_sampled |= box_cells[d] * refined < cells[d];
@@ -227,9 +230,8 @@ void CellData::values_at(const Coordinates &center, const unsigned int material,
   std::size_t index = 0;
   for (std::size_t d = cells.size(); d-- > 0;) {
     // A centre on a line of the grid goes to the upper cell, whatever the rounding.
-    const double place =
-        (center[d] - bounds[0][d]) / (bounds[1][d] - bounds[0][d]) * cells[d] + 1e-9;
-    const auto i = static_cast<std::size_t>(std::clamp(place, 0., cells[d] - 1.));
+    const double place = (center[d] - bounds[0][d]) * densities[d] + 1e-9;
+    const std::size_t i = std::clamp<std::int64_t>(place, 0, cells[d] - 1);
     index = index * cells[d] + (layers_run_down && d + 1 == dim ? cells[d] - 1 - i : i);
   }
   for (std::size_t k = 0; k < fields.size(); ++k)

@@ -36,6 +36,8 @@ private:
   const std::array<Coordinates, 2> bounds;
   std::size_t n_from_deck = 0;
   std::vector<std::uint64_t> cells, skips;
+  /// The grid's cells to a unit of length.
+  Coordinates densities = {};
   std::vector<std::string> files, keywords;
   bool layers_run_down = false;
   std::vector<std::vector<double>> fields;

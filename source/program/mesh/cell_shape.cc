@@ -13,15 +13,17 @@ bool CellShape::reinit(const MeshData &mesh, const std::size_t cell) {
   simplex = mesh.simplex;
   const unsigned int *vertices = mesh.cell(cell);
   origin = mesh.vertices[vertices[0]];
-  bool is_new = false;
-  for (unsigned int v = 1; v < n_corners() && !is_new; ++v)
+  std::array<Coordinates, 8> offsets = {};
+  double excess = 0;
+  for (unsigned int v = 1; v < n_corners(); ++v) {
+    offsets[v] = mesh.vertices[vertices[v]] - origin;
     for (unsigned int d = 0; d < 3; ++d)
-      is_new |= std::abs(mesh.vertices[vertices[v]][d] - origin[d] - corners[v][d]) >
-                rounding * std::abs(corners[v][d]);
-  if (!is_new)
+      excess = std::max(excess, std::abs(offsets[v][d] - corners[v][d]) -
+                                    rounding * std::abs(corners[v][d]));
+  }
+  if (excess == 0)
     return false;
-  for (unsigned int v = 1; v < n_corners(); ++v)
-    corners[v] = mesh.vertices[vertices[v]] - origin;
+  corners = offsets;
   measure();
   return true;
 }

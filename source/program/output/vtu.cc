@@ -13,7 +13,7 @@ namespace {
 using Section = VtuArray::Section;
 
 /// So many points make a block, whose arrays then stay in the cache.
-constexpr std::size_t points_in_block = 6144;
+constexpr std::size_t points_in_block = 16384;
 
 /// A name that is safe in XML, whatever a plugin chose.
 std::string field_name(const std::string &name) {
@@ -178,31 +178,40 @@ private:
     arrays[0] = VtuArray(Section::points, "", "Float64", 3, n_point_blocks);
     parallel_for(n_point_blocks, [&](const std::size_t block) {
       std::vector<double> coordinates;
-      for (std::size_t k = block * points_in_block;
-           k < std::min(n_points, (block + 1) * points_in_block); ++k)
-        append(coordinates, used[k], 3);
+      const std::size_t first = block * points_in_block;
+      append(coordinates, std::min(points_in_block, n_points - first), 3,
+             [&](const std::size_t k) { return used[first + k]; });
       arrays[0].set_block(block, coordinates);
     });
   }
 
-  static void append(std::vector<double> &values, const Tensor<1, dim> &vector,
-                     const unsigned int width) {
-    for (unsigned int d = 0; d < width; ++d) {
-      // As an lvalue, it takes the overload that is inlined.
-      const double value = d < dim ? vector[d] : 0;
-      values.push_back(value);
+  /// Appends `width` components of `vector(q)` for each q below n.
+  template <typename Vector>
+  static void append(std::vector<double> &values, const std::size_t n, const unsigned int width,
+                     const Vector &vector) {
+    values.resize(values.size() + n * width);
+    double *out = values.data() + values.size() - n * width;
+    for (std::size_t q = 0; q < n && width > 0; ++q, out += width) {
+      const Tensor<1, dim> own = vector(q);
+      out[0] = own[0];
+      for (unsigned int d = 1; d < dim && width > 1; ++d)
+        out[d] = own[d];
     }
   }
 
-  void append(Scratch &out, const Sample &sample) const {
-    append(out.u, sample.u, u_width());
-    if (kind.space != SpaceKind::nodal)
-      append(out.derivative, sample.derivatives[0], derivative_width());
-    else if (derivative_width() > 0)
-      out.derivative.push_back(trace(sample.derivatives));
+  void append(Scratch &out, const Sample *samples) const {
+    append(out.u, per_cell, u_width(), [&](const std::size_t q) { return samples[q].u; });
+    append(out.derivative, per_cell, derivative_width(), [&](const std::size_t q) {
+      Tensor<1, dim> derivative = samples[q].derivatives[0];
+      if (kind.space == SpaceKind::nodal)
+        derivative[0] = trace(samples[q].derivatives);
+      return derivative;
+    });
     // A mixed problem's pressure is shown as each cell's mean.
-    if (!kind.pressures.empty())
-      out.pressure.push_back(kind.is_mixed() ? out.sampler->first_pressure : sample.pressure);
+    if (kind.is_mixed())
+      out.pressure.insert(out.pressure.end(), per_cell, out.sampler->first_pressure);
+    for (std::size_t q = 0; q < per_cell && !kind.is_mixed() && !kind.pressures.empty(); ++q)
+      out.pressure.push_back(samples[q].pressure);
   }
 
   static Sample mean_of(const Sampler<dim> &sampler) {
@@ -219,11 +228,13 @@ private:
 
   void add_cell(const std::size_t number, std::vector<Point<dim>> &center, Scratch &out) const {
     out.sampler->reinit(number);
-    if (as_means)
-      append(out, mean_of(*out.sampler));
-    for (std::size_t q = 0; !as_means && q < per_cell; ++q) {
-      append(out.points, out.sampler->points()[q], 3);
-      append(out, out.sampler->samples[q]);
+    const std::vector<Point<dim>> &points = out.sampler->points();
+    if (as_means) {
+      const Sample mean = mean_of(*out.sampler);
+      append(out, &mean);
+    } else {
+      append(out.points, per_cell, 3, [&](const std::size_t q) { return points[q]; });
+      append(out, out.sampler->samples.data());
     }
     for (const std::int32_t point : patch.connectivity)
       out.connectivity.push_back(as_means ? vertex_numbers[solution.vertex_index(number, point)]
@@ -237,9 +248,7 @@ private:
       field++->push_back(values(solution.field_index(number)));
     field++->push_back(picture.subdomains[number]);
     // The points lie evenly around the centre.
-    center[0] =
-        std::accumulate(out.sampler->points().begin(), out.sampler->points().end(), Point<dim>()) /
-        double(out.sampler->samples.size());
+    center[0] = std::accumulate(points.begin(), points.end(), Point<dim>()) / double(points.size());
     for (const FieldEvaluator<dim> *coefficient : coefficients) {
       std::array<double, dim * dim> values;
       // Unchecked: the solve may never have used this point.

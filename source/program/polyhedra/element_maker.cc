@@ -1,6 +1,23 @@
 #include "polyhedra/element_maker.h"
 
 namespace robindd::internal {
+namespace {
+/// Adds the row and column `gone` to an earlier one, and removes them.
+void merge(CellSystem &system, const unsigned int kept, const unsigned int gone) {
+  const auto place = [&](const unsigned int i) {
+    return i == gone ? kept : i - (i > gone ? 1 : 0);
+  };
+  CellSystem merged;
+  merged.clear(system.size - 1);
+  for (unsigned int i = 0; i < system.size; ++i) {
+    merged.load[place(i)] += system.load[i];
+    for (unsigned int j = 0; j < system.size; ++j)
+      merged(place(i), place(j)) += system(i, j);
+  }
+  system = std::move(merged);
+}
+} // namespace
+
 template <int dim>
 void ElementMaker<dim>::locate(ElementSolver::Details &details) const {
   // The middle of the bounding box, so that the simplices of one cube stay together.
@@ -25,45 +42,46 @@ void ElementMaker<dim>::operator()(const std::size_t cell, MixedElement &element
   system.clear(n + 1);
   pde.assemble(values, system);
 
-  // A cell that is periodic by itself has one flux on two faces.
   std::vector<unsigned int> &unknowns = element.unknowns;
-  unknowns.clear();
-  slots.resize(n + 1);
-  signs.assign(n + 1, 1.);
-  for (unsigned int i = 0; i <= n; ++i) {
-    const unsigned int unknown = i < n ? faces[i].link->flux : mesh.pressures[cell];
-    const FaceDetail *detail = i < n ? faces[i].detail : nullptr;
-    slots[i] = (detail != nullptr ? std::find(unknowns.begin(), unknowns.end(), unknown)
-                                  : unknowns.end()) -
-               unknowns.begin();
-    if (slots[i] == unknowns.size())
-      unknowns.push_back(unknown);
-    signs[i] = i < n ? faces[i].link->sign : 1;
-    if (detail != nullptr && detail->is_closed)
+  unknowns.resize(n + 1);
+  signs.resize(n + 1);
+  for (unsigned int i = 0; i < n; ++i) {
+    unknowns[i] = faces[i].link->flux;
+    signs[i] = faces[i].link->sign;
+    if (faces[i].detail != nullptr && faces[i].detail->is_closed)
       system.closed.push_back(i);
   }
-
+  unknowns[n] = mesh.pressures[cell];
+  signs[n] = 1;
   // A closed face is cut off in the matrix, so that the next set-up may open it.
   for (const unsigned int i : system.closed)
     signs[i] = 0;
-  const unsigned int size = unknowns.size();
-  element.matrix.assign(std::size_t(size) * size, 0.);
-  element.details.load.assign(size, 0.);
   for (unsigned int i = 0; i <= n; ++i) {
-    double *row = &element.matrix[std::size_t(slots[i]) * size];
+    double *const row = &system(i, 0);
+    const double sign = signs[i], diagonal = row[i];
     for (unsigned int j = 0; j <= n; ++j)
-      row[slots[j]] += signs[i] * signs[j] * system(i, j);
-    element.details.load[slots[i]] += signs[i] * system.load[i];
+      row[j] *= sign * signs[j];
+    row[i] = diagonal;
+    system.load[i] *= sign;
   }
-  for (const unsigned int i : system.closed)
-    element.matrix[slots[i] * (size + 1)] = system(i, i);
-
-  element.indices.resize(size);
-  for (unsigned int i = 0; i < size; ++i)
-    element.indices[i] = mesh.global(unknowns[i]);
   element.values.clear();
   for (const auto &[i, outflow] : system.given)
-    element.values.emplace_back(element.indices[slots[i]], signs[i] * outflow);
+    element.values.emplace_back(mesh.global(unknowns[i]), signs[i] * outflow);
+
+  // A cell that is periodic by itself has one flux on two faces.
+  for (unsigned int i = n; i-- > 0;)
+    if (faces[i].detail != nullptr && signs[i] < 0)
+      if (const unsigned int first =
+              std::find(unknowns.begin(), unknowns.end(), unknowns[i]) - unknowns.begin();
+          first < i) {
+        merge(system, first, i);
+        unknowns.erase(unknowns.begin() + i);
+      }
+  element.matrix.swap(system.matrix);
+  element.details.load.swap(system.load);
+  element.indices.resize(unknowns.size());
+  for (unsigned int i = 0; i < unknowns.size(); ++i)
+    element.indices[i] = mesh.global(unknowns[i]);
   locate(element.details);
 }
 

@@ -28,8 +28,7 @@ private:
   PolyhedronValues<dim> values;
   const PolyhedralPde<dim> &pde;
   CellSystem system;
-  /// By row of the system: its place in the element, and its sign there.
-  std::vector<unsigned int> slots;
+  /// By row of the system: its sign in the element.
   std::vector<double> signs;
 
   void locate(ElementSolver::Details &details) const;

@@ -4,6 +4,8 @@
 #include "polyhedra/mixed_context.h"
 #include "polyhedra/polyhedron_values.h"
 
+#include <cstring>
+
 namespace robindd::internal {
 /// A polyhedron's symmetric matrix and load: for the outflows through its faces, and last for its
 /// pressure.
@@ -19,8 +21,10 @@ struct CellSystem {
 
   void clear(const unsigned int new_size) {
     size = new_size;
-    matrix.assign(std::size_t(size) * size, 0.);
-    load.assign(size, 0.);
+    matrix.resize(std::size_t(size) * size);
+    load.resize(size);
+    std::memset(matrix.data(), 0, matrix.size() * sizeof(double));
+    std::memset(load.data(), 0, load.size() * sizeof(double));
     closed.clear();
     given.clear();
   }
