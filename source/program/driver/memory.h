@@ -30,7 +30,7 @@ void check_size(const Parameters &parameters, const Domain &domain, const Unknow
 void check_goal(const Parameters &parameters, MPI_Comm comm);
 
 /// While it lives, malloc takes the next `bytes` from huge pages and keeps what is freed. Building
-/// a triangulation otherwise spends a quarter of its time in page faults.
+/// a mesh otherwise spends a quarter of its time in page faults.
 class HugeHeap {
 public:
   explicit HugeHeap(double bytes);

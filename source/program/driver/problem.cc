@@ -173,6 +173,7 @@ Activity Problem<dim>::activity() const {
 
 template <int dim>
 void Problem<dim>::make_polyhedra() {
+  const HugeHeap heap(300 * domain.n_cells / mpi::n_mpi_processes(comm));
   polyhedra.emplace(
       domain.make_polyhedra(activity(), polyhedral_pde->needs_pinch(), comm, input.report));
   polyhedral_pde->prepare(*polyhedra);

@@ -13,17 +13,17 @@ bool CellShape::reinit(const MeshData &mesh, const std::size_t cell) {
   simplex = mesh.simplex;
   const unsigned int *vertices = mesh.cell(cell);
   origin = mesh.vertices[vertices[0]];
-  std::array<Coordinates, 8> offsets = {};
-  double excess = 0;
+  std::array<Coordinates, 8> offsets;
+  unsigned int n_differences = 0;
   for (unsigned int v = 1; v < n_corners(); ++v) {
     offsets[v] = mesh.vertices[vertices[v]] - origin;
     for (unsigned int d = 0; d < 3; ++d)
-      excess = std::max(excess, std::abs(offsets[v][d] - corners[v][d]) -
-                                    rounding * std::abs(corners[v][d]));
+      n_differences +=
+          std::abs(offsets[v][d] - corners[v][d]) > rounding * std::abs(corners[v][d]) ? 1 : 0;
   }
-  if (excess == 0)
+  if (n_differences == 0)
     return false;
-  corners = offsets;
+  std::copy(offsets.begin() + 1, offsets.begin() + n_corners(), corners.begin() + 1);
   measure();
   return true;
 }
