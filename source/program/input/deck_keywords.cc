@@ -35,7 +35,7 @@ const std::pair<KeywordKind, std::string_view> keywords_by_kind[] = {
      "formfeed friction gasfield gdims gdorient gptdims gridfile heatcr heatcrt hmdims imbnum "
      "isolnum jfunc lgr memory message messages messsrvc minnpcol miscible msgfile network "
      "nrsout nstack nupcol options options3 parallel paraopts parttrac pedims petopts pimtdims "
-     "pinchnum pintdims pratio pressure pvtnum regdims resvnum rivrdims rockcomp rocknum "
+     "pinchnum pintdims pratio pressure pvtnum regdims resvnum rho rivrdims rockcomp rocknum "
      "rptcpl rptgrid rptgridl rpthmd rptinit samg satnum satopts save scdpdims sgas sgcr sgl "
      "sgu smrydims sogcr solvdims solvdirs solvnum sowcr start swat swatinit swcr swl swu "
      "tabdims thcgas thcoil thconr thconsf thcrock thcwater tracers udadims udqdims udqparam "

@@ -150,7 +150,7 @@ double DeckBarriers::multiplier(const std::uint64_t a, const std::uint64_t b,
                            (pinch->sums_resistances || pinch->takes_least_multiplier)
                        ? across_pinch_out(a, b)
                        : factor(axis, rising, a) * factor(axis, falling, b);
-  product *= are_neighbours || axis == 2 ? factor(axis, next_cell, a) : 1;
+  product *= are_neighbours ? factor(axis, next_cell, a) : 1;
 
   for (const auto &[name, set] : regions) {
     const auto apply = [&, &rules = set.rules](const double from, const double to) {

@@ -19,7 +19,8 @@ struct Tally {
   void add(const std::uint64_t cell) { first = count++ == 0 ? cell : first; }
   void tell(const DeckGeometry &geometry, const char *what, const Warn &warn) const {
     if (count > 0)
-      warn(geometry.message(concat(count, " cells, such as ", geometry.shown(first), ", ", what)));
+      warn(geometry.message(
+          concat(what, " (", count, " in all, such as ", geometry.shown(first), ")")));
   }
 };
 } // namespace
@@ -113,8 +114,7 @@ void DeckGrid::align_columns(const Warn &warn) {
     if (mean_thickness(z) == 0)
       states[cell] = State::flat;
   }
-  overlapping.tell(geometry, "have corners above those that come before them, which are lowered",
-                   warn);
+  overlapping.tell(geometry, "cells have corners above those before them, which are lowered", warn);
 }
 
 void DeckGrid::leave_out_twisted(const Warn &warn) {
@@ -135,7 +135,7 @@ void DeckGrid::leave_out_twisted(const Warn &warn) {
       states[cell] = State::inactive;
       twisted.add(cell);
     }
-  twisted.tell(geometry, "have no area or are turned over, and are left out", warn);
+  twisted.tell(geometry, "cells without area, or turned over, are left out", warn);
 }
 
 void DeckGrid::weigh_pore_volumes(const DeckBlock &block, const Warn &warn) {
