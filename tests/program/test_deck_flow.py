@@ -132,6 +132,13 @@ class DeckFlow(ProgramTest):
         self.assert_close(self.flux(text, {"Mesh/Refinements": 1}, ranks=2), 5 * 120 / 1030, 1e-7)
         self.assertLess(abs(self.flux(text.replace("0.01", "0"))), 1e-9)
 
+    def test_editnnc_scales_a_contact_across_a_fault(self):
+        # Only the left column's lower cell touches the right column, at its upper cell.
+        text = thrown_blocks(np.array([[0, 2]]), [2, 2])[0] + "PERMX\n 4*5 /\nPERMZ\n 4*0 /\n"
+        for scheme in SCHEMES:
+            self.assert_close(self.flux(text + "EDIT\nEDITNNC\n 2 1 1 1 1 2 0.1 /\n/\n", scheme=scheme),
+                              5 * 20 / (10 + 10 / 0.1), 1e-7)
+
     def test_pinch_and_minpv(self):
         thin = corner_points([[depth] * 5 for depth in (0, 2, 2.01, 6.01)]) + UNIFORM
         inactive, small = "ACTNUM\n 8*1 8*0 8*1 /\n", "MINPV\n 1 /\n"

@@ -19,7 +19,7 @@ const std::pair<KeywordKind, std::string_view> keywords_by_kind[] = {
     {KeywordKind::section, "runspec grid edit props regions solution summary schedule"},
     {KeywordKind::flag, "metric field lab pvt-m nonnc newtran oldtran pinchout"},
     {KeywordKind::record, "pinch minpv minporv mapaxes mapunits gridunit gridopts"},
-    {KeywordKind::list, "faults multflt multregt multregp"},
+    {KeywordKind::list, "faults multflt multregt multregp editnnc"},
     {KeywordKind::harmless_flag,
      "aits aitsoff alkaline api bigmodel biofilm blackoil bpara cart co2sol co2stor co2store "
      "cpr diffuse disgas disgasw dumpflux echo eclmc endfin endskip fmthmd fmtin fmtout foam "
@@ -43,7 +43,7 @@ const std::pair<KeywordKind, std::string_view> keywords_by_kind[] = {
     {KeywordKind::harmless_list, "licenses multregd multregh"},
     {KeywordKind::local_grid, "carfin radfin radfin4 refine extfin"},
     {KeywordKind::unsupported,
-     "nnc editnnc editnncr tranx trany tranz thpres thpresft aqunum aqucon aquancon aquct "
+     "nnc editnncr tranx trany tranz thpres thpresft aqunum aqucon aquancon aquct "
      "aqufetp aquflux bc bccon bcprop source pinchreg pinchxy coarsen"},
     {KeywordKind::refused,
      "dualporo dualperm trplporo nmatrix coal radial spider pebi gdfile import getdata "
@@ -63,7 +63,7 @@ KeywordKind kind_of(const std::string &keyword) {
 }
 
 bool is_face_multiplier(const std::string &keyword) {
-  return keyword == "multflt" || keyword == "multregt" ||
+  return keyword == "multflt" || keyword == "multregt" || keyword == "editnnc" ||
          (kind_of(keyword) == KeywordKind::rock && keyword.rfind("mult", 0) == 0 &&
           keyword[4] >= 'x');
 }

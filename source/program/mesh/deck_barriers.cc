@@ -77,6 +77,7 @@ DeckBarriers::DeckBarriers(const DeckBlock &block, const DeckGeometry &geometry)
   }
   read_faults(block);
   read_regions(block);
+  read_pairs(block);
 
   if (pinch && pinch->sums_resistances)
     resistances = block(deck.has("permz") ? "permz" : "permx", 1);
@@ -127,6 +128,23 @@ void DeckBarriers::read_regions(const DeckBlock &block) {
   }
 }
 
+void DeckBarriers::read_pairs(const DeckBlock &block) {
+  for (const DeckRecord &record : block.deck.records_of("editnnc")) {
+    std::array<Deck::Size, 2> ends = {};
+    bool is_inside = true;
+    for (unsigned int item = 0; item < 6; ++item) {
+      const std::uint64_t index = record.whole_number(item), d = item % 3;
+      if (index < 1 || index > block.whole[d])
+        record.refuse("a cell of EDITNNC lies outside the grid");
+      is_inside &= index >= block.box[2 * d] && index <= block.box[2 * d + 1];
+      ends[item / 3][d] = index - block.box[2 * d];
+    }
+    if (is_inside)
+      pair_factors.try_emplace(std::minmax({number_of(ends[0], size), number_of(ends[1], size)}), 1)
+          .first->second *= factor_in(record, 6);
+  }
+}
+
 double DeckBarriers::across_pinch_out(const std::uint64_t a, const std::uint64_t b) const {
   const std::uint64_t layer = size[0] * size[1];
   double least = HUGE_VAL, sum = 0;
@@ -150,7 +168,10 @@ double DeckBarriers::multiplier(const std::uint64_t a, const std::uint64_t b,
                            (pinch->sums_resistances || pinch->takes_least_multiplier)
                        ? across_pinch_out(a, b)
                        : factor(axis, rising, a) * factor(axis, falling, b);
-  product *= are_neighbours ? factor(axis, next_cell, a) : 1;
+  if (are_neighbours)
+    product *= factor(axis, next_cell, a);
+  else if (const auto pair = pair_factors.find(std::minmax({a, b})); pair != pair_factors.end())
+    product *= pair->second;
 
   for (const auto &[name, set] : regions) {
     const auto apply = [&, &rules = set.rules](const double from, const double to) {

@@ -45,11 +45,14 @@ private:
   /// are 1.
   std::array<std::array<std::vector<double>, 3>, 3> factors;
   std::map<std::string, Regions> regions;
+  /// Of EDITNNC, by the lesser and the greater cell.
+  std::map<std::pair<std::uint64_t, std::uint64_t>, double> pair_factors;
   /// Each cell's thickness over its PERMZ, if PINCH needs it.
   std::vector<double> resistances;
 
   void read_faults(const DeckBlock &block);
   void read_regions(const DeckBlock &block);
+  void read_pairs(const DeckBlock &block);
   double factor(unsigned int axis, unsigned int kind, std::uint64_t cell) const {
     return factors[axis][kind].empty() ? 1 : factors[axis][kind][cell];
   }

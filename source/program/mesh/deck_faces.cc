@@ -297,9 +297,9 @@ Contacts find_deck_faces(const DeckCells &cells, const MeshData &mesh,
     }
   if (const std::vector<unsigned int> &below = finder.below_gaps; !below.empty()) {
     const DeckGeometry &geometry = cells.grid.geometry;
-    warn(geometry.message(
-        concat(below.size(), " cells, such as ", geometry.shown(below[0]),
-               ", are sealed from the cell above by a gap or a pinch-out; PINCH would join them")));
+    warn(geometry.message(concat("a gap or a pinch-out seals cells from those above (",
+                                 below.size(), " in all, such as ", geometry.shown(below[0]),
+                                 "); PINCH would join them")));
   }
   return std::move(finder.contacts);
 }
