@@ -1,6 +1,7 @@
 #pragma once
 
 #include <robindd/exceptions.h>
+#include <robindd/internal/plain_cell.h>
 
 #include <deal.II/base/array_view.h>
 #include <deal.II/base/bounding_box.h>
@@ -32,39 +33,6 @@ struct Key {
 };
 
 namespace internal {
-/// A cell by its corners, with or without a triangulation.
-template <int dim>
-struct PlainCell {
-  unsigned int material = 0, n_vertices = 0;
-  std::array<dealii::Point<dim>, 1U << dim> vertices = {};
-
-  PlainCell() = default;
-  template <typename Iterator>
-  explicit PlainCell(const Iterator &cell)
-      : material(cell->material_id()), n_vertices(cell->n_vertices()) {
-    for (unsigned int v = 0; v < n_vertices; ++v)
-      vertices[v] = cell->vertex(v);
-  }
-
-  bool is_simplex() const { return n_vertices == dim + 1; }
-  dealii::Point<dim> center() const {
-    dealii::Point<dim> sum;
-    for (unsigned int v = 0; v < n_vertices; ++v)
-      sum += vertices[v];
-    return sum * (1. / n_vertices);
-  }
-  /// The least and the greatest distance between two corners.
-  std::pair<double, double> distances() const {
-    double least = HUGE_VAL, most = 0;
-    for (unsigned int v = 0; v < n_vertices; ++v)
-      for (unsigned int w = 0; w < v; ++w) {
-        least = std::min(least, vertices[v].distance_square(vertices[w]));
-        most = std::max(most, vertices[v].distance_square(vertices[w]));
-      }
-    return {std::sqrt(least), std::sqrt(most)};
-  }
-};
-
 struct MeshFacts;
 } // namespace internal
 
@@ -78,7 +46,7 @@ struct Sites {
   /// Whether the points are a quadrature rule's on the cell, or on its face `face`.
   bool are_a_rule = false;
   unsigned int face = dealii::numbers::invalid_unsigned_int;
-  /// In place of `cell`, for the program's own use.
+  /// In place of `cell`, in the program's own flows. It is null in a plugin.
   const internal::PlainCell<dim> *plain = nullptr;
 
   Sites(const internal::PlainCell<dim> &plain, const std::vector<dealii::Point<dim>> &points,
@@ -96,9 +64,6 @@ struct Sites {
   }
 
   unsigned int material() const { return plain != nullptr ? plain->material : cell->material_id(); }
-  dealii::Point<dim> cell_center() const {
-    return plain != nullptr ? plain->center() : corners().center();
-  }
   internal::PlainCell<dim> corners() const {
     return plain != nullptr ? *plain : internal::PlainCell<dim>(cell);
   }

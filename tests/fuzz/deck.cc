@@ -1,6 +1,7 @@
 #include "check_mesh.h"
 
 #include "input/text_file.h"
+#include "mesh/deck_frame.h"
 #include "mesh/deck_mesh.h"
 
 namespace {
@@ -21,7 +22,7 @@ void build_mesh(const Deck &deck) {
   const auto [nx, ny, nz] = deck.size.value_or(Deck::Size{1, 1, 1});
   require(nx * ny * nz >= 1 && nx * ny * nz <= most_cells, "the grid is within the limit");
   const DeckGrid grid(deck, {1, nx, 1, ny, 1, nz}, ignore);
-  grid.frame(whole_box(grid.geometry.size));
+  frame_of(grid, whole_box(grid.geometry.size));
   const DeckMesh mesh(grid, {whole_box(grid.geometry.size), nx * ny * nz < 30 ? 2U : 1U}, ignore);
   for (const auto &[name, values] : grid.fields)
     for (const unsigned int cell : mesh.cells.materials)

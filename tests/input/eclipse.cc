@@ -24,6 +24,29 @@ TEST_F(Eclipse, ReadsKeywordsAmongRemarksAndOthers) {
   EXPECT_THAT(warnings.all, IsEmpty());
 }
 
+TEST_F(Eclipse, ReadsARecordBesideItsKeyword) {
+  for (const char *text : {"MAPUNITS METRES /\nPERMX\n8*2 /", "GRIDOPTS YES /\nPERMX\n8*2 /",
+                           "PORO\n8*2 /\nCOPY PORO PERMX /\n/"})
+    EXPECT_EQ(permx(text), std::vector(8, 2.)) << text;
+  EXPECT_EQ(read("MINPV 0.15\n/").records_of("minpv").at(0).number(0), 0.15);
+  EXPECT_THAT(warnings.all, IsEmpty());
+}
+
+TEST_F(Eclipse, TellsWhatItMayHaveLost) {
+  read("FOO\n  ACTNUM 8*0 /\nSKIP\nPERMX\n8*1 /");
+  EXPECT_THAT(warnings.all, ElementsAre(HasSubstr("ACTNUM"), HasSubstr("ENDSKIP")));
+  EXPECT_THAT(
+      read("PROPS\nPERMZ\n8*1 /\nCOPY\nSWL NTG /\nSWL SWCR /\n/\nRPTSOL\nPORO\n/\nFLUXNUM\n8*1 /")
+          .passed_over,
+      ElementsAre(testing::Key("ntg"), testing::Key("permz")));
+}
+
+TEST_F(Eclipse, TheEditSectionHasMultipliersOfItsOwn) {
+  const Deck deck = read("MULTX\n8*2 /\nEDIT\nMULTX\n8*3 /\nCOPY\nMULTX MULTY /\n/");
+  EXPECT_EQ(all(deck["multx"]), std::vector(8, 2.));
+  EXPECT_EQ(all(deck["edit multy"]), std::vector(8, 3.));
+}
+
 TEST_F(Eclipse, KnowsItsGrid) {
   EXPECT_EQ(parse_deck("SPECGRID\n2*3 4 1 F /", "a", {}, warnings.collect).size,
             (Deck::Size{3, 3, 4}));
@@ -121,7 +144,8 @@ TEST_F(Eclipse, NamesEachKeywordThatIsNeitherUsedNorHarmless) {
                           Pair("thpres", "in/a.data:19"), Pair("tranx", "in/a.data:12")));
   EXPECT_FALSE(deck.has("permx"));
   read("PERMX\n8*1 /\n2 3 /\n/");
-  EXPECT_THAT(warnings.all, ElementsAre(StartsWith("in/a.data:4: '2 3' belongs to no keyword")));
+  EXPECT_THAT(warnings.all, ElementsAre(StartsWith("in/a.data:9: PERMX is taken for an item"),
+                                        StartsWith("in/a.data:4: '2 3' belongs to no keyword")));
 }
 
 TEST_F(Eclipse, ReadsDecksAsTheyAreTyped) {

@@ -197,6 +197,21 @@ class DeckFlow(ProgramTest):
         self.assert_close(summary["effective"]["yy"], 73 / 6, 1e-6)
         self.assert_fails({**self.deck(text), **problem("upscaling", {"Blocks": "5, 1, 1"})}, "Blocks", "4 by 2 by 3")
 
+    def test_blocks_keep_what_joins_their_cells(self):
+        stepped = "DIMENS\n 4 1 1 /\nDXV\n 4*100 /\nDYV\n 10 /\nDZV\n 1 /\nTOPS\n 0 2 4 6 /\nPERMX\n 4*5 /\n"
+        pinched = (corner_points([[depth] * 5 for depth in (0, 2, 2.01, 6)]) + UNIFORM
+                   + "ACTNUM\n 8*1 8*0 8*1 /\nPINCH\n 0.1 /\n")
+        for text, blocks, name in (stepped, "2, 1, 1", "xx"), (pinched, "1, 1, 3", "zz"):
+            self.solve({**self.deck(text), **problem("upscaling", {"Blocks": blocks})})
+            coarse = self.solve({**self.deck((self.output / "coarse.grdecl").read_text()), "Problem/Name": "upscaling"})
+            self.assert_close(coarse["effective"][name], 5, 5e-3)
+
+    def test_a_permeability_of_zero_tells_what_it_overrides(self):
+        self.flux(BRICKS + UNIFORM + "PERMZ\n 24*0 /\n", {"Problem/darcy/Permeability": "permx",
+                                                          "Problem/darcy/Normal flux": "-(id == 5)"})
+        self.assert_warns(self.summary(), "Permeability", "PERMZ")
+        self.assert_warns(self.summary(), "Normal flux")
+
 
 if __name__ == "__main__":
     unittest.main()

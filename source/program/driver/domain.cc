@@ -1,6 +1,7 @@
 #include "driver/domain.h"
 
 #include "input/text_file.h"
+#include "mesh/deck_frame.h"
 #include "mesh/gmsh.h"
 #include "mesh/hypercube_refinement.h"
 #include "mesh/simplex_refinement.h"
@@ -104,7 +105,7 @@ Domain::Domain(const Parameters &parameters, const unsigned int dim, MeshWishes 
 
   facts = {{}, deck ? &*deck : nullptr, source == Source::box, wishes.is_adaptive};
   if (deck && (wishes.by_sides || wishes.is_periodic()))
-    facts.frame = deck->frame(whole_box(deck->geometry.size));
+    facts.frame = frame_of(*deck, whole_box(deck->geometry.size));
   for (unsigned int d = 0; d < dim && !deck; ++d)
     facts.frame.volume *= facts.frame.edges[d][d] = box.extent[d];
 }

@@ -1,5 +1,6 @@
 #include "driver/domain.h"
 
+#include "mesh/deck_frame.h"
 #include "polyhedra/far_faces.h"
 
 #include <robindd/internal/mpi.h>
@@ -74,7 +75,7 @@ Polyhedra Domain::make_part(const CellBox &cells, const Activity &is_active,
   DeckMesh mesh(*deck, {cells, 1U << refinements, is_active, needs_pinch},
                 [](const std::string &) {});
   mesh.cells.cell_numbers.assign(mesh.numbers.begin(), mesh.numbers.end());
-  return join_sides(std::move(mesh.cells), std::move(mesh.contacts), deck->frame(cells),
+  return join_sides(std::move(mesh.cells), std::move(mesh.contacts), frame_of(*deck, cells),
                     MPI_COMM_SELF);
 }
 

@@ -79,9 +79,9 @@ Expression &FieldEvaluator<dim>::prepare(const Sites<dim> &sites) const {
                   : input.cell_data.id_of(sites.material());
   values[variables.size() - 1] = input.time;
   if (!this->data_names.empty())
-    input.cell_data.values_at(input.cell_data.needs_place() ? coordinates_of(sites.cell_center())
-                                                            : Coordinates{},
-                              sites.material(), values + 4);
+    input.cell_data.values_at(
+        input.cell_data.needs_place() ? coordinates_of(sites.corners().center()) : Coordinates{},
+        sites.material(), values + 4);
   return expression;
 }
 

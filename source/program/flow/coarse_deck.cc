@@ -30,9 +30,8 @@ bool CoarseDeck::loses_multipliers() const {
     for (std::uint64_t block = 1; block < size[d]; ++block) {
       CellBox wall = whole_box(n);
       wall[2 * d] = wall[2 * d + 1] = start(d, block);
-      const std::uint64_t stride = d == 0 ? 1 : n[0] * (d == 1 ? 1 : n[1]);
       for_cells_of(wall, n, [&](const std::uint64_t cell) {
-        loses |= fine.barriers.multiplier(cell, cell + stride, d) != 1;
+        loses |= fine.barriers.multiplier(cell, cell + stride_of(d, n), d) != 1;
       });
     }
   return loses;
@@ -54,7 +53,27 @@ std::vector<DeckGeometry::Depths> CoarseDeck::find_depths() const {
       depths[block][v] = std::max(depth, above);
     }
   }
+  if (fine.joins_by_index)
+    close_steps(depths);
   return depths;
+}
+
+void CoarseDeck::close_steps(std::vector<DeckGeometry::Depths> &depths) const {
+  const Deck::Size nodes = {size[0] + 1, size[1] + 1, 2 * size[2]};
+  std::vector<double> sums(nodes[0] * nodes[1] * nodes[2]), counts(sums.size());
+  for (const bool is_summed : {false, true})
+    for (std::uint64_t block = 0; block < depths.size(); ++block)
+      for (unsigned int v = 0; v < 8; ++v) {
+        const auto [i, j, k] = index_of(block, size);
+        const std::uint64_t node =
+            number_of({i + (v & 1), j + (v >> 1 & 1), 2 * k + (v >> 2)}, nodes);
+        if (is_summed)
+          depths[block][v] = sums[node] / counts[node];
+        else {
+          sums[node] += depths[block][v];
+          ++counts[node];
+        }
+      }
 }
 
 std::string CoarseDeck::write(const std::vector<double> &blocks) const {
@@ -81,7 +100,7 @@ std::string CoarseDeck::write(const std::vector<double> &blocks) const {
       permeabilities[d].push_back(own[d]);
     active.push_back(own[3] > 0 && volume > 0 ? 1 : 0);
     // The block keeps the pore volume of its cells, though its shape is only near theirs.
-    porosities.push_back(volume > 0 ? std::min(own[3] / volume, 1.) : 0);
+    porosities.push_back(volume > 0 ? own[3] / volume : 0);
   }
 
   std::ostringstream out;
@@ -90,6 +109,8 @@ std::string CoarseDeck::write(const std::vector<double> &blocks) const {
       << "SPECGRID\n " << size[0] << ' ' << size[1] << ' ' << size[2] << " 1 F /\n\n"
       << "GRIDUNIT\n " << fine.units.length << " /\n\n"
       << std::setprecision(12);
+  if (fine.barriers.pinch)
+    write_keyword(out, "PINCH", {fine.barriers.pinch->thickness});
   write_keyword(out, "COORD", coord);
   write_keyword(out, "ZCORN", zcorn);
   write_keyword(out, "ACTNUM", active);

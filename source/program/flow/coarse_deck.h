@@ -29,5 +29,7 @@ private:
     return block * fine.geometry.size[axis] / size[axis];
   }
   std::vector<DeckGeometry::Depths> find_depths() const;
+  /// Gives the blocks of a layer one depth at each pillar, since a step would be read as a fault.
+  void close_steps(std::vector<DeckGeometry::Depths> &depths) const;
 };
 } // namespace robindd::internal

@@ -3,6 +3,8 @@
 #include "mesh/cell_loop.h"
 #include "mesh/triangulation.h"
 
+#include <robindd/internal/mpi.h>
+
 namespace robindd::internal {
 template <int dim>
 void Darcy<dim>::prepare(const Polyhedra &mesh) {
@@ -11,9 +13,17 @@ void Darcy<dim>::prepare(const Polyhedra &mesh) {
       visit(plain_cell<dim>(mesh.cells, c), c, mesh.global(mesh.pressures[c]));
   };
   take_cells({for_each, mesh.comm}, mesh.n_cells(), 1);
+  bool has_closed_boundary = false;
   for (const Polyhedra::Face &face : mesh.faces)
     if (const std::optional<unsigned int> patch = mesh.patch(face))
       boundary.push_back({id_of_patch(*patch), mesh.global(face.flux), 1. * face.sign});
+    else if (face.detail != no_detail)
+      has_closed_boundary |= mesh.details[face.detail].patch != no_patch;
+  if (const DeckGrid *deck = this->input.mesh_facts().deck;
+      deck != nullptr && !deck->closed_axes.empty() && !this->normal_flux.is_zero() &&
+      mpi::max(int(has_closed_boundary), mesh.comm) != 0)
+    this->input.warn("Normal flux",
+                     "is not used on the faces that a permeability of 0 in the deck closes");
 }
 
 template <int dim>
@@ -24,7 +34,7 @@ void Darcy<dim>::assemble(PolyhedronValues<dim> &values, CellSystem &system) con
   for (unsigned int i = 0; i < n && !leaky_boundaries.empty(); ++i)
     if (const std::optional<unsigned int> patch = values.mesh.patch(*cell.faces[i].link);
         patch && leaky_boundaries.count(id_of_patch(*patch)) > 0)
-      system(i, i) += values.mean(conductance, cell.faces[i], true) / length(cell.faces[i].area);
+      system(i, i) += values.mean_inverse(conductance, cell.faces[i]) / length(cell.faces[i].area);
   if (!cell_sources.empty())
     system.load[n] -= cell_sources[values.number] = cell.volume * values.mean(source);
   if (!storage_blocks.empty())

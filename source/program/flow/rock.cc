@@ -2,6 +2,8 @@
 
 #include "mesh/triangulation.h"
 
+#include <numeric>
+
 namespace robindd::internal {
 namespace {
 constexpr const char *of_a_deck = "permx*ntg; permy*ntg; permz";
@@ -48,6 +50,14 @@ Rock<dim>::Rock(const Input<dim> &input, const double factor)
     input.warn("Permeability",
                "the deck's PERMXY, PERMYZ and PERMZX are used only with the defaults "
                "of this key, Permeability axes and Scheme");
+  const unsigned int closed =
+      deck == nullptr
+          ? 0
+          : std::accumulate(deck->closed_axes.begin(), deck->closed_axes.end(), 0, std::bit_or());
+  for (unsigned int d = 0; d < 3; ++d)
+    if ((closed >> d & 1) != 0 && !given.uses(concat("perm", "xyz"[d])))
+      input.warn("Permeability", concat("nothing flows along ", "ijk"[d], " where the deck's PERM",
+                                        "XYZ"[d], " is 0, whatever this key gives"));
 }
 
 template <int dim>

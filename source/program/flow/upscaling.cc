@@ -1,5 +1,6 @@
 #include "flow/coarse_deck.h"
 #include "flow/flow_pde.h"
+#include "mesh/deck_frame.h"
 #include "mesh/triangulation.h"
 
 #include <robindd/internal/mpi.h>
@@ -103,6 +104,9 @@ private:
       if ((size[d] = counts[d]) > n[d])
         input.refuse("Blocks", concat("has more than the deck's ", n[0], " by ", n[1], " by ", n[2],
                                       " cells"));
+    if (std::any_of(deck->pore_volumes.begin(), deck->pore_volumes.end(),
+                    [](const double volume) { return std::isnan(volume); }))
+      input.refuse("Blocks", "needs a PORO in every active cell of the deck, or in none");
     coarse.emplace(*deck, size);
     if (coarse->loses_multipliers())
       input.warn(
@@ -178,7 +182,7 @@ private:
       for (std::uint64_t block = mpi::this_mpi_process(context.comm);
            block < coarse->n_blocks() && !has_failed; block += mpi::n_mpi_processes(context.comm))
         try {
-          frame = deck->frame(coarse->box(block));
+          frame = frame_of(*deck, coarse->box(block));
           turn_to(0);
           context.solve_part(coarse->box(block), [&](PolyhedralContext &part) {
             solve_block(part, &blocks[CoarseDeck::per_block * block]);

@@ -8,7 +8,7 @@ namespace {
 /// Of the present value r, the other array's x, and the record's numbers a and b.
 using Formula = double (*)(double r, double x, double a, double b);
 
-/// OPERATE's, and after them those that only other keywords have.
+/// OPERATE's.
 const std::map<std::string, Formula> formulas = {
     {"multa", [](double, double x, double a, double b) { return a * x + b; }},
     {"poly", [](double r, double x, double a, double b) { return r + a * std::pow(x, b); }},
@@ -73,9 +73,8 @@ std::uint64_t count_cells(const CellBox &box) {
 }
 } // namespace
 
-std::string regions_named(const DeckRecord &record, const std::size_t item) {
-  const std::string letter = record.word(item, {"m", "f", "o"});
-  return letter == "m" ? "multnum" : (letter == "f" ? "fluxnum" : "opernum");
+std::string target_of(const DeckRecord &record) {
+  return record.word(forms.at(record.keyword).target);
 }
 
 bool DeckEditor::keeps(const std::string &keyword) const {
@@ -84,10 +83,10 @@ bool DeckEditor::keeps(const std::string &keyword) const {
                                    : request.keywords.count(keyword) > 0);
 }
 
-Deck::Array &DeckEditor::array(const std::string &keyword) {
+std::string DeckEditor::in_section(const std::string &keyword) const {
   const bool is_apart = is_in_edit && (is_face_multiplier(keyword) || keyword == "multpv") &&
                         request.keywords.count(keyword) == 0;
-  return deck.arrays[is_apart ? Deck::edited + keyword : keyword];
+  return is_apart ? Deck::edited + keyword : keyword;
 }
 
 Deck::Size DeckEditor::size(const std::string &place) const {
@@ -122,6 +121,8 @@ void DeckEditor::store(const std::string &keyword, Values values, const std::str
   if (!values.doubt.empty() && is_by_cell &&
       (!grid || values.total != count_cells(box.value_or(whole_box(*grid)))))
     throw InputError(values.doubt);
+  if (keyword == "multpv" && is_in_edit && deck.has("porv"))
+    warn(place + ": MULTPV does not scale the cells that PORV gives");
   Deck::Array &own = array(keyword);
   const bool is_known = !own.place.empty();
   if (!is_by_cell || (!box && (!is_known || !values.has_defaults()))) {
@@ -146,12 +147,13 @@ void DeckEditor::store(const std::string &keyword, Values values, const std::str
 
 std::vector<double> DeckEditor::copy_of(const std::string &keyword, const DeckRecord &record) {
   const std::uint64_t n = count_cells(whole_box(size(record.place)));
-  if (deck.arrays.count(keyword) == 0 && starts_from_one(keyword) && keeps(keyword))
+  const bool is_read = deck.arrays.count(in_section(keyword)) > 0;
+  if (!is_read && starts_from_one(keyword) && keeps(keyword))
     return std::vector<double>(n, 1.);
-  if (deck.arrays.count(keyword) == 0)
+  if (!is_read)
     record.refuse(concat(as_keyword(record.keyword), " is from ", quote(as_keyword(keyword)),
                          ", which has not been read"));
-  return deck[keyword].values.expand(0, n);
+  return deck[in_section(keyword)].values.expand(0, n);
 }
 
 std::string DeckEditor::region_set(const DeckRecord &record) const {
@@ -159,7 +161,7 @@ std::string DeckEditor::region_set(const DeckRecord &record) const {
   if (record.keyword == "operater")
     return record.has(item) ? record.word(item) : "opernum";
   if (record.has(item))
-    return regions_named(record, item);
+    return record.regions(item);
   const std::vector<DeckRecord> &options = deck.records_of("gridopts");
   const bool has_multnum = !options.empty() && options.back().whole_number(1, 0) > 0;
   return has_multnum || !deck.has("fluxnum") ? "multnum" : "fluxnum";
@@ -183,8 +185,8 @@ void DeckEditor::apply(const DeckRecord &record, const std::string &target,
   const Form &form = forms.at(record.keyword);
   if (record.keyword == "copybox")
     return copy_box(record, target);
-  if (record.keyword == "copy" && !range && deck.arrays.count(record.word(0)) > 0) {
-    Deck::Array copy = {deck[record.word(0)].values, record.place};
+  if (record.keyword == "copy" && !range && deck.arrays.count(in_section(record.word(0))) > 0) {
+    Deck::Array copy = {deck[in_section(record.word(0))].values, record.place};
     array(target) = std::move(copy);
     return;
   }
@@ -211,6 +213,9 @@ void DeckEditor::apply(const DeckRecord &record, const std::string &target,
     if (regions.empty() || regions[cell] == region)
       values[cell] = formula(values[cell], source.empty() ? values[cell] : source[cell], a, b);
   });
+  // It would pass for a default.
+  if (starts_from_one(target) && is_named && array(target).values.has_defaults())
+    record.refuse(concat(as_keyword(record.keyword), " makes ", as_keyword(target), " undefined"));
 }
 
 void DeckEditor::edit(const std::vector<DeckRecord> &records) {
@@ -231,7 +236,7 @@ void DeckEditor::edit(const std::vector<DeckRecord> &records) {
       }
     };
     // The pore volumes and transmissibilities that the deck implies are not known here.
-    const std::string target = record.word(form.target);
+    const std::string target = target_of(record);
     const bool needs_old_values = !scales(record) && record.keyword.rfind("equal", 0) != 0;
     if (target == "porv" && scales(record))
       change("multpv");

@@ -14,7 +14,7 @@ public:
 
   bool keeps(const std::string &keyword) const;
   /// The array that a keyword names in the present section.
-  Deck::Array &array(const std::string &keyword);
+  Deck::Array &array(const std::string &keyword) { return deck.arrays[in_section(keyword)]; }
   /// Refuses, at this place, a grid that is not known yet.
   Deck::Size size(const std::string &place) const;
 
@@ -26,6 +26,7 @@ private:
   Deck &deck;
   const DeckRequest &request;
 
+  std::string in_section(const std::string &keyword) const;
   std::vector<double> &expanded(const std::string &keyword, bool needs_grid,
                                 const std::string &place);
   std::vector<double> copy_of(const std::string &keyword, const DeckRecord &record);
@@ -35,6 +36,6 @@ private:
   void copy_box(const DeckRecord &record, const std::string &target);
 };
 
-/// The array of regions that an item such as MULTREGT's last names by its letter.
-std::string regions_named(const DeckRecord &record, std::size_t item);
+/// The array that a record of a keyword of the kind `edit` changes.
+std::string target_of(const DeckRecord &record);
 } // namespace robindd::internal

@@ -36,7 +36,8 @@ const std::pair<KeywordKind, std::string_view> keywords_by_kind[] = {
      "isolnum jfunc lgr memory message messages messsrvc minnpcol miscible msgfile network "
      "nrsout nstack nupcol options options3 parallel paraopts parttrac pedims petopts pimtdims "
      "pinchnum pintdims pratio pressure pvtnum regdims resvnum rho rivrdims rockcomp rocknum "
-     "rptcpl rptgrid rptgridl rpthmd rptinit samg satnum satopts save scdpdims sgas sgcr sgl "
+     "rptcpl rptgrid rptgridl rpthmd rptinit rptprops rptregs rptrst rptsched rptsol samg satnum "
+     "satopts save scdpdims sgas sgcr sgl "
      "sgu smrydims sogcr solvdims solvdirs solvnum sowcr start swat swatinit swcr swl swu "
      "tabdims thcgas thcoil thconr thconsf thcrock thcwater tracers udadims udqdims udqparam "
      "udtdims vfpidims vfppdims welldims wpotcalc wsegdims ymodule"},
@@ -66,6 +67,10 @@ bool is_face_multiplier(const std::string &keyword) {
   return keyword == "multflt" || keyword == "multregt" || keyword == "editnnc" ||
          (kind_of(keyword) == KeywordKind::rock && keyword.rfind("mult", 0) == 0 &&
           keyword[4] >= 'x');
+}
+
+bool names_regions(const std::string &keyword) {
+  return keyword == "multnum" || keyword == "fluxnum" || keyword == "opernum";
 }
 
 std::string as_keyword(std::string word) {

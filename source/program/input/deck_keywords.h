@@ -37,6 +37,8 @@ KeywordKind kind_of(const std::string &keyword);
 
 /// Whether it scales the flow through faces, and so may follow the grid's sections too.
 bool is_face_multiplier(const std::string &keyword);
+/// Whether it is one of the arrays of regions that edits and multipliers use.
+bool names_regions(const std::string &keyword);
 
 /// In the upper case of the files.
 std::string as_keyword(std::string word);

@@ -83,6 +83,11 @@ long DeckRecord::whole_number(const std::size_t i, const std::optional<double> f
   return value;
 }
 
+std::string DeckRecord::regions(const std::size_t i) const {
+  const std::string letter = word(i, {"m", "f", "o"});
+  return letter == "m" ? "multnum" : (letter == "f" ? "fluxnum" : "opernum");
+}
+
 std::optional<CellBox> DeckRecord::box(const std::size_t first, const DeckSize &grid) const {
   CellBox found = whole_box(grid);
   bool is_given = false;

@@ -37,6 +37,8 @@ public:
   double number(std::size_t i, std::optional<double> fallback = {}) const;
   long whole_number(std::size_t i, std::optional<double> fallback = {}) const;
 
+  /// The array of regions that an item such as MULTREGT's last names by its letter.
+  std::string regions(std::size_t i) const;
   /// Of the six items from `first` on. Nothing if all are defaulted; else those mean the grid's
   /// ends.
   std::optional<CellBox> box(std::size_t first, const DeckSize &grid) const;

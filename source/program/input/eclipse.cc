@@ -29,14 +29,16 @@ fs::path find_in_any_case(fs::path found, const fs::path &name) {
 }
 
 /// Whether what follows a keyword on its line is its data, as some programs write, and no remark.
-bool has_data(const DataLines &lines, const bool is_array) {
-  const std::string_view rest = lines.content;
+bool has_data(const DataLines &lines, const Kind kind, const bool is_array) {
+  std::string_view rest = lines.content;
   if (rest.empty() || lines.slash_in_word)
     return false;
-  if (is_array)
-    return rest.find_first_not_of("0123456789+-.,*eEdD \t") == rest.npos &&
-           (is_digit(rest[0]) || (rest.size() > 1 && !is_letter(rest[0]) && is_digit(rest[1])));
-  return lines.has_slash && rest.find_first_of("0123456789'\"") != rest.npos;
+  if (rest.find_first_not_of("0123456789+-.,*eEdD \t") == rest.npos &&
+      (is_digit(rest[0]) || (rest.size() > 1 && !is_letter(rest[0]) && is_digit(rest[1]))))
+    return true;
+  return !is_array && lines.has_slash &&
+         (rest.find_first_of("0123456789'\"") != rest.npos || kind == Kind::record ||
+          kind == Kind::harmless_record || kind_of(fold(take_word(rest))) == Kind::rock);
 }
 
 class DeckReader {
@@ -56,6 +58,8 @@ public:
     while (!has_ended && !open_files.back().has_ended && lines.next())
       read_line(lines);
     open_files.pop_back();
+    if (open_files.empty() && !skip_place.empty())
+      warn(skip_place + ": no ENDSKIP follows SKIP, so the rest of the deck is passed over");
     is_within_record = false;
   }
 
@@ -72,7 +76,9 @@ private:
   std::vector<OpenFile> open_files;
   std::size_t n_files = 0;
   std::map<std::string, std::string> aliases;
-  bool has_ended = false, is_skipping = false, is_in_local_grid = false, is_after_edit = false;
+  /// Empty unless lines are being skipped.
+  std::string skip_place;
+  bool has_ended = false, is_in_local_grid = false, is_after_edit = false;
   /// The lines may be the data of a keyword whose records are not known.
   bool is_in_doubt = false, is_within_record = false;
 
@@ -86,18 +92,27 @@ private:
     DataLines after = lines;
     const std::string word = fold(take_word(after.content));
     after.content = trim(after.content);
-    const bool is_known = kind_of(word) != Kind::unknown || editor.keeps(word);
+    const Kind kind = kind_of(word);
+    const bool is_known = kind != Kind::unknown || editor.keeps(word);
     const bool has_slash = after.has_slash && !after.slash_in_word;
     if (is_in_doubt && !(!is_within_record && after.content.empty() && !has_slash) &&
-        !(is_known && !lines.is_indented && (!has_slash || has_data(after, editor.keeps(word)))))
+        !(is_known && !lines.is_indented &&
+          (!has_slash || has_data(after, kind, editor.keeps(word))))) {
+      if (is_known && !is_within_record && wants_grid() && !passes_over_all() &&
+          kind != Kind::harmless_flag && kind != Kind::harmless_record)
+        warn(concat(lines.place(), ": ", as_keyword(word),
+                    " is taken for an item of the keyword before it; if it is a keyword, give it a "
+                    "line of its own"));
       return std::nullopt;
+    }
     lines.content = after.content;
     return word;
   }
 
   void read_line(DataLines &lines) {
-    if (is_skipping) {
-      is_skipping = fold(take_word(lines.content)) != "endskip";
+    if (!skip_place.empty()) {
+      if (fold(take_word(lines.content)) == "endskip")
+        skip_place.clear();
       return;
     }
     const std::optional<std::string> keyword = take_keyword(lines);
@@ -109,8 +124,8 @@ private:
       is_in_doubt |= !lines.content.empty();
       return;
     }
-    if (lines.content.empty() && deck.all_keywords.size() < 20)
-      deck.all_keywords.insert(*keyword);
+    if (lines.content.empty() && deck.some_keywords.size() < 20)
+      deck.some_keywords.insert(*keyword);
     is_in_doubt = false;
     const Kind kind = kind_of(*keyword);
     if (editor.keeps(*keyword) && !passes_over_all())
@@ -119,7 +134,7 @@ private:
       return read_title(lines);
     // A slash alone is a record of defaults, and a file's name needs no quotes.
     if (!(lines.has_slash && (lines.content.empty() || *keyword == "include")) &&
-        !has_data(lines, false)) {
+        !has_data(lines, kind, false)) {
       lines.content = {};
       lines.has_slash = false;
     }
@@ -152,15 +167,25 @@ private:
     else if (keyword == "endinc")
       open_files.back().has_ended = true;
     else if (keyword.rfind("skip", 0) == 0)
-      is_skipping = keyword != "skip300";
+      skip_place = keyword != "skip300" ? lines.place() : "";
     else
       return false;
     return true;
   }
 
-  void pass_over(const std::string &keyword, const DataLines &lines) {
-    if (!is_in_local_grid && (kind_of(keyword) == Kind::unsupported || is_face_multiplier(keyword)))
-      deck.passed_over.emplace(keyword, lines.place());
+  void pass_over(const std::string &keyword, DataLines &lines) {
+    const auto note = [&](const std::string &name) {
+      if (kind_of(name) == Kind::unsupported || is_face_multiplier(name) ||
+          (kind_of(name) == Kind::rock && !names_regions(name)))
+        deck.passed_over.emplace(name, lines.place());
+    };
+    if (keyword.rfind("rpt", 0) == 0 && kind_of(keyword) == Kind::harmless_record)
+      skip_record(keyword, lines);
+    if (!is_in_local_grid)
+      note(keyword);
+    if (!is_in_local_grid && kind_of(keyword) == Kind::edit)
+      for (const DeckRecord &record : read_list(keyword, lines))
+        note(target_of(record));
     is_in_local_grid &= keyword != "endfin";
     is_in_doubt = keyword != "endfin";
   }
@@ -307,7 +332,7 @@ private:
 
   void read_array(const std::string &keyword, DataLines &lines) {
     const std::string place = lines.place();
-    const bool has_remark = !lines.content.empty() && !has_data(lines, true);
+    const bool has_remark = !lines.content.empty() && !has_data(lines, Kind::rock, true);
     if (has_remark) {
       lines.content = {};
       lines.has_slash = false;
@@ -342,7 +367,7 @@ const Deck::Array &Deck::operator[](const std::string &keyword) const {
   const auto found = arrays.find(keyword);
   if (found == arrays.end()) {
     std::vector<std::string> others;
-    for (const std::string &other : all_keywords)
+    for (const std::string &other : some_keywords)
       others.push_back(quote(as_keyword(other)));
     throw InputError(name + ": has no keyword " + quote(as_keyword(keyword)) +
                      (others.empty() ? "" : "; it has " + join(others, ", ")));

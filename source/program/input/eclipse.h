@@ -33,7 +33,8 @@ struct Deck {
   std::map<std::string, std::vector<DeckRecord>> records;
   /// Keywords that may change the flow and are not applied, with their places.
   std::map<std::string, std::string> passed_over;
-  std::set<std::string> all_keywords;
+  /// The first few, for a message.
+  std::set<std::string> some_keywords;
 
   bool has(const std::string &keyword) const {
     return arrays.count(keyword) + records.count(keyword) > 0;

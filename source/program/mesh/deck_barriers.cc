@@ -1,7 +1,5 @@
 #include "mesh/deck_barriers.h"
 
-#include "input/deck_editor.h"
-
 #include <fnmatch.h>
 
 #include <algorithm>
@@ -114,7 +112,7 @@ void DeckBarriers::read_faults(const DeckBlock &block) {
 void DeckBarriers::read_regions(const DeckBlock &block) {
   std::string name = "multnum";
   for (const DeckRecord &record : block.deck.records_of("multregt")) {
-    name = record.has(5) ? regions_named(record, 5) : name;
+    name = record.has(5) ? record.regions(5) : name;
     if (!block.deck.has(name))
       record.refuse("MULTREGT needs the regions of " + as_keyword(name) + " in the GRID section");
     Regions &own = regions[name];
@@ -161,7 +159,7 @@ double DeckBarriers::across_pinch_out(const std::uint64_t a, const std::uint64_t
 
 double DeckBarriers::multiplier(const std::uint64_t a, const std::uint64_t b,
                                 const unsigned int axis) const {
-  const bool are_neighbours = b - a == (axis == 0 ? 1 : size[0] * (axis == 1 ? 1 : size[1]));
+  const bool are_neighbours = b - a == stride_of(axis, size);
   if (!are_neighbours && joins_only_neighbours)
     return 0;
   double product = axis == 2 && !are_neighbours && pinch &&

@@ -48,9 +48,6 @@ private:
   std::vector<unsigned int> in_mesh;
   std::array<Wall, 2> walls;
 
-  unsigned char side(const unsigned int axis, const bool rising) const {
-    return 2 * axis + (rising != bool(grid.flips() >> axis & 1) ? 1 : 0);
-  }
   bool is_closed(const unsigned int cell, const unsigned int axis) const {
     return !grid.closed_axes.empty() && (grid.closed_axes[mesh.materials[cell]] >> axis & 1) != 0;
   }
@@ -68,7 +65,7 @@ private:
 void FaceFinder::add_boundary(const unsigned int cell, const unsigned int axis, const bool rising,
                               FaceDetail detail) {
   detail.is_closed = is_closed(cell, axis);
-  contacts.add({{cell, no_cell}, {side(axis, rising), 0}}, detail);
+  contacts.add({{cell, no_cell}, {grid.side(axis, rising), 0}}, detail);
 }
 
 double FaceFinder::multiplier(const std::uint64_t a, const std::uint64_t b,
@@ -95,7 +92,7 @@ double FaceFinder::multiplier(const std::uint64_t a, const std::uint64_t b,
 
 void FaceFinder::add_contact(const unsigned int a, const unsigned int b, const unsigned int axis,
                              FaceDetail detail) {
-  const Contacts::Contact contact = {{a, b}, {side(axis, true), side(axis, false)}};
+  const Contacts::Contact contact = {{a, b}, {grid.side(axis, true), grid.side(axis, false)}};
   detail.multiplier = multiplier(mesh.materials[a], mesh.materials[b], axis);
   detail.is_closed = detail.multiplier == 0 || is_closed(a, axis) || is_closed(b, axis);
   if (detail.multiplier == 1 && !detail.is_closed && detail.has_area && !detail.piece &&
@@ -111,7 +108,7 @@ Coordinates FaceFinder::gap(const unsigned int a, const unsigned int b,
   from.reinit(mesh, a);
   to.reinit(mesh, b);
   return to.origin - from.origin +
-         (to.sides[side(axis, false)].centroid - from.sides[side(axis, true)].centroid);
+         (to.sides[grid.side(axis, false)].centroid - from.sides[grid.side(axis, true)].centroid);
 }
 
 bool FaceFinder::join_if_near(const Index &upper, const Index &lower, const bool needs_pinch) {

@@ -55,7 +55,7 @@ std::vector<double> by_layers(const Deck &deck, const std::string &keyword,
 std::vector<double> sizes_along(const Deck &deck, const unsigned int axis) {
   const Deck::Size &n = *deck.size;
   const std::string keyword = std::string("d") + "xyz"[axis];
-  const std::uint64_t layer = n[0] * n[1], stride = axis == 0 ? 1 : (axis == 1 ? n[0] : layer);
+  const std::uint64_t layer = n[0] * n[1], stride = stride_of(axis, n);
   const bool is_vector = deck.has(keyword + "v") && !deck.has(keyword);
   const std::vector<double> given = is_vector ? values_of(deck, keyword + "v", n[axis])
                                               : by_layers(deck, keyword, layer, layer * n[2]);

@@ -61,6 +61,9 @@ private:
 inline Deck::Size index_of(const std::uint64_t cell, const Deck::Size &n) {
   return {cell % n[0], cell / n[0] % n[1], cell / (n[0] * n[1])};
 }
+inline std::uint64_t stride_of(const unsigned int axis, const Deck::Size &n) {
+  return axis == 0 ? 1 : n[0] * (axis == 1 ? 1 : n[1]);
+}
 inline std::uint64_t number_of(const Deck::Size &index, const Deck::Size &n) {
   return (index[2] * n[1] + index[1]) * n[0] + index[0];
 }

@@ -1,14 +1,11 @@
 #include "mesh/deck_grid.h"
 
-#include "input/deck_editor.h"
 #include "mesh/box.h"
 
 #include <algorithm>
 
 namespace robindd::internal {
 namespace {
-using State = DeckGrid::State;
-
 /// The tolerance, as a part of the mean layer's thickness.
 constexpr double snap = 1e-5;
 
@@ -138,113 +135,6 @@ void DeckGrid::leave_out_twisted(const Warn &warn) {
   twisted.tell(geometry, "cells without area, or turned over, are left out", warn);
 }
 
-void DeckGrid::weigh_pore_volumes(const DeckBlock &block, const Warn &warn) {
-  const Deck &deck = block.deck;
-  double least = 0;
-  for (const char *keyword : {"minporv", "minpv"})
-    for (const DeckRecord &record : deck.records_of(keyword))
-      least = record.number(0, 1e-6);
-  const std::vector<double> limits = block("minpvv", least), given = block("porv", NAN);
-  std::vector<double> shares = fields["ntg"] = block("ntg", 1);
-  if (deck.has("poro"))
-    fields["poro"] = block("poro", NAN);
-  else if (deck.has("minpv") || deck.has("minporv") || deck.has("minpvv"))
-    warn(deck.name + ": MINPV is not used, since the deck has no PORO");
-  for (const std::string keyword : {"poro", "multpv", "edit multpv"})
-    if (deck.has(keyword))
-      std::transform(shares.begin(), shares.end(),
-                     block(keyword, keyword == "poro" ? NAN : 1).begin(), shares.begin(),
-                     std::multiplies());
-  for (const DeckRecord &record : deck.records_of("multregp")) {
-    const std::vector<double> regions = block(regions_named(record, 2), 1);
-    const double region = record.whole_number(0), factor = record.number(1);
-    for (std::uint64_t cell = 0; cell < shares.size(); ++cell)
-      shares[cell] *= regions[cell] == region ? factor : 1;
-  }
-
-  pore_volumes.resize(deck.has("poro") ? states.size() : 0);
-  const std::optional<PinchRule> &pinch = barriers.pinch;
-  for (std::uint64_t cell = 0; cell < states.size(); ++cell) {
-    State &state = states[cell];
-    const bool is_thin = pinch && mean_thickness(geometry.depths[cell]) <= pinch->thickness;
-    if (state == State::active && shares[cell] < 0)
-      throw InputError(concat(deck.name, ": PORO, NTG or MULTPV of the active cell ",
-                              geometry.shown(cell), " is negative"));
-    double volume = given[cell] / units.volume;
-    if (state == State::active && std::isnan(volume) && (deck.has("poro") || shares[cell] == 0))
-      volume = shares[cell] * shape(cell).volume;
-    if (state == State::active && volume == 0)
-      state = State::inactive;
-    if (state == State::active && volume * units.volume < limits[cell])
-      state = pinch && pinch->bridges_thick_cells ? State::bridged : State::inactive;
-    if (state == State::inactive && is_thin)
-      state = State::bridged;
-    if (state == State::active && !pore_volumes.empty())
-      pore_volumes[cell] = volume;
-  }
-}
-
-void DeckGrid::read_rock(const DeckBlock &block) {
-  const Deck &deck = block.deck;
-  for (const char *keyword : {"permx", "permy", "permz"})
-    if (deck.has(keyword))
-      fields[keyword] = block(keyword, NAN);
-    else if (deck.has("permx"))
-      fields[keyword] = fields["permx"];
-  if (!deck.has("permx"))
-    return;
-
-  const std::array<std::vector<double> *, 3> along = {&fields["permx"], &fields["permy"],
-                                                      &fields["permz"]};
-  for (std::uint64_t cell = 0; cell < states.size(); ++cell) {
-    unsigned int closed = 0;
-    double largest = 0;
-    for (unsigned int d = 0; d < 3 && states[cell] == State::active; ++d) {
-      const double value = (*along[d])[cell];
-      if (!(value >= 0)) {
-        const std::string keyword = concat("perm", "xyz"[d]);
-        throw InputError(concat(deck[deck.has(keyword) ? keyword : "permx"].place, ": ",
-                                as_keyword(keyword), " of the active cell ", geometry.shown(cell),
-                                " is missing or negative"));
-      }
-      closed |= value > 0 ? 0 : 1 << d;
-      largest = std::max(largest, value);
-    }
-    if (closed == 7)
-      states[cell] = State::inactive;
-    if (closed == 0 || closed == 7)
-      continue;
-    closed_axes.resize(states.size());
-    closed_axes[cell] = closed;
-    for (std::vector<double> *values : along)
-      (*values)[cell] = (*values)[cell] > 0 ? (*values)[cell] : largest;
-  }
-}
-
-void DeckGrid::read_off_diagonals(const DeckBlock &block) {
-  const Deck &deck = block.deck;
-  const std::pair<const char *, unsigned int> keywords[] = {
-      {"permyz", 0}, {"permzx", 1}, {"permxz", 1}, {"permxy", 2}};
-  for (const auto &[keyword, d] : keywords)
-    if (deck.has("permx") && deck.has(keyword) && !deck[keyword].values.are_all(0)) {
-      off_diagonals.resize(states.size());
-      const std::vector<double> values = block(keyword, 0);
-      for (std::uint64_t cell = 0; cell < states.size(); ++cell)
-        off_diagonals[cell][d] = values[cell];
-    }
-  for (std::uint64_t cell = 0; cell < off_diagonals.size(); ++cell) {
-    auto &[yz, zx, xy] = off_diagonals[cell];
-    const double xx = fields["permx"][cell], yy = fields["permy"][cell], ntg = fields["ntg"][cell];
-    if (states[cell] == State::active &&
-        !(xx * yy > xy * xy &&
-          determinant({{{xx, xy, zx}, {xy, yy, yz}, {zx, yz, fields["permz"][cell]}}}) > 0))
-      throw InputError(concat(deck.name,
-                              ": with PERMXY, PERMYZ and PERMZX, the permeability of cell ",
-                              geometry.shown(cell), " is not positive definite"));
-    off_diagonals[cell] = {std::sqrt(ntg) * yz, std::sqrt(ntg) * zx, ntg * xy};
-  }
-}
-
 void DeckGrid::survey(const Deck &deck) {
   boundaries = Box::boundaries(3);
   boundaries.add("inactive");
@@ -272,47 +162,5 @@ void DeckGrid::survey(const Deck &deck) {
   }
   if (n_active == 0)
     throw InputError(deck.name + ": has no active cell with a pore volume and a permeability");
-}
-
-BlockFrame DeckGrid::frame(const CellBox &box) const {
-  BlockFrame frame;
-  frame.volume = 0;
-  std::array<Coordinates, 6> moments = {};
-  std::array<double, 6> areas = {};
-  const Coordinates origin = bounds[0];
-  const auto add_side = [&](const CellShape &own, const unsigned int axis, const bool rising) {
-    const CellShape::Side &side =
-        own.sides[2 * axis + (rising != bool(flips() >> axis & 1) ? 1 : 0)];
-    areas[2 * axis + (rising ? 1 : 0)] += length(side.area);
-    moments[2 * axis + (rising ? 1 : 0)] +=
-        length(side.area) * (own.origin - origin + side.centroid);
-  };
-  for (std::uint64_t j = box[2] - 1; j < box[3]; ++j)
-    for (std::uint64_t i = box[0] - 1; i < box[1]; ++i) {
-      std::optional<CellShape> own;
-      for (std::uint64_t k = box[4] - 1; k < box[5]; ++k) {
-        const std::uint64_t cell = number_of({i, j, k}, geometry.size);
-        if (states[cell] == State::flat)
-          continue;
-        if (const bool is_first = !own; own = shape(cell), is_first)
-          add_side(*own, 2, false);
-        frame.volume += std::abs(own->volume);
-        for (unsigned int end = 0; end < 4; ++end)
-          if ((end < 2 ? i : j) + 1 == box[end])
-            add_side(*own, end / 2, end % 2 == 1);
-      }
-      if (own)
-        add_side(*own, 2, true);
-    }
-
-  // An end without area, as where the layers thin out, lets nothing through.
-  for (unsigned int d = 0; d < 3; ++d)
-    if (areas[2 * d] > 0 && areas[2 * d + 1] > 0)
-      frame.edges[d] = (d == 2 ? -1 : 1) * (1 / areas[2 * d + 1] * moments[2 * d + 1] -
-                                            1 / areas[2 * d] * moments[2 * d]);
-  if (length(cross(frame.edges[0], frame.edges[1])) > 0)
-    frame.axes = orthonormal(frame.edges[0], frame.edges[1]);
-  frame.axes[2] = (frame.axes[2][2] < 0 ? -1 : 1) * frame.axes[2];
-  return frame;
 }
 } // namespace robindd::internal

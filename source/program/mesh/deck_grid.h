@@ -57,7 +57,10 @@ public:
   unsigned int flips() const { return mirrors ? 6 : 4; }
   /// In that order.
   CellShape shape(std::uint64_t cell) const;
-  BlockFrame frame(const CellBox &box) const;
+  /// A mesh's side that faces the rising or the falling index along one of the deck's axes.
+  unsigned char side(const unsigned int axis, const bool rising) const {
+    return 2 * axis + (rising != bool(flips() >> axis & 1) ? 1 : 0);
+  }
 
 private:
   DeckGrid(const DeckBlock &block, const Warn &warn);

@@ -68,8 +68,8 @@ void PolyhedronValues<dim>::map_face_rule(const Polyhedron::Face &face) {
 }
 
 template <int dim>
-double PolyhedronValues<dim>::mean(const Field<dim> &field, const Polyhedron::Face &face,
-                                   const bool of_inverse) {
+double PolyhedronValues<dim>::face_mean(const Field<dim> &field, const Polyhedron::Face &face,
+                                        const bool of_inverse) {
   const bool needs_rule = field.varies_in_cell() && !face.detail->piece;
   if (needs_rule)
     map_face_rule(face);

@@ -31,7 +31,12 @@ public:
 
   /// Of a scalar field over the cell, and over a face on the boundary.
   double mean(const Field<dim> &field);
-  double mean(const Field<dim> &field, const Polyhedron::Face &face, bool of_inverse = false);
+  double mean(const Field<dim> &field, const Polyhedron::Face &face) {
+    return face_mean(field, face, false);
+  }
+  double mean_inverse(const Field<dim> &field, const Polyhedron::Face &face) {
+    return face_mean(field, face, true);
+  }
 
 private:
   PlainCell<dim> corners;
@@ -41,6 +46,7 @@ private:
   std::vector<dealii::Point<dim>> points;
   std::vector<double> weights, values;
 
+  double face_mean(const Field<dim> &field, const Polyhedron::Face &face, bool of_inverse);
   void map_face_rule(const Polyhedron::Face &face);
 };
 } // namespace robindd::internal
