@@ -26,7 +26,8 @@ def thrown_blocks(throws, thicknesses):
     surfaces = 1000 + throws + np.cumsum([0, *thicknesses])[:, None, None]
     corners = np.stack([surfaces[:-1], surfaces[1:]], axis=1).repeat(2, axis=2).repeat(2, axis=3)
     pillars = [(10 * i, 10 * j, z) for j, i, z in itertools.product(range(ny + 1), range(nx + 1), (900, 1100))]
-    return f"DIMENS\n {nx} {ny} {len(thicknesses)} /\n" + keyword("COORD", pillars) + keyword("ZCORN", corners), surfaces
+    text = f"DIMENS\n {nx} {ny} {len(thicknesses)} /\n" + keyword("COORD", pillars) + keyword("ZCORN", corners)
+    return text, surfaces
 
 
 def two_point_flux(surfaces, k):
@@ -66,8 +67,8 @@ class DeckFlow(ProgramTest):
         return {"Mesh/Source": "grdecl", "Mesh/File name": self.write("rock.grdecl", text)}
 
     def flux(self, text, keys=None, scheme="consistent", ranks=1, side="xmax"):
-        summary = self.solve({**self.deck(text), **LEFT_TO_RIGHT, "Problem/darcy/Scheme": scheme, **(keys or {})}, ranks)
-        return summary["boundary_flux"][side]
+        keys = {**self.deck(text), **LEFT_TO_RIGHT, "Problem/darcy/Scheme": scheme, **(keys or {})}
+        return self.solve(keys, ranks)["boundary_flux"][side]
 
     def random_field(self):
         rng = np.random.default_rng(1)
