@@ -6,7 +6,7 @@
 
 namespace robindd::internal {
 namespace {
-enum Kind : unsigned int { rising, falling, next_cell };
+enum Direction : unsigned int { rising, falling, next_cell };
 
 double factor_in(const DeckRecord &record, const std::size_t item) {
   const double factor = record.number(item, 1);

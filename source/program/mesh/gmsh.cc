@@ -231,12 +231,12 @@ private:
     const auto shown = [&](const Coordinates &p) {
       return concat("(", p[0], ", ", p[1], mesh.dim == 3 ? concat(", ", p[2]) : "", ")");
     };
-    const Contacts contacts(mesh);
-    if (contacts.overlap)
-      refuse("cells overlap at ", shown(*contacts.overlap),
+    const Touches touches(mesh);
+    if (touches.overlap)
+      refuse("cells overlap at ", shown(*touches.overlap),
              "; cut one shape out of the other before meshing, as BooleanFragments does");
-    if (contacts.touch)
-      warn(concat(name, ": two pieces of the mesh touch at ", shown(*contacts.touch),
+    if (touches.touch)
+      warn(concat(name, ": two pieces of the mesh touch at ", shown(*touches.touch),
                   " but share no nodes, so nothing passes between them"));
   }
 

@@ -57,7 +57,7 @@ bool holds(const MeshData &mesh, const std::size_t c, const Coordinates &point,
 }
 } // namespace
 
-Contacts::Contacts(const MeshData &mesh) {
+Touches::Touches(const MeshData &mesh) {
   UnionFind pieces(mesh.vertices.size());
   for (std::size_t i = 0; i < mesh.cell_vertices.size(); ++i)
     pieces.unite(mesh.cell_vertices[i], mesh.cell(i / mesh.vertices_per_cell())[0]);

@@ -7,12 +7,12 @@
 namespace robindd::internal {
 /// Where parts of a mesh overlap, the boundary of one runs through the other. So points just inside
 /// and just outside the boundary's faces are sought in all cells.
-struct Contacts {
+struct Touches {
   /// A point in two cells.
   std::optional<Coordinates> overlap;
   /// A point where two pieces that share no node touch.
   std::optional<Coordinates> touch;
 
-  explicit Contacts(const MeshData &mesh);
+  explicit Touches(const MeshData &mesh);
 };
 } // namespace robindd::internal

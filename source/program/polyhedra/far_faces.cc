@@ -43,7 +43,8 @@ FarFaces join_far_faces(const MeshData &mesh, const Boundaries &boundaries, cons
     // Opposite sides meet on a plane through the origin.
     if (periodic)
       place = place - dot(across[*periodic / 2], place) * frame.edges[*periodic / 2];
-    own.insert(own.end(), {place[0], place[1], place[2], periodic ? *periodic / 2 : -1.});
+    own.insert(own.end(),
+               {place[0], place[1], place[2], double(periodic ? int(*periodic / 2) : -1)});
     candidates.push_back({k, periodic, (periodic ? 1e-4 : 1e-5) * diameter_of(cell, sides[0])});
   }
 
