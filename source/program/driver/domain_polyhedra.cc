@@ -81,9 +81,7 @@ Polyhedra Domain::make_part(const CellBox &cells, const Activity &is_active,
 
 ElementSolver::Subdomains Domain::subdomains_of_part(const Polyhedra &mesh,
                                                      const CellBox &cells) const {
-  Deck::Size size = {};
-  for (unsigned int d = 0; d < 3; ++d)
-    size[d] = (cells[2 * d + 1] - cells[2 * d] + 1) << refinements;
+  const Deck::Size size = size_of(cells, 1U << refinements);
   ElementSolver::Subdomains subdomains;
   for (const std::uint64_t number : mesh.cells.cell_numbers)
     subdomains.of_element.push_back(block_of_cell(size, cells_per_side, number));

@@ -24,7 +24,7 @@ public:
   virtual std::map<std::string, double> &results() = 0;
   /// After the last solve: settles what is still free in the solution, and adds to the results what
   /// the PDE need not give.
-  virtual void conclude() {}
+  virtual void conclude() = 0;
 
   /// What else the PDE has given.
   struct Findings {

@@ -101,8 +101,8 @@ std::map<std::string, Deck> CellData::read_decks(const Warn &warn) const {
         parse_deck(read_file(file, largest_data_file), file, request, warn);
     std::map<std::string, std::string> unused = deck.passed_over;
     for (const auto &[keyword, array] : deck.arrays)
-      if (keyword.rfind("perm", 0) != 0 && keyword != "poro" &&
-          (keyword == "actnum" || keyword.find("num") == keyword.npos) && !array.values.are_all(1))
+      if (keyword.rfind("perm", 0) != 0 && keyword != "poro" && !names_regions(keyword) &&
+          !array.values.are_all(1))
         unused.emplace(keyword, array.place);
     for (const auto &[keyword, records] : deck.records)
       for (const DeckRecord &record : records)

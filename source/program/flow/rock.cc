@@ -98,20 +98,23 @@ Triad Rock<dim>::tensor(const double *components, const std::size_t stride,
 template <int dim>
 void Rock<dim>::sample(const Sites<dim> &sites, double *values, const std::size_t stride) const {
   given.sample(sites, values, stride);
-  std::array<Coordinates, 2> spans = {};
-  if (follows_cells) {
-    const PlainCell<dim> cell = sites.corners();
-    for (unsigned int v = 1; v < cell.n_vertices; ++v)
-      for (unsigned int d = 0; d < 2; ++d)
-        spans[d] += ((v >> d & 1) != 0 ? 1 : -1) *
-                    (coordinates_of(cell.vertices[v]) - coordinates_of(cell.vertices[0]));
-  }
-  const Triad axes = follows_cells ? axes_of(spans[0], spans[1]) : unit_triad;
-  for (std::size_t q = 0; q < sites.points.size(); ++q) {
-    const Triad k = follows_cells ? tensor(values + q, stride, sites.material(), axes) : Triad();
+  if (!follows_cells) {
     for (unsigned int c = 0; c < this->n_components; ++c)
-      values[c * stride + q] =
-          follows_cells ? k[c / dim][c % dim] : factor * values[c * stride + q];
+      for (std::size_t q = 0; q < sites.points.size(); ++q)
+        values[c * stride + q] *= factor;
+    return;
+  }
+  const PlainCell<dim> cell = sites.corners();
+  std::array<Coordinates, 2> spans = {};
+  for (unsigned int v = 1; v < cell.n_vertices; ++v)
+    for (unsigned int d = 0; d < 2; ++d)
+      spans[d] += ((v >> d & 1) != 0 ? 1 : -1) *
+                  (coordinates_of(cell.vertices[v]) - coordinates_of(cell.vertices[0]));
+  const Triad axes = axes_of(spans[0], spans[1]);
+  for (std::size_t q = 0; q < sites.points.size(); ++q) {
+    const Triad k = tensor(values + q, stride, cell.material, axes);
+    for (unsigned int c = 0; c < this->n_components; ++c)
+      values[c * stride + q] = k[c / dim][c % dim];
   }
 }
 

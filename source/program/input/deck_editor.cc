@@ -69,7 +69,8 @@ bool scales(const DeckRecord &record) {
 }
 
 std::uint64_t count_cells(const CellBox &box) {
-  return (box[1] - box[0] + 1) * (box[3] - box[2] + 1) * (box[5] - box[4] + 1);
+  const DeckSize n = size_of(box);
+  return n[0] * n[1] * n[2];
 }
 } // namespace
 
@@ -171,9 +172,8 @@ void DeckEditor::copy_box(const DeckRecord &record, const std::string &target) {
   const Deck::Size n = size(record.place);
   const CellBox from = record.box(1, n).value_or(whole_box(n)),
                 to = record.box(7, n).value_or(whole_box(n));
-  for (unsigned int d = 0; d < 6; d += 2)
-    if (from[d + 1] - from[d] != to[d + 1] - to[d])
-      record.refuse("the two boxes of COPYBOX differ in size");
+  if (size_of(from) != size_of(to))
+    record.refuse("the two boxes of COPYBOX differ in size");
   std::vector<double> &values = expanded(target, true, record.place), copied;
   for_cells_of(from, n, [&](const std::uint64_t cell) { copied.push_back(values[cell]); });
   const double *next = copied.data();

@@ -13,6 +13,12 @@ inline CellBox whole_box(const DeckSize &n) {
   return {1, n[0], 1, n[1], 1, n[2]};
 }
 
+/// Its cells along each axis, if each is cut into so many.
+inline DeckSize size_of(const CellBox &box, const std::uint64_t division = 1) {
+  return {division * (box[1] - box[0] + 1), division * (box[3] - box[2] + 1),
+          division * (box[5] - box[4] + 1)};
+}
+
 /// Calls `work(cell)` for the cells of a box in a grid of n, with i fastest.
 template <typename Work>
 void for_cells_of(const CellBox &box, const DeckSize &n, const Work &work) {

@@ -95,9 +95,10 @@ private:
     const Kind kind = kind_of(word);
     const bool is_known = kind != Kind::unknown || editor.keeps(word);
     const bool has_slash = after.has_slash && !after.slash_in_word;
-    if (is_in_doubt && !(!is_within_record && after.content.empty() && !has_slash) &&
-        !(is_known && !lines.is_indented &&
-          (!has_slash || has_data(after, kind, editor.keeps(word))))) {
+    const bool stands_alone = !is_within_record && after.content.empty() && !has_slash;
+    const bool leads_its_line =
+        is_known && !lines.is_indented && (!has_slash || has_data(after, kind, editor.keeps(word)));
+    if (is_in_doubt && !stands_alone && !leads_its_line) {
       if (is_known && !is_within_record && wants_grid() && !passes_over_all() &&
           kind != Kind::harmless_flag && kind != Kind::harmless_record)
         warn(concat(lines.place(), ": ", as_keyword(word),

@@ -9,9 +9,7 @@ public:
   using Index = Deck::Size;
 
   DeckCells(const DeckGrid &grid, const CellBox &box, const unsigned int n)
-      : grid(grid),
-        n(n), size{n * (box[1] - box[0] + 1), n * (box[3] - box[2] + 1), n * (box[5] - box[4] + 1)},
-        first{box[0] - 1, box[2] - 1, box[4] - 1} {}
+      : grid(grid), n(n), size(size_of(box, n)), first{box[0] - 1, box[2] - 1, box[4] - 1} {}
 
   const DeckGrid &grid;
   const unsigned int n;

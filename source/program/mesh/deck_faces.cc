@@ -24,7 +24,7 @@ public:
 
   Contacts contacts;
   /// The cells below a gap or a pinch-out that PINCH would bridge.
-  std::vector<unsigned int> below_gaps;
+  CellTally below_gaps;
 
   void join_layers(std::uint64_t i, std::uint64_t j, bool needs_pinch);
   /// Those on either side of the pillars from (i, j) on, across an axis.
@@ -124,7 +124,7 @@ bool FaceFinder::join_if_near(const Index &upper, const Index &lower, const bool
     return false;
   if (!pinch &&
       ((needs_pinch && lower[2] > upper[2] + 1) || !(touch || grid.geometry.is_block_centred))) {
-    below_gaps.push_back(mesh.materials[b]);
+    below_gaps.add(mesh.materials[b]);
     return false;
   }
   FaceDetail detail;
@@ -292,12 +292,8 @@ Contacts find_deck_faces(const DeckCells &cells, const MeshData &mesh,
       if (i < cells.size[0] && j < cells.size[1])
         finder.join_layers(i, j, needs_pinch);
     }
-  if (const std::vector<unsigned int> &below = finder.below_gaps; !below.empty()) {
-    const DeckGeometry &geometry = cells.grid.geometry;
-    warn(geometry.message(concat("a gap or a pinch-out seals cells from those above (",
-                                 below.size(), " in all, such as ", geometry.shown(below[0]),
-                                 "); PINCH would join them")));
-  }
+  finder.below_gaps.tell(cells.grid.geometry, "a gap or a pinch-out seals cells from those above",
+                         warn, "; PINCH would join them");
   return std::move(finder.contacts);
 }
 } // namespace robindd::internal

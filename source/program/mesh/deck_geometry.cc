@@ -5,7 +5,7 @@
 
 namespace robindd::internal {
 namespace {
-Deck::Size size_of(const Deck &deck) {
+Deck::Size stated_size(const Deck &deck) {
   if (!deck.size)
     throw InputError(deck.name + ": has neither SPECGRID nor DIMENS, so its grid is not known");
   return *deck.size;
@@ -88,19 +88,17 @@ double metres_of(const Deck &deck, const std::string &keyword, const double fall
 } // namespace
 
 DeckBlock::DeckBlock(const Deck &deck, const CellBox &box)
-    : deck(deck), whole(size_of(deck)),
-      box(box), size{box[1] - box[0] + 1, box[3] - box[2] + 1, box[5] - box[4] + 1} {}
-
-std::vector<double> DeckBlock::cut(const std::vector<double> &of_whole) const {
-  std::vector<double> values;
-  values.reserve(n_cells());
-  for_cells_of(box, whole, [&](const std::uint64_t cell) { values.push_back(of_whole[cell]); });
-  return values;
-}
+    : deck(deck), whole(stated_size(deck)), box(box), size(size_of(box)) {}
 
 std::vector<double> DeckBlock::operator()(const std::string &keyword, const double fallback) const {
-  return deck.has(keyword) ? cut(values_of(deck, keyword, whole[0] * whole[1] * whole[2], fallback))
-                           : std::vector<double>(n_cells(), fallback);
+  if (!deck.has(keyword))
+    return std::vector<double>(n_cells(), fallback);
+  const std::vector<double> all =
+      values_of(deck, keyword, whole[0] * whole[1] * whole[2], fallback);
+  std::vector<double> values;
+  values.reserve(n_cells());
+  for_cells_of(box, whole, [&](const std::uint64_t cell) { values.push_back(all[cell]); });
+  return values;
 }
 
 DeckGeometry::DeckGeometry(const DeckBlock &block)

@@ -16,7 +16,6 @@ public:
   const Deck::Size size;
 
   std::uint64_t n_cells() const { return size[0] * size[1] * size[2]; }
-  std::vector<double> cut(const std::vector<double> &of_whole) const;
   /// `fallback` stands for defaulted values, or for all.
   std::vector<double> operator()(const std::string &keyword, double fallback) const;
 };
@@ -56,6 +55,19 @@ private:
   void read_corner_points(const DeckBlock &block);
   void read_sizes(const DeckBlock &block);
   void put_on_map(const Deck &deck);
+};
+
+/// Counts cells, for one warning about them all.
+struct CellTally {
+  std::uint64_t count = 0, first = 0;
+
+  void add(const std::uint64_t cell) { first = count++ == 0 ? cell : first; }
+  void tell(const DeckGeometry &geometry, const char *what, const Warn &warn,
+            const char *advice = "") const {
+    if (count > 0)
+      warn(geometry.message(
+          concat(what, " (", count, " in all, such as ", geometry.shown(first), ")", advice)));
+  }
 };
 
 inline Deck::Size index_of(const std::uint64_t cell, const Deck::Size &n) {

@@ -8,18 +8,6 @@ namespace robindd::internal {
 namespace {
 /// The tolerance, as a part of the mean layer's thickness.
 constexpr double snap = 1e-5;
-
-/// Counts cells, for one warning about them all.
-struct Tally {
-  std::uint64_t count = 0, first = 0;
-
-  void add(const std::uint64_t cell) { first = count++ == 0 ? cell : first; }
-  void tell(const DeckGeometry &geometry, const char *what, const Warn &warn) const {
-    if (count > 0)
-      warn(geometry.message(
-          concat(what, " (", count, " in all, such as ", geometry.shown(first), ")")));
-  }
-};
 } // namespace
 
 DeckGrid::DeckGrid(const DeckBlock &block, const Warn &warn)
@@ -94,7 +82,7 @@ void DeckGrid::align_layers() {
 void DeckGrid::align_columns(const Warn &warn) {
   const std::uint64_t layer = geometry.size[0] * geometry.size[1];
   std::vector<std::array<double, 4>> floors(layer, {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL, -HUGE_VAL});
-  Tally overlapping;
+  CellTally overlapping;
   for (std::uint64_t cell = 0; cell < states.size(); ++cell) {
     if (states[cell] != State::active)
       continue;
@@ -126,7 +114,7 @@ void DeckGrid::leave_out_twisted(const Warn &warn) {
       balance += turns[cell];
     }
   mirrors = balance < 0;
-  Tally twisted;
+  CellTally twisted;
   for (std::uint64_t cell = 0; cell < states.size(); ++cell)
     if (states[cell] == State::active && turns[cell] != (mirrors ? -1 : 1)) {
       states[cell] = State::inactive;

@@ -12,15 +12,20 @@ void DeckGrid::weigh_pore_volumes(const DeckBlock &block, const Warn &warn) {
       least = record.number(0, 1e-6);
   const std::vector<double> limits = block("minpvv", least), given = block("porv", NAN);
   std::vector<double> shares = fields["ntg"] = block("ntg", 1);
-  if (deck.has("poro"))
-    fields["poro"] = block("poro", NAN);
-  else if (deck.has("minpv") || deck.has("minporv") || deck.has("minpvv"))
+  const auto scale_by = [&](const std::vector<double> &factors) {
+    std::transform(shares.begin(), shares.end(), factors.begin(), shares.begin(),
+                   std::multiplies());
+  };
+  const bool has_porosity = deck.has("poro");
+  if (has_porosity) {
+    std::vector<double> porosities = block("poro", NAN);
+    scale_by(porosities);
+    fields["poro"] = std::move(porosities);
+  } else if (deck.has("minpv") || deck.has("minporv") || deck.has("minpvv"))
     warn(deck.name + ": MINPV is not used, since the deck has no PORO");
-  for (const std::string keyword : {"poro", "multpv", "edit multpv"})
-    if (deck.has(keyword))
-      std::transform(shares.begin(), shares.end(),
-                     block(keyword, keyword == "poro" ? NAN : 1).begin(), shares.begin(),
-                     std::multiplies());
+  for (const std::string section : {"", Deck::edited})
+    if (deck.has(section + "multpv"))
+      scale_by(block(section + "multpv", 1));
   for (const DeckRecord &record : deck.records_of("multregp")) {
     if (!deck.has(record.regions(2)))
       record.refuse("MULTREGP needs the regions of " + as_keyword(record.regions(2)));
@@ -30,29 +35,31 @@ void DeckGrid::weigh_pore_volumes(const DeckBlock &block, const Warn &warn) {
       shares[cell] *= regions[cell] == region ? factor : 1;
   }
 
-  pore_volumes.resize(deck.has("poro") ? states.size() : 0);
+  pore_volumes.resize(has_porosity ? states.size() : 0);
   const std::optional<PinchRule> &pinch = barriers.pinch;
   for (std::uint64_t cell = 0; cell < states.size(); ++cell) {
-    State &state = states[cell];
-    const bool is_thin = pinch && mean_thickness(geometry.depths[cell]) <= pinch->thickness;
-    if (state == State::active && shares[cell] < 0)
+    if (states[cell] != State::active)
+      continue;
+    if (shares[cell] < 0)
       throw InputError(concat(deck.name, ": PORO, NTG or MULTPV of the active cell ",
                               geometry.shown(cell), " is negative"));
     double volume = given[cell] / units.volume;
-    if (state == State::active && std::isnan(volume) && (deck.has("poro") || shares[cell] == 0))
+    if (std::isnan(volume) && (has_porosity || shares[cell] == 0))
       volume = shares[cell] * shape(cell).volume;
-    if (state == State::active && std::isnan(volume) && limits[cell] > 0 && deck.has("poro"))
+    if (std::isnan(volume) && limits[cell] > 0 && has_porosity)
       throw InputError(concat(deck["poro"].place, ": MINPV needs the PORO of the active cell ",
                               geometry.shown(cell)));
-    if (state == State::active && volume == 0)
-      state = State::inactive;
-    if (state == State::active && volume * units.volume < limits[cell])
-      state = pinch && pinch->bridges_thick_cells ? State::bridged : State::inactive;
-    if (state == State::inactive && is_thin)
-      state = State::bridged;
-    if (state == State::active && !pore_volumes.empty())
+    if (volume == 0)
+      states[cell] = State::inactive;
+    else if (volume * units.volume < limits[cell])
+      states[cell] = pinch && pinch->bridges_thick_cells ? State::bridged : State::inactive;
+    else if (has_porosity)
       pore_volumes[cell] = volume;
   }
+  for (std::uint64_t cell = 0; pinch && cell < states.size(); ++cell)
+    if (states[cell] == State::inactive &&
+        mean_thickness(geometry.depths[cell]) <= pinch->thickness)
+      states[cell] = State::bridged;
 }
 
 void DeckGrid::read_rock(const DeckBlock &block) {

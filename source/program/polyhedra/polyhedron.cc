@@ -40,8 +40,10 @@ void Polyhedron::reinit(const Polyhedra &mesh, const std::size_t cell) {
 void Polyhedron::place_center() {
   constexpr double most_thicknesses = 3;
   center = centroid;
+  if (simplex)
+    return;
   unsigned int widest = 0;
-  for (unsigned int f = 1; f < n_sides() && !simplex; ++f)
+  for (unsigned int f = 1; f < n_sides(); ++f)
     widest = dot(sides[f].area, sides[f].area) > dot(sides[widest].area, sides[widest].area)
                  ? f
                  : widest;
@@ -49,7 +51,7 @@ void Polyhedron::place_center() {
                     aside = centroid - between;
   const double square = dot(aside, aside) * dot(sides[widest].area, sides[widest].area),
                limit = most_thicknesses * volume;
-  if (!simplex && square > limit * limit)
+  if (square > limit * limit)
     center = between + limit / std::sqrt(square) * aside;
 }
 
