@@ -87,6 +87,12 @@ public:
   void add_element(const std::vector<Index> &indices, const std::vector<double> &matrix,
                    const Details &details);
 
+  /// For a mixed problem: joins the mean pressure p of an element that has been added to a
+  /// junction, such as a well. Junctions are numbered from 0 over all ranks. The flow conductance
+  /// times (p_j - p) enters the element, with the p_j at which a junction's flows sum to zero. A
+  /// net rate goes into the elements' loads, shared in proportion to the conductances.
+  void join_pressure(std::size_t element, unsigned int junction, double conductance);
+
   /// How the first set-up gets its subdomains.
   struct Subdomains {
     /// Each element's, numbered over all ranks. If empty, each rank cuts its own elements.
@@ -122,6 +128,9 @@ public:
   /// Partitions and factorizes. For new numbers, give the constraints and every element again and
   /// call it again; that costs less.
   void setup();
+  /// For a mixed problem that is set up, with the matrices [A, B^T; B, -D]: factorizes for a new D,
+  /// as when a time step changes. It is given element after element, by rows. The rest is kept.
+  void setup(const std::vector<double> &pressure_blocks);
 
   /// Solves to `options.tolerance`, by default 1e-8, and returns the steps. With the default
   /// options that is the relative error in the energy norm. x is resized, and meets the
@@ -151,6 +160,9 @@ public:
   Report report() const;
   unsigned int subdomain(std::size_t element) const;
 
+  /// The connected piece that an element is in, numbered from 0 over all ranks. It is not known for
+  /// `flux` and `edge` without a pressure.
+  unsigned int piece(std::size_t element) const;
   /// The connected pieces in which nothing holds a component's constant, and the one that an
   /// element is in, if any. Such a constant is zero at one unknown of its piece.
   unsigned int n_floating_pieces(unsigned int component) const;

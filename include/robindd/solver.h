@@ -22,6 +22,15 @@ class Mapping;
 }
 
 namespace robindd {
+template <int dim>
+class Solver;
+
+namespace internal {
+/// Its elements are numbered in the order of the first calls of `add_cell()`.
+template <int dim>
+ROBINDD_EXPORT ElementSolver &core_of(const Solver<dim> &solver);
+} // namespace internal
+
 /// Solves a finite element problem, given by its cell matrices, by two-sided Robin-Robin
 /// domain decomposition:
 ///
@@ -135,6 +144,7 @@ public:
   std::vector<std::complex<double>> spectrum() const;
 
 private:
+  friend ElementSolver &internal::core_of<dim>(const Solver &);
   using Task = ElementSolver::Task;
   struct __attribute__((visibility("hidden"))) Implementation;
   std::unique_ptr<Implementation> implementation;

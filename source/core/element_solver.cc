@@ -6,11 +6,15 @@
 #include <robindd/internal/text.h>
 
 #include <mutex>
+#include <numeric>
 
 namespace robindd {
 using namespace internal;
 
 namespace {
+constexpr unsigned int most_junctions = 1 << 20;
+constexpr std::uint64_t scrambler = 0x9e3779b97f4a7c15U;
+
 [[noreturn]] void refuse(const char *call, const std::string &cause) {
   throw InputError(concat("robindd::ElementSolver::", call, ": ", cause));
 }
@@ -97,6 +101,7 @@ struct ElementSolver::Implementation {
            const Details &details);
   void analyse();
   void setup();
+  void factorize();
   /// Returns what the inverse has in the constrained rows.
   std::vector<double> prepare_load(Task task, const double *given);
   /// Returns whether the solve is to start from x.
@@ -157,7 +162,7 @@ void ElementSolver::Implementation::add(const std::vector<Index> &indices,
 
   std::uint64_t hash = e;
   for (const Index dof : terms.dofs)
-    hash = (hash ^ dof) * 0x9e3779b97f4a7c15U + 1;
+    hash = (hash ^ dof) * scrambler + 1;
   open.fingerprint += hash;
   ++open.n_elements;
   if (first_fingerprint)
@@ -196,14 +201,18 @@ void ElementSolver::Implementation::setup() {
       options.progress(options.method == Method::direct ? "factorization" : "decomposition");
     if (!first_fingerprint)
       analyse();
-    system->setup(labels, round->constraints);
-    load.resize(setting.n_owned);
-    FreeModes free_modes(setting, *system, placement);
-    ranks::meet(setting.comm);
-    round->free_modes.emplace(std::move(free_modes));
+    factorize();
     first_fingerprint = round->fingerprint;
     is_broken = false;
   });
+}
+
+void ElementSolver::Implementation::factorize() {
+  system->setup(labels, round->constraints);
+  load.resize(setting.n_owned);
+  FreeModes free_modes(setting, *system, placement);
+  ranks::meet(setting.comm);
+  round->free_modes.emplace(std::move(free_modes));
 }
 
 std::vector<double> ElementSolver::Implementation::prepare_load(const Task task,
@@ -379,6 +388,20 @@ void ElementSolver::add_element(const std::vector<Index> &indices,
   implementation->add(indices, matrix, details);
 }
 
+void ElementSolver::join_pressure(const std::size_t element, const unsigned int junction,
+                                  const double conductance) {
+  Round &open = implementation->open_round("join_pressure");
+  const bool has_come =
+      element < open.has_come.size() ? open.has_come[element] : element < open.n_elements;
+  if (!implementation->setting.space.is_mixed() || !has_come || junction >= most_junctions ||
+      !(conductance > 0 && std::isfinite(conductance)))
+    refuse("join_pressure", concat("needs a mixed problem, an element that has been added, a "
+                                   "junction below ",
+                                   most_junctions, ", and a positive conductance"));
+  implementation->system->join(element, junction, conductance);
+  open.fingerprint += (element * most_junctions + junction + 1) * scrambler;
+}
+
 void ElementSolver::set_subdomains(Subdomains subdomains) {
   if (implementation->first_fingerprint)
     refuse("set_subdomains", "call it before the first set-up");
@@ -393,6 +416,23 @@ void ElementSolver::set_interface_integrals(InterfaceIntegrals::Function integra
 
 void ElementSolver::setup() {
   implementation->setup();
+}
+
+void ElementSolver::setup(const std::vector<double> &pressure_blocks) {
+  const Setting &setting = implementation->setting;
+  on_all_ranks(setting.comm, [&] {
+    implementation->require_setup("setup");
+    const std::size_t n = setting.space.n_pressures;
+    if (!setting.space.is_mixed() ||
+        pressure_blocks.size() != implementation->labels.size() * n * n ||
+        !std::isfinite(std::accumulate(pressure_blocks.begin(), pressure_blocks.end(), 0.)))
+      refuse("setup", "needs a mixed problem, and a finite block for each element's pressures");
+  });
+  implementation->round->free_modes.reset();
+  on_all_ranks(setting.comm, [&] {
+    implementation->system->set_pressure_blocks(pressure_blocks);
+    implementation->factorize();
+  });
 }
 
 unsigned int ElementSolver::solve(const Task task, double *x, const double *load,
@@ -425,6 +465,14 @@ unsigned int ElementSolver::subdomain(const std::size_t element) const {
   implementation->require_element("subdomain", element);
   return implementation->setting.options.method == Method::direct ? 0
                                                                   : implementation->labels[element];
+}
+
+unsigned int ElementSolver::piece(const std::size_t element) const {
+  implementation->require_element("piece", element);
+  const std::optional<Pieces> &pieces = implementation->system->pieces;
+  if (!pieces)
+    refuse("piece", "the pieces are known only where a constant may float");
+  return pieces->of_element[element];
 }
 
 unsigned int ElementSolver::n_floating_pieces(const unsigned int component) const {

@@ -210,6 +210,13 @@ std::vector<std::complex<double>> Solver<dim>::spectrum() const {
   return implementation->ready("spectrum").spectrum();
 }
 
+template <int dim>
+ElementSolver &internal::core_of(const Solver<dim> &solver) {
+  return solver.implementation->core;
+}
+
 template class Solver<2>;
 template class Solver<3>;
+template ElementSolver &internal::core_of(const Solver<2> &);
+template ElementSolver &internal::core_of(const Solver<3> &);
 } // namespace robindd

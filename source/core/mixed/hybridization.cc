@@ -39,14 +39,15 @@ public:
   template <typename Cells>
   void write(Cells &lanes, ElementValues &elements) {
     const unsigned int n = lanes.n();
-    inverse.resize(lanes.n_fluxes() * n);
+    const unsigned int n_linked = lanes.n_fluxes() + (torn.junctions.links.empty() ? 0 : 1);
+    inverse.resize(std::size_t(n_linked) * n);
     fix_and_factor(lanes, torn);
     for (unsigned int i = 0; i < n; ++i)
       if (!is_positive(i < lanes.n_fluxes() ? lanes(i, i) : -lanes(i, i)) ||
           !std::isfinite(sum(lanes(i, i))))
         throw Breakdown(
             "a cell's mixed matrix is singular, or its flux block is not positive definite");
-    for (unsigned int i = 0; i < lanes.n_fluxes(); ++i) {
+    for (unsigned int i = 0; i < n_linked; ++i) {
       Lanes *const column = &inverse[i * n];
       for (unsigned int k = 0; k < n; ++k)
         column[k] = Lanes{} + (k == i ? 1. : 0.);
@@ -58,7 +59,7 @@ public:
         return inverse[i * n + j][l];
       };
       double *matrix = elements.matrix(c);
-      if (m == lanes.n_fluxes() && !torn.has_ties() && columns.size() == 0) {
+      if (m == lanes.n_fluxes() && !torn.has_ties(c) && columns.size() == 0) {
         for (unsigned int j = 0; j < lanes.n_fluxes(); ++j)
           for (unsigned int i = j; i < lanes.n_fluxes(); ++i)
             *matrix++ = torn.sign(lanes.entry(l, i)) * torn.sign(lanes.entry(l, j)) * entry(j, i);
@@ -66,11 +67,14 @@ public:
       }
       list_links(c, elements.weights(c));
       std::fill_n(matrix, packed_size(m), 0.);
-      for (const Link &a : links)
+      for (const Link &a : links) {
         for (const Link &b : links)
           if (b.slot >= a.slot)
             matrix[packed_column(m, a.slot) + b.slot] +=
                 a.coefficient * b.coefficient * entry(a.unknown, b.unknown);
+        if (a.unknown == lanes.n_fluxes())
+          matrix[packed_column(m, a.slot) + a.slot] += a.coefficient; // a junction's own term
+      }
     }
   }
 
@@ -83,7 +87,7 @@ private:
   const MixedCells &cells;
   const TornFluxes &torn;
   const Columns columns;
-  /// Its columns for the fluxes.
+  /// Its columns for the unknowns that may have links.
   BigVector<Lanes> inverse;
   std::vector<unsigned int> multipliers;
   std::vector<Link> links;
@@ -99,7 +103,7 @@ private:
           const unsigned int slot =
               std::find(multipliers.begin(), multipliers.end(), multiplier) - multipliers.begin();
           links.push_back({i, slot, coefficient});
-          if (multiplier != torn.dofs[first + i])
+          if (multiplier != torn.dofs[first + i] || i == cells.n_fluxes(c))
             return;
           // The multiplier's value if the pressure is 1, and the dual of the flux's mass.
           double *const row = weights + slot * columns.size();
@@ -214,6 +218,7 @@ void Hybridization::Flow::merge(const Flow &other) {
 Hybridization::Flow Hybridization::subtract_product(const double *x, double *r) const {
   constexpr double squared_rounding = 1e-31;
   const SharedSum sum(r);
+  torn.junctions.subtract_product(cells, torn.dofs, x, r, torn.partitioner->comm);
   std::vector<Flow> flows(cells.n_cells() / cells_in_chunk + 1);
   for_cell_lanes(cells, [&](auto &lanes) {
     const unsigned int n = lanes.n(), n_fluxes = lanes.n_fluxes();

@@ -38,7 +38,7 @@ public:
     void merge(const Flow &other);
   };
 
-  /// Takes M x from r, which comes as the load.
+  /// Takes M x from r, which comes as the load. Collective.
   Flow subtract_product(const double *x, double *r) const;
 
 private:

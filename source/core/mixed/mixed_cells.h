@@ -22,10 +22,15 @@ struct MixedCells {
   std::size_t n_cells() const { return starts.size() - 1; }
   unsigned int size(const std::size_t c) const { return starts[c + 1] - starts[c]; }
   unsigned int n_fluxes(const std::size_t c) const { return size(c) - n_pressures; }
+  std::size_t first_pressure(const std::size_t c) const { return starts[c + 1] - n_pressures; }
   double *matrix(const std::size_t c) { return matrices.data() + matrix_starts[c]; }
   const double *matrix(const std::size_t c) const { return matrices.data() + matrix_starts[c]; }
   double diagonal(const std::size_t c, const unsigned int i) const {
     return matrix(c)[packed_index(size(c), i, i)];
+  }
+
+  double &first_pressure_diagonal(const std::size_t c) {
+    return matrix(c)[packed_index(size(c), n_fluxes(c), n_fluxes(c))];
   }
 
   void add_cell(const unsigned int n) {

@@ -54,7 +54,7 @@ void MixedSolver::probe_rounding() {
   clear(solution);
   for (std::size_t c = 0; c < cells.n_cells(); ++c)
     for (unsigned int k = 0; k < cells.n_pressures; ++k)
-      solution[torn.dofs[cells.starts[c] + cells.n_fluxes(c) + k]] = cells.constant[k];
+      solution[torn.dofs[cells.first_pressure(c) + k]] = cells.constant[k];
   load = nullptr;
   constants = 0;
   update_residual();

@@ -4,8 +4,8 @@
 
 namespace robindd::internal {
 TornFluxes::TornFluxes(BigVector<unsigned int> cell_dofs, LocalIndices &local,
-                       const MixedCells &cells, const Ties &ties)
-    : dofs(std::move(cell_dofs)), copies(dofs.size()), cells(cells) {
+                       const MixedCells &cells, const Ties &ties, const Junctions &junctions)
+    : junctions(junctions), dofs(std::move(cell_dofs)), copies(dofs.size()), cells(cells) {
   const Partitioner &layout = ties.partitioner;
   // An unknown's owner has a cell with it, and makes the link: (unknown, multiplier, coefficient).
   Mail wishes;
@@ -24,10 +24,15 @@ TornFluxes::TornFluxes(BigVector<unsigned int> cell_dofs, LocalIndices &local,
   for (const auto &[rank, message] : wishes)
     for (std::size_t i = 1; i < message.size(); i += 3)
       local(message[i]);
+  junction_indices =
+      junctions.choose_indices(cells, dofs, layout.offsets[ranks::mine(layout.comm)], layout.comm);
+  for (const Junctions::Link &link : junctions.links)
+    local(junction_indices[link.junction]);
   partitioner = local.close(dofs);
 
   classify(ties);
   link_ties(wishes);
+  link_junctions();
 }
 
 void TornFluxes::classify(const Ties &ties) {
@@ -78,10 +83,20 @@ void TornFluxes::link_ties(const Mail &wishes) {
     for (Letter letter(message); !letter.done();) {
       const std::size_t entry = entry_of[partitioner->to_local(letter.index())];
       const unsigned int multiplier = partitioner->to_local(letter.index());
-      tie_links.push_back({entry, multiplier, letter.number()});
+      flux_links.push_back({entry, multiplier, letter.number()});
       if (entry == SIZE_MAX)
         throw InputError("robindd: in a mixed problem, a flux may be constrained to fluxes only");
     }
+}
+
+void TornFluxes::link_junctions() {
+  tie_links = flux_links;
+  for (const auto &[cell, junction, conductance] : junctions.links)
+    tie_links.push_back({cells.first_pressure(cell),
+                         partitioner->to_local(junction_indices[junction]), conductance});
+  if (tie_links.empty())
+    return;
+  tie_starts.clear();
   std::stable_sort(tie_links.begin(), tie_links.end(),
                    [](const Link &a, const Link &b) { return a.entry < b.entry; });
   for (std::size_t c = 0, k = 0; c <= cells.n_cells(); ++c) {
@@ -122,7 +137,7 @@ void TornFluxes::list_multipliers(const std::size_t c,
                                   std::vector<unsigned int> &multipliers) const {
   multipliers.clear();
   for_links(c, [&](unsigned int, const unsigned int multiplier, double) {
-    if (tie_links.empty() || std::count(multipliers.begin(), multipliers.end(), multiplier) == 0)
+    if (!has_ties(c) || std::count(multipliers.begin(), multipliers.end(), multiplier) == 0)
       multipliers.push_back(multiplier);
   });
 }
@@ -130,8 +145,8 @@ void TornFluxes::list_multipliers(const std::size_t c,
 ElementPattern TornFluxes::multiplier_pattern(const unsigned int dim) const {
   ElementPattern pattern;
   // A tie's multiplier may be in more than two cells, as a node is.
-  const bool has_ties = ranks::any(!tie_links.empty(), partitioner->comm);
-  pattern.space = {has_ties ? SpaceKind::nodal : SpaceKind::face_pressure, dim};
+  const bool is_nodal = ranks::any(!flux_links.empty(), partitioner->comm);
+  pattern.space = {is_nodal ? SpaceKind::nodal : SpaceKind::face_pressure, dim};
   pattern.starts.reserve(cells.n_cells() + 1);
   pattern.dofs.reserve(dofs.size() + tie_links.size());
   LocalIndices local(partitioner->offsets, partitioner->comm);

@@ -1,16 +1,22 @@
 #pragma once
 
 #include "decomposition/ties.h"
-#include "mixed/mixed_cells.h"
+#include "mixed/junctions.h"
 
 namespace robindd::internal {
 /// The indices of a hybridization. Each cell gets its own copy of its unknowns. A multiplier joins
-/// the two copies of a flux, or ties a flux to those it depends on, and takes that flux's index.
+/// the two copies of a flux, or ties a flux to those it depends on, and takes that flux's index. A
+/// junction is one more.
 class TornFluxes {
 public:
-  /// `cell_dofs` are those of `local`, cell after cell. `cells` must outlive it. Collective.
+  /// `cell_dofs` are those of `local`, cell after cell. `cells` and `junctions` must outlive it.
+  /// Collective.
   TornFluxes(BigVector<unsigned int> cell_dofs, LocalIndices &local, const MixedCells &cells,
-             const Ties &ties);
+             const Ties &ties, const Junctions &junctions);
+
+  const Junctions &junctions;
+  /// Takes their present conductances.
+  void link_junctions();
 
   enum class Copy : signed char {
     /// Of two, with the multiplier's sign.
@@ -45,6 +51,9 @@ public:
       work(tie_links[k].entry - cells.starts[c], tie_links[k].multiplier, tie_links[k].coefficient);
   }
   bool has_ties() const { return !tie_links.empty(); }
+  bool has_ties(const std::size_t c) const {
+    return has_ties() && tie_starts[c] < tie_starts[c + 1];
+  }
 
   /// The coefficient of an entry's own multiplier, or 0.
   double sign(const std::size_t entry) const {
@@ -75,7 +84,10 @@ private:
     double coefficient;
   };
   const MixedCells &cells;
+  /// The junctions' too, which are on a pressure.
   std::vector<Link> tie_links;
+  std::vector<Link> flux_links;
+  std::vector<Index> junction_indices;
   std::vector<unsigned int> tie_starts;
 
   void classify(const Ties &ties);

@@ -14,6 +14,8 @@ public:
       cells.constant.push_back(space.unknown(p, n).in_constant);
   }
 
+  void open_round() override { junctions.links.clear(); }
+
   void add(const std::vector<Index> &indices, const ElementTerms &terms,
            const ElementMatrix &element) override {
     const unsigned int n = element.size;
@@ -33,18 +35,44 @@ public:
       packed = std::copy(element.entries + j * (n + 1), element.entries + (j + 1) * n, packed);
   }
 
+  void join(const std::size_t element, const unsigned int junction,
+            const double conductance) override {
+    if (std::accumulate(cells.constant.begin(), cells.constant.end(), 0.) != 1 ||
+        cells.constant[0] != 1)
+      throw InputError("robindd: a junction needs the first pressure alone to be the constant");
+    junctions.links.push_back({static_cast<unsigned int>(element), junction, conductance});
+  }
+
+  void set_pressure_blocks(const std::vector<double> &blocks) override {
+    const unsigned int m = cells.n_pressures;
+    for (std::size_t c = 0; c < cells.n_cells(); ++c)
+      for (unsigned int k = 0, first = cells.n_fluxes(c); k < m; ++k) {
+        if (torn->copies[cells.first_pressure(c) + k] == TornFluxes::Copy::fixed)
+          throw InputError("robindd: a constrained pressure can get no new block");
+        for (unsigned int l = 0; l <= k; ++l)
+          cells.matrix(c)[packed_index(cells.size(c), first + k, first + l)] =
+              -blocks[(c * m + k) * m + l];
+      }
+  }
+
   ElementPattern &close(const Ties &ties) override {
-    torn.emplace(std::move(dofs), local, cells, ties);
+    junctions.close(setting.comm);
+    torn.emplace(std::move(dofs), local, cells, ties, junctions);
     pattern.emplace(torn->multiplier_pattern(setting.space.dim));
     pattern->columns = Columns::needed(pattern->space, setting.options);
     return *pattern;
   }
 
   void setup(const std::vector<unsigned int> &labels, ConstraintTable &constraints) override {
-    if (!mixed)
+    if (mixed) {
+      junctions.close(setting.comm);
+      torn->link_junctions();
+    } else
       analyse(labels);
     std::vector<unsigned int> upset = torn->find_open(*constraints.ties);
     pin();
+    for (const Junctions::Link &link : junctions.links)
+      cells.first_pressure_diagonal(link.cell) -= link.conductance;
     mixed->factorize(*constraints.ties, std::move(upset));
   }
 
@@ -58,13 +86,13 @@ public:
   void list_constant(const std::size_t e, unsigned int, std::vector<Index> &out) const override {
     for (unsigned int k = 0; k < cells.n_pressures; ++k)
       if (cells.constant[k] != 0)
-        out.push_back(
-            torn->partitioner->to_global(torn->dofs[cells.starts[e] + cells.n_fluxes(e) + k]));
+        out.push_back(torn->partitioner->to_global(torn->dofs[cells.first_pressure(e) + k]));
   }
 
 private:
   const Setting &setting;
   MixedCells cells;
+  Junctions junctions;
   /// These three serve until the first set-up.
   LocalIndices local;
   BigVector<unsigned int> dofs;
@@ -122,8 +150,7 @@ private:
         },
         setting.comm);
     for (const std::size_t c : found.pinned)
-      cells.matrix(c)[packed_index(cells.size(c), cells.n_fluxes(c), cells.n_fluxes(c))] -=
-          cells.conductance(c);
+      cells.first_pressure_diagonal(c) -= cells.conductance(c);
     free_modes.clear();
     for (unsigned int piece = 0; piece < found.of_piece.size(); ++piece)
       if (found.of_piece[piece] != invalid)

@@ -19,6 +19,10 @@ public:
   virtual void add(const std::vector<Index> &indices, const ElementTerms &terms,
                    const ElementMatrix &element) = 0;
 
+  /// These two are as ElementSolver's, and only for a mixed problem.
+  virtual void join(std::size_t /*element*/, unsigned int /*junction*/, double /*conductance*/) {}
+  virtual void set_pressure_blocks(const std::vector<double> & /*blocks*/) {}
+
   /// After the first round: the elements as they are to be partitioned, still without centers.
   virtual ElementPattern &close(const Ties &ties) = 0;
 
