@@ -50,6 +50,9 @@ protected:
   BoundarySet natural_boundaries;
   const Field<dim> normal_flux, natural_values;
 
+  /// The coefficients of a face's shape functions that match the moments of g, its flux among them.
+  static dealii::Vector<double> project_on_face(const dealii::FEFaceValues<dim> &face,
+                                                const std::vector<double> &g);
   /// Adds the integral of g v.n.
   static void add_normal_load(const dealii::FEFaceValues<dim> &face, std::vector<double> g,
                               dealii::Vector<double> &load);

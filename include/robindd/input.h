@@ -9,6 +9,7 @@
 #include <deal.II/base/tensor.h>
 #include <deal.II/fe/fe_values.h>
 
+#include <filesystem>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -33,6 +34,7 @@ struct Key {
 };
 
 namespace internal {
+class Clock;
 struct MeshFacts;
 } // namespace internal
 
@@ -86,10 +88,12 @@ using BoundarySet = std::set<dealii::types::boundary_id>;
 constexpr dealii::types::boundary_id joined_boundary_id =
     dealii::numbers::internal_face_boundary_id - 1;
 
-/// An expression in t alone. One thread at a time may evaluate it.
+/// An expression in t and the columns of `Time/Series`. One thread at a time may evaluate it.
 struct TimeFunction {
   std::function<double(double)> value;
   bool varies;
+  /// Its value at the input's time.
+  std::function<double()> now = {};
 };
 
 template <int dim>
@@ -124,6 +128,7 @@ public:
   virtual std::vector<std::vector<double>> points(const std::string &key,
                                                   unsigned int size) const = 0;
   virtual std::vector<TimeFunction> time_functions(const std::string &key) const = 0;
+  virtual std::filesystem::path file(const std::string &key) const = 0;
   virtual BoundarySet boundaries(const std::string &key) const = 0;
   virtual BoundarySet other_boundaries(const std::string &key) const = 0;
   virtual bool is_simplex() const = 0;
@@ -138,7 +143,10 @@ public:
   virtual void warn(const std::string &message) const = 0;
 
   double time = 0, time_step = 0;
+  bool starts_steady = false;
   const MeshFacts *mesh_facts = nullptr;
+  Clock *clock = nullptr;
+  std::string dependencies;
 };
 } // namespace internal
 
@@ -180,7 +188,8 @@ class Input {
 public:
   explicit Input(internal::InputSource<dim> &source) : source(source) {}
 
-  /// Positive fields are written to the VTU file as coefficients. `advice` ends a value's refusal.
+  /// Fields with a sign are written to the VTU file as coefficients. `advice` ends a value's
+  /// refusal.
   Field<dim> field(const std::string &key, FieldKind kind, const std::string &advice = "") const {
     return source.field(key, kind, advice);
   }
@@ -203,6 +212,12 @@ public:
   std::vector<TimeFunction> time_functions(const std::string &key) const {
     return source.time_functions(key);
   }
+
+  /// The file that the key names, as seen from the parameter file.
+  std::filesystem::path file(const std::string &key) const { return source.file(key); }
+  /// Says that the result depends on these data, such as a file's, so that no checkpoint for others
+  /// is taken up.
+  void depends_on(const std::string &data) const { source.dependencies += data; }
 
   /// The ids of the faces on the boundaries that the key lists by number or name.
   BoundarySet boundaries(const std::string &key) const { return source.boundaries(key); }
@@ -237,9 +252,12 @@ public:
 
   /// For the program's own PDEs.
   const internal::MeshFacts &mesh_facts() const { return *source.mesh_facts; }
+  internal::Clock &clock() const { return *source.clock; }
 
-  /// The length of a time step, or 0 for a steady problem.
+  /// The length of the present time step, or 0 for a steady problem.
   double time_step() const { return source.time_step; }
+  /// Whether the state at t = 0 is to be the steady solution.
+  bool starts_steady() const { return source.starts_steady; }
   /// The value of t in all fields. It is the end of the first step until the PDE sets another.
   double time() const { return source.time; }
   void set_time(const double t) const { source.time = t; }

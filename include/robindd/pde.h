@@ -16,8 +16,8 @@ struct MeshNeeds {
   std::string periodic_key = {};
 };
 
-/// A run in time writes the results whose names start with `group` and a dot, in every step, to the
-/// file `name`.csv.
+/// A run in time writes the results whose names are `group`, or start with that and a dot, in every
+/// step, to the file `name`.csv. Groups may share a file.
 struct ResultTable {
   std::string group, name;
 };
@@ -79,6 +79,10 @@ public:
   virtual void set_initial_state(SolveContext<dim> &context) = 0;
   /// One step from the time t.
   virtual void advance(SolveContext<dim> &context, double t) = 0;
+
+  /// Whether it heeds a `time_step()` that changes, and `starts_steady()`. If not, the keys that
+  /// ask for those are refused.
+  virtual bool takes_any_schedule() const { return false; }
 
   /// Whether of the solution only the discontinuous pressure counts, which makes checkpoints small.
   virtual bool state_is_pressure() const { return false; }

@@ -46,6 +46,7 @@ public:
 
   virtual ~Driver() = default;
   virtual void set_up(bool anew) = 0;
+  virtual void set_up_with(const std::vector<double> &pressure_blocks) = 0;
   virtual void assemble(const Take &take) = 0;
   virtual void constrain(dealii::AffineConstraints<double> &constraints) = 0;
   virtual std::vector<double> solve_extra(const std::vector<ExtraUnknown> &unknowns,

@@ -26,6 +26,8 @@ public:
 
   /// A formula for each comparison by size, which changes its sign where the value may jump.
   std::vector<std::string> switches;
+  /// Likewise for each call of `floor`, `mod` and their like, which passes a whole number there.
+  std::vector<std::string> stairs;
 
   /// Whether `name` is fit for a variable: well formed, and not a function's or a constant's.
   static bool is_free_name(const std::string &name);

@@ -7,10 +7,9 @@
 namespace robindd {
 using namespace dealii;
 
-namespace {
-/// The coefficients of a face's shape functions that match the moments of g, its flux among them.
 template <int dim>
-Vector<double> project_on_face(const FEFaceValues<dim> &face, const std::vector<double> &g) {
+Vector<double> FluxPde<dim>::project_on_face(const FEFaceValues<dim> &face,
+                                             const std::vector<double> &g) {
   const unsigned int n = face.get_fe().n_dofs_per_face(), first = face.get_face_number() * n;
   FullMatrix<double> mass(n, n);
   Vector<double> moments(n), coefficients(n), fluxes(n);
@@ -29,8 +28,6 @@ Vector<double> project_on_face(const FEFaceValues<dim> &face, const std::vector<
   mass.vmult(coefficients, moments);
   return coefficients;
 }
-
-} // namespace
 
 template <int dim>
 VectorPde<dim>::VectorPde(const Input<dim> &input, const unsigned int highest_on_hypercubes)

@@ -130,6 +130,32 @@ std::vector<std::string> find_differences(const std::string &formula) {
   return differences;
 }
 
+/// For each call in a formula that is constant or straight between jumps, what is whole at those.
+std::vector<std::string> find_stairs(const std::string &formula) {
+  std::vector<std::string> stairs;
+  for (std::size_t open = formula.find('('); open != formula.npos;
+       open = formula.find('(', open + 1)) {
+    std::size_t begin = open, close = open, comma = open;
+    while (begin > 0 && in_name(formula[begin - 1]))
+      --begin;
+    for (int depth = 1; depth > 0 && ++close < formula.size();) {
+      depth += formula[close] == '(' ? 1 : (formula[close] == ')' ? -1 : 0);
+      comma = depth == 1 && formula[close] == ',' ? close : comma;
+    }
+    const std::string name = formula.substr(begin, open - begin),
+                      arguments = formula.substr(open, close + 1 - open);
+    if (name == "floor" || name == "ceil")
+      stairs.push_back(arguments);
+    else if (name == "rint" || name == "int")
+      stairs.push_back(arguments + "+0.5");
+    else if (name == "sign")
+      stairs.push_back("atan" + arguments + "/2");
+    else if (name == "mod")
+      stairs.push_back(std::string(arguments).replace(comma - open, 1, ")/("));
+  }
+  return stairs;
+}
+
 /// The least or greatest argument. Unlike muParser's, it passes a NaN on.
 template <int sign>
 double extreme(const double *arguments, const int n) {
@@ -231,6 +257,8 @@ Expression::Expression(const std::string &label, const std::string &text,
       parser.Eval(); // some errors show only now
       for (std::string &difference : find_differences(closed))
         switches.push_back(std::move(difference));
+      for (std::string &stair : find_stairs(closed))
+        stairs.push_back(std::move(stair));
     } catch (const mu::ParserError &error) {
       throw InputError(start + " is not a valid expression: " + error.GetMsg().substr(0, 200));
     }

@@ -103,7 +103,7 @@ Domain::Domain(const Parameters &parameters, const unsigned int dim, MeshWishes 
     box.cells[d] <<= n_cells < 1e18 ? refinements : 0;
   }
 
-  facts = {{}, deck ? &*deck : nullptr, source == Source::box, wishes.is_adaptive};
+  facts = {{}, deck ? &*deck : nullptr, source == Source::box, wishes.is_adaptive, &boundaries};
   if (deck && (wishes.by_sides || wishes.is_periodic()))
     facts.frame = frame_of(*deck, whole_box(deck->geometry.size));
   for (unsigned int d = 0; d < dim && !deck; ++d)

@@ -67,6 +67,10 @@ public:
     problem.constrain(problem.constraints);
     factorize(anew, false);
   }
+  void set_up_with(const std::vector<double> &pressure_blocks) override {
+    stopwatch.time(
+        "setup", [&] { core_of(*solver).setup(pressure_blocks); }, false);
+  }
   void assemble(const typename Driver<dim>::Take &take) override {
     stopwatch.time(
         "assembly", [&] { assemble_with_body_load(take); }, false);
@@ -113,6 +117,8 @@ private:
           assemble_with_body_load([&](const auto &cell, const auto &matrix, const auto &load) {
             solver->add_cell(cell, matrix, load);
           });
+          if (const auto *flow = dynamic_cast<const PolyhedralPde<dim> *>(problem.pde.get()))
+            flow->join_pressures(core_of(*solver));
         },
         announce);
     stopwatch.time(

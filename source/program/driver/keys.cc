@@ -80,10 +80,12 @@ Parameters make_parameters(const std::string &file_name, const std::vector<Assig
 }
 
 std::string print_used(Parameters parameters) {
-  for (const char *key : {"Plugins", "Mesh/File name", "Cell data/File name"}) {
-    std::vector<std::string> names = parameters.list(key);
-    if (key == std::string("Mesh/File name") && !names.empty())
-      names = {parameters.text(key)};
+  for (const std::string &key : parameters.keys()) {
+    const bool is_list = key == "Plugins" || key == "Cell data/File name";
+    if (!is_list && key != "Time/Series" && std::filesystem::path(key).filename() != "File name")
+      continue;
+    std::vector<std::string> names =
+        is_list ? parameters.list(key) : std::vector{parameters.text(key)};
     for (std::string &name : names)
       if (!name.empty())
         name = std::filesystem::absolute(parameters.path(key, name)).lexically_normal();

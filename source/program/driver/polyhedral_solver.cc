@@ -15,14 +15,14 @@ PolyhedralSolver<dim>::PolyhedralSolver(const Problem<dim> &problem, const Polyh
                                         ElementSolver::Subdomains subdomains,
                                         SolverControl &control, Stopwatch &stopwatch,
                                         ParallelVector &solution, const bool announce)
-    : PolyhedralContext(solution, own_results, own_fluxes, mesh.comm),
-      solver(ElementSolver::Range{mesh.owned().first, mesh.owned().second},
-             problem.options(announce ? &stopwatch.log : nullptr), mesh.comm),
+    : PolyhedralContext(solution, own_results, own_fluxes, own_fields, mesh.comm),
+      core(ElementSolver::Range{mesh.owned().first, mesh.owned().second},
+           problem.options(announce ? &stopwatch.log : nullptr), mesh.comm),
       problem(problem), polyhedra(mesh), control(control), stopwatch(stopwatch) {
-  solver.set_space({SpaceKind::flux, dim, dim, 1});
-  solver.reserve(mesh.n_cells());
-  solver.set_subdomains(std::move(subdomains));
-  solver.set_interface_integrals(
+  core.set_space({SpaceKind::flux, dim, dim, 1});
+  core.reserve(mesh.n_cells());
+  core.set_subdomains(std::move(subdomains));
+  core.set_interface_integrals(
       [this](const auto &labels, const auto &take) { return integrate_interfaces(labels, take); });
   factorize(announce);
 }
@@ -42,21 +42,19 @@ void PolyhedralSolver<dim>::factorize(const bool announce) {
   assemble(
       [&](std::size_t, const MixedElement &element) {
         for (const auto &[index, value] : element.values)
-          solver.constrain(index, value);
-        solver.add_element(element.indices, element.matrix, element.details);
+          core.constrain(index, value);
+        core.add_element(element.indices, element.matrix, element.details);
       },
       announce);
+  problem.polyhedral_pde->join_pressures(core);
   stopwatch.time(
-      "setup", [&] { solver.setup(); }, announce);
-  const auto respond = [this](const ExtraUnknown &unknown, ParallelVector &response) {
-    ParallelVector load(polyhedra.partitioner);
-    for (const auto &[dof, entry] : unknown.coupling)
-      load(dof) -= entry;
-    load.compress(VectorOperation::add);
-    solve_under(control, solver, Task::inverse, response.begin(), load.begin());
-    return solver.report();
-  };
-  superposition.emplace(respond, comm, problem.options().warn);
+      "setup", [&] { core.setup(); }, announce);
+}
+
+template <int dim>
+void PolyhedralSolver<dim>::set_up_with(const std::vector<double> &pressure_blocks) {
+  stopwatch.time(
+      "setup", [&] { core.setup(pressure_blocks); }, false);
 }
 
 template <int dim>
@@ -66,50 +64,48 @@ void PolyhedralSolver<dim>::assemble_load(ParallelVector &load, const bool fluxe
     for (std::size_t i = 0; i < element.unknowns.size(); ++i)
       load.local_element(element.unknowns[i]) += element.details.load[i];
     for (std::size_t k = 0; fluxes_vary && k < element.values.size(); ++k)
-      solver.set_value(element.values[k].first, element.values[k].second);
+      core.set_value(element.values[k].first, element.values[k].second);
   });
   load.compress(VectorOperation::add);
 }
 
 template <int dim>
 void PolyhedralSolver<dim>::solve() {
-  solve_under(control, solver, Task::element_loads, solution.begin(), nullptr);
+  solve_under(control, core, Task::element_loads, solution.begin(), nullptr);
 }
 
 template <int dim>
 void PolyhedralSolver<dim>::solve(const ParallelVector &load) {
-  solve_under(control, solver, Task::given_load, solution.begin(), load.begin());
+  solve_under(control, core, Task::given_load, solution.begin(), load.begin());
 }
 
 template <int dim>
-double PolyhedralSolver<dim>::flow_energy() {
-  double energy = 0;
+std::vector<Outflow> PolyhedralSolver<dim>::outflows() const {
+  std::vector<Outflow> found;
+  found.reserve(polyhedra.faces.size());
   solution.update_ghost_values();
-  assemble([&](std::size_t, const MixedElement &element) {
-    const std::size_t n = element.unknowns.size();
-    for (std::size_t i = 0; i + 1 < n; ++i)
-      for (std::size_t j = 0; j + 1 < n; ++j)
-        energy += solution.local_element(element.unknowns[i]) * element.matrix[i * n + j] *
-                  solution.local_element(element.unknowns[j]);
-  });
+  for (unsigned int c = 0; c < polyhedra.n_cells(); ++c)
+    for (std::size_t k = polyhedra.starts[c]; k < polyhedra.starts[c + 1]; ++k)
+      if (const Polyhedra::Face &face = polyhedra.faces[k]; solution.local_element(face.flux) != 0)
+        found.push_back(
+            {polyhedra.global(face.flux), c, face.sign * solution.local_element(face.flux)});
   solution.zero_out_ghost_values();
-  return mpi::sum(energy, comm);
+  return found;
 }
 
 template <int dim>
-double PolyhedralSolver<dim>::remove_mean_pressure(const bool everywhere) {
-  const unsigned int n_pieces = n_floating_pieces();
-  if (n_pieces == 0 && !everywhere)
-    return 0;
+void PolyhedralSolver<dim>::remove_mean_pressure() {
+  const unsigned int n_pieces = core.n_floating_pieces(dim);
+  if (n_pieces == 0)
+    return;
   for (CellShape cell; volumes.size() < polyhedra.n_cells(); volumes.push_back(cell.volume))
     cell.reinit(polyhedra.cells, volumes.size());
   const auto for_free_cells = [&](const auto &work) {
     for (std::size_t c = 0; c < volumes.size(); ++c)
-      if (const unsigned int piece = solver.floating_piece(c, dim).value_or(n_pieces);
-          piece < n_pieces || everywhere)
-        work(solution.local_element(polyhedra.pressures[c]), volumes[c], piece);
+      if (const std::optional<unsigned int> piece = core.floating_piece(c, dim))
+        work(solution.local_element(polyhedra.pressures[c]), volumes[c], *piece);
   };
-  std::vector<double> sums(2 * n_pieces + 2); // each piece's integral and volume
+  std::vector<double> sums(2 * n_pieces); // each piece's integral and volume
   for_free_cells([&](const double pressure, const double volume, const unsigned int piece) {
     sums[2 * piece] += volume * pressure;
     sums[2 * piece + 1] += volume;
@@ -118,7 +114,6 @@ double PolyhedralSolver<dim>::remove_mean_pressure(const bool everywhere) {
   for_free_cells([&](double &pressure, double, const unsigned int piece) {
     pressure -= sums[2 * piece] / sums[2 * piece + 1];
   });
-  return sums.back() > 0 ? sums[2 * n_pieces] / sums.back() : 0;
 }
 
 template <int dim>
@@ -126,7 +121,7 @@ std::string PolyhedralSolver<dim>::describe_piece(const unsigned int piece) {
   std::vector<double> integrals(dim + 1);
   CellShape cell;
   for (std::size_t c = 0; c < polyhedra.n_cells(); ++c)
-    if (solver.floating_piece(c, dim) == piece) {
+    if (core.floating_piece(c, dim) == piece) {
       cell.reinit(polyhedra.cells, c);
       for (unsigned int d = 0; d <= dim; ++d)
         integrals[d] += cell.volume * (d < dim ? cell.origin[d] + cell.centroid[d] : 1);

@@ -2,7 +2,6 @@
 
 #include "driver/problem.h"
 #include "driver/stopwatch.h"
-#include "driver/superposition.h"
 #include "polyhedra/element_maker.h"
 
 namespace robindd::internal {
@@ -10,6 +9,7 @@ namespace robindd::internal {
 struct MixedResults {
   std::map<std::string, double> own_results;
   MixedContext::BoundaryFluxes own_fluxes;
+  MixedContext::CellFields own_fields;
 };
 
 /// An ElementSolver for a problem's PDE on polyhedra: what stands behind a PolyhedralContext.
@@ -21,30 +21,25 @@ public:
                    ElementSolver::Subdomains subdomains, dealii::SolverControl &control,
                    Stopwatch &stopwatch, ParallelVector &solution, bool announce);
 
-  ElementSolver solver;
-
+  const ElementSolver &solver() const override { return core; }
   const Polyhedra &mesh() const override { return polyhedra; }
   void set_up(bool) override { factorize(false); }
+  void set_up_with(const std::vector<double> &pressure_blocks) override;
   void assemble_load(ParallelVector &load, bool fluxes_vary) override;
   void solve() override;
   void solve(const ParallelVector &load) override;
-  Report report() const override { return solver.report(); }
-  std::vector<double> solve_extra(const std::vector<ExtraUnknown> &unknowns) override {
-    return superposition->solve(unknowns, solution);
-  }
-  double flow_energy() override;
-  double remove_mean_pressure(bool everywhere) override;
-  unsigned int n_floating_pieces() const override { return solver.n_floating_pieces(dim); }
+  std::vector<Outflow> outflows() const override;
+  void remove_mean_pressure() override;
   std::string describe_piece(unsigned int piece) override;
   void solve_part(const CellBox &box,
                   const std::function<void(PolyhedralContext &)> &work) override;
 
 private:
+  ElementSolver core;
   const Problem<dim> &problem;
   const Polyhedra &polyhedra;
   dealii::SolverControl &control;
   Stopwatch &stopwatch;
-  std::optional<Superposition> superposition;
   /// By cell, once they are needed.
   std::vector<double> volumes;
 

@@ -12,13 +12,15 @@ public:
         context(problem, *problem.polyhedra, problem.domain.subdomains(*problem.polyhedra), history,
                 stopwatch, solution, history.prints) {}
 
-  const Statistics &statistics() const override { return context.solver.statistics(); }
-  std::vector<std::complex<double>> spectrum() const override { return context.solver.spectrum(); }
+  const Statistics &statistics() const override { return context.solver().statistics(); }
+  std::vector<std::complex<double>> spectrum() const override {
+    return context.solver().spectrum();
+  }
 
   std::vector<unsigned int> subdomains() const override {
     std::vector<unsigned int> labels(context.mesh().n_cells());
     for (std::size_t c = 0; c < labels.size(); ++c)
-      labels[c] = context.solver.subdomain(c);
+      labels[c] = context.solver().subdomain(c);
     return labels;
   }
 
@@ -27,9 +29,9 @@ public:
   void advance(const double t) override { pde.advance(context, t); }
 
   std::map<std::string, double> &results() override { return context.results; }
-  void conclude() override { results().emplace("energy", context.report().flow_energy); }
+  void conclude() override { results().emplace("energy", context.solver().report().flow_energy); }
   Findings findings() const override {
-    return {{{{"boundary_flux.", ""}, context.boundary_flux}}, {}, context.files};
+    return {{{{"boundary_flux.", ""}, context.boundary_flux}}, context.cell_fields, context.files};
   }
 
 private:

@@ -91,11 +91,7 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
   };
   const RegisteredPde &registered = chosen_pde(parameters);
   pde = std::get<PdeFactory<dim>>(registered.factories)(Input<dim>(input));
-  if (input.time_step > 0 && !registered.is_transient)
-    parameters.refuse(
-        "Time/End", concat(registered.name, " does not go on in time; choose ", transient_names()));
-  if (input.time_step > 0 && domain.wishes.is_adaptive)
-    parameters.refuse("Adaptivity/Unknowns", "cannot be combined with Time/End");
+  input.time_step > 0 ? check_time() : warn_of_idle_time();
   if (direct && parameters.flag("Output/Spectrum"))
     parameters.refuse("Output/Spectrum", "Solver/Method = direct has no iteration operator");
 
@@ -111,9 +107,6 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
   if (kind.n_components > dim)
     warn(concat(parameters.label("Problem/Name"), ": only the first ", dim,
                 " components are written and probed"));
-  for (const auto &[key, field] : input.fields)
-    if (field->varies_in_time && input.time_step == 0)
-      warn(field->label + ": t is 0 in a steady problem");
   for (const Key &key : registered.keys)
     if (domain.deck && key.deck_default && parameters.has_default(input.section + key.name))
       warn(concat(input.label(key.name), ": is ", key.default_value, ", so no ", fold(key.name),
@@ -125,7 +118,31 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
   check_size(parameters, domain, unknowns_of(*fe), direct ? 1 : domain.plan_subdomains(kind),
              direct, polyhedral_pde != nullptr, comm);
   check_goal(parameters, comm);
+  input.clock->series.warn_of_unused(warn);
   cell_data.load(domain.grid, std::pow(2., domain.refinements), domain.n_cells, warn);
+}
+
+template <int dim>
+void Problem<dim>::check_time() const {
+  const RegisteredPde &registered = chosen_pde(parameters);
+  if (!registered.is_transient)
+    parameters.refuse(
+        "Time/End", concat(registered.name, " does not go on in time; choose ", transient_names()));
+  if (domain.wishes.is_adaptive)
+    parameters.refuse("Adaptivity/Unknowns", "cannot be combined with Time/End");
+  if (const std::string key = input.clock->schedule.special_key();
+      !key.empty() && !transient().takes_any_schedule())
+    parameters.refuse(key, registered.name + " takes only equal steps from its initial values");
+}
+
+template <int dim>
+void Problem<dim>::warn_of_idle_time() const {
+  for (const auto &[key, field] : input.fields)
+    if (field->varies_in_time)
+      input.warn(field->label + ": t is 0 in a steady problem");
+  for (const char *key : {"Time/Periods", "Time/Growth", "Time/Start"})
+    if (!parameters.has_default(key))
+      input.warn(parameters.label(key) + ": has no effect on a steady problem; set Time/End");
 }
 
 template <int dim>

@@ -75,6 +75,8 @@ private:
   std::optional<PeriodicNodes<dim>> periodic_nodes;
 
   Activity activity() const;
+  void check_time() const;
+  void warn_of_idle_time() const;
   void check_element(const Warn &warn);
   void read_exact_solution(const ElementKind &kind);
 };

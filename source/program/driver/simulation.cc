@@ -5,6 +5,7 @@
 #include "driver/memory.h"
 #include "driver/stage.h"
 #include "driver/time_loop.h"
+#include "mesh/boundary_sums.h"
 #include "output/errors.h"
 #include "output/means.h"
 #include "output/probes.h"
@@ -142,6 +143,8 @@ private:
         },
         history.prints);
     measure();
+    findings = stage->findings();
+    probes.measure(findings.cell_fields, results);
     solution.update_ghost_values();
     measure_mean(*view, results);
     solution.zero_out_ghost_values();
@@ -154,7 +157,6 @@ private:
       summary.set(name, value);
     summary.set("converged",
                 converged && (results.count("energy") == 0 || std::isfinite(results.at("energy"))));
-    findings = stage->findings();
     for (const auto &[name, by_id] : findings.by_boundary)
       record_by_boundary(by_id, name.first, name.second);
   }
@@ -256,17 +258,7 @@ private:
                           const std::string &before, const std::string &after) {
     if (mpi::max(by_id.size(), comm) == 0)
       return;
-    const Boundaries &boundaries = problem.domain.boundaries;
-    std::map<std::string, double> by_name;
-    for (unsigned int patch = 0; patch < boundaries.patches.size(); ++patch) {
-      if (boundaries.periodic_side(patch))
-        continue;
-      const double value = mpi::sum(by_id.count(patch + 1) > 0 ? by_id.at(patch + 1) : 0, comm);
-      for (const unsigned int number : boundaries.patches[patch])
-        by_name[boundaries.names.count(number) > 0 ? boundaries.names.at(number)
-                                                   : std::to_string(number)] += value;
-    }
-    for (const auto &[name, value] : by_name)
+    for (const auto &[name, value] : sum_by_name(problem.domain.boundaries, by_id, comm))
       summary.set(concat(before, name, after), value);
   }
 
@@ -300,9 +292,11 @@ private:
     log.line("");
     for (std::size_t k = 0; k < summary.entries.size(); ++k)
       if (const auto &[name, value] = summary.entries[k];
-          name.rfind("exchange.", 0) != 0 || mpi::n_mpi_processes(comm) > 1)
-        log.line(
-            concat("  ", std::left, std::setw(32), name, to_text(value, k < n_results ? 10 : 4)));
+          name.rfind("exchange.", 0) == 0
+              ? mpi::n_mpi_processes(comm) > 1
+              : name.rfind("allocation.", 0) != 0 || value != Summary::Value(0.))
+        log.line(concat("  ", std::left, std::setw(32), name + " ",
+                        to_text(value, k < n_results ? 10 : 4)));
     log.line("\nResults are in " + parameters.text("Output/Directory"));
 
     directory.write("used.prm", [&](std::ostream &out) { out << print_used(parameters); });

@@ -20,9 +20,10 @@ std::string in_full(const double value) {
 void declare_time_parameters(dealii::ParameterHandler &handler) {
   namespace Patterns = dealii::Patterns;
   const Subsection section(handler, {"Time"});
-  handler.declare_entry("End", "0", Patterns::Double(0),
-                        "The time at which the run ends, from 0. With 0, the problem is steady.");
-  handler.declare_entry("Steps", "10", Patterns::Integer(1), "The number of equal steps.");
+  Schedule::declare_parameters(handler);
+  handler.declare_entry("Series", "", Patterns::Anything(),
+                        "A table with a column t. The others are variables in expressions, each "
+                        "held until the next row.");
   handler.declare_entry("Checkpoint interval", "300", Patterns::Double(0),
                         "The seconds on the clock between checkpoints. A run that was cut off goes "
                         "on from the last when it is started again.");
@@ -30,10 +31,10 @@ void declare_time_parameters(dealii::ParameterHandler &handler) {
 
 template <int dim>
 TimeLoop<dim>::TimeLoop(const Parameters &parameters, Problem<dim> &problem, Log &log)
-    : parameters(parameters), problem(problem), log(log), n_steps(parameters.count("Time/Steps")),
+    : parameters(parameters), problem(problem), log(log), clock(*problem.input.clock),
+      n_steps(clock.schedule.n_steps()),
       interval(parameters.is_automatic("Output/Interval") ? (n_steps - 1) / pictures_by_default + 1
                                                           : parameters.count("Output/Interval")),
-      step(problem.input.time_step),
       path(std::filesystem::path(parameters.text("Output/Directory")) /
            ResultDirectory::unfinished) {}
 
@@ -46,10 +47,13 @@ std::uint64_t TimeLoop<dim>::fingerprint() const {
   for (const std::string &key : parameters.keys()) {
     const bool shapes_result = key.rfind("Problem/", 0) == 0 || key.rfind("Mesh/", 0) == 0 ||
                                key.rfind("Cell data/", 0) == 0 || key == "Degree" ||
-                               key == "Time/End" || key == "Time/Steps" || key == "Output/Probes";
-    if (shapes_result && key.find("File name") == key.npos && !parameters.has_default(key))
+                               key.rfind("Time/", 0) == 0 || key == "Output/Probes";
+    const bool counts_by_contents = key.find("File name") != key.npos || key == "Time/Series";
+    if (shapes_result && !counts_by_contents && key != "Time/Checkpoint interval" &&
+        !parameters.has_default(key))
       text += "\n" + key + "=" + parameters.assignment(key).value;
   }
+  text += problem.input.dependencies;
   boost::crc_32_type crc;
   crc.process_bytes(text.data(), text.size());
   return crc.checksum();
@@ -62,10 +66,10 @@ void TimeLoop<dim>::show_progress(const unsigned int first_step, const double st
   if (now < last_shown + 1 && timeline.step != first_step + 1 && timeline.step < n_steps)
     return;
   last_shown = now;
-  log.phase(concat(
-      "  time step ", timeline.step, " of ", n_steps, ", t = ", timeline.step * step, ", about ",
-      std::ceil((now - start) / (timeline.step - first_step) * (n_steps - timeline.step)),
-      " s left"));
+  log.phase(
+      concat("  time step ", timeline.step, " of ", n_steps, ", t = ", now_in_run(), ", about ",
+             std::ceil((now - start) / (timeline.step - first_step) * (n_steps - timeline.step)),
+             " s left"));
 }
 
 template <int dim>
@@ -77,7 +81,7 @@ void TimeLoop<dim>::run(Stage &stage, const Solution<dim> &view, ParallelVector 
     if (!observers.draw)
       return;
     timeline.pictures.emplace_back(
-        timeline.step * step,
+        now_in_run(),
         observers.draw(directory, concat("step-", std::setw(5), std::setfill('0'), timeline.step)));
     directory.commit();
   };
@@ -96,9 +100,11 @@ void TimeLoop<dim>::run(Stage &stage, const Solution<dim> &view, ParallelVector 
   const double start = log.seconds(),
                between_checkpoints = parameters.number("Time/Checkpoint interval");
   for (double last_shown = start, last_saved = start; timeline.step < n_steps;) {
-    stage.advance(timeline.step * step);
+    clock.begin_step(timeline.step);
+    stage.advance(now_in_run());
     observers.measure();
-    timeline.rows.emplace_back(++timeline.step * step, stage.results());
+    ++timeline.step;
+    timeline.rows.emplace_back(now_in_run(), stage.results());
     if (timeline.step % interval == 0 || timeline.step == n_steps)
       draw();
     show_progress(first_step, start, last_shown);
@@ -115,14 +121,17 @@ template <int dim>
 void TimeLoop<dim>::write(ResultDirectory &results) const {
   std::vector<ResultTable> tables = chosen_pde(parameters).tables;
   tables.push_back({"probes", "probes"});
+  std::map<std::string, std::vector<std::string>> columns;
   for (const ResultTable &table : tables) {
     std::set<std::string> keys;
     for (const auto &row : timeline.rows)
       for (const auto &result : row.second)
-        if (result.first.rfind(table.group + ".", 0) == 0)
+        if (result.first == table.group || result.first.rfind(table.group + ".", 0) == 0)
           keys.insert(result.first);
-    if (keys.empty())
-      continue;
+    for (const std::string &key : keys)
+      columns[table.name].push_back(key);
+  }
+  for (const auto &[name, keys] : columns) {
     std::vector<Row> rows = {{"time"}};
     rows[0].insert(rows[0].end(), keys.begin(), keys.end());
     for (const auto &[time, values] : timeline.rows) {
@@ -130,7 +139,7 @@ void TimeLoop<dim>::write(ResultDirectory &results) const {
       for (const std::string &key : keys)
         row.push_back(values.count(key) > 0 ? in_full(values.at(key)) : "");
     }
-    results.write(table.name + ".csv", [&](std::ostream &out) { write_csv(out, rows); });
+    results.write(name + ".csv", [&](std::ostream &out) { write_csv(out, rows); });
   }
   if (!timeline.pictures.empty())
     results.write("solution.pvd", [&](std::ostream &out) {

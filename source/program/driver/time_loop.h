@@ -32,11 +32,12 @@ private:
   const Parameters &parameters;
   Problem<dim> &problem;
   Log &log;
+  Clock &clock;
   const unsigned int n_steps, interval;
-  const double step;
   const std::filesystem::path path;
   Timeline timeline;
 
+  double now_in_run() const { return clock.schedule.time(timeline.step); }
   std::uint64_t fingerprint() const;
   void show_progress(unsigned int first_step, double start, double &last_shown) const;
 };

@@ -13,24 +13,21 @@ FieldEvaluator<dim>::FieldEvaluator(const ProblemInput<dim> &input, std::string 
     : input(input), label(std::move(given_label)), kind(kind), text(std::move(given_text)),
       advice(std::move(given_advice)) {
   const std::vector<std::string> &data = input.cell_data.names;
-  variables.insert(variables.end(), data.begin(), data.end());
-  // Cell data may be named t.
-  variables.emplace_back(std::count(data.begin(), data.end(), "t") > 0 ? "_t" : "t");
-  Expression expression(label, text, variables);
+  TimedExpression expression(label, text, input.variables, input.clock->series);
   const unsigned int n_components = this->n_components = expression.n_components();
   const auto uses_place = [](const Expression &e) { return e.uses(0) || e.uses(1) || e.uses(2); };
   const bool varies_in_cell = this->varies_in_cell = uses_place(expression);
   for (unsigned int k = 0; k < data.size(); ++k)
     if (expression.uses(4 + k))
       this->data_names.insert(data[k]);
-  this->varies_in_time = expression.uses(variables.size() - 1);
+  this->varies_in_time = expression.varies();
   is_constant =
       !varies_in_cell && this->data_names.empty() && !expression.uses(3) && !this->varies_in_time;
   bool &is_zero = this->is_zero = is_constant;
   for (unsigned int c = 0; c < n_components; ++c)
     is_zero &= expression.evaluate(c) == 0;
   for (const std::string &formula : expression.switches)
-    if (formula.size() < 4000 && uses_place(Expression(label, formula, variables)))
+    if (formula.size() < 4000 && uses_place(Expression(label, formula, expression.names)))
       switches.push_back(formula);
 
   const auto require = [&](const bool fits, const std::string &wanted) {
@@ -50,34 +47,36 @@ FieldEvaluator<dim>::FieldEvaluator(const ProblemInput<dim> &input, std::string 
 }
 
 template <int dim>
-Expression &FieldEvaluator<dim>::own_expression() const {
-  std::unique_ptr<Expression> &expression = expressions.local();
+TimedExpression &FieldEvaluator<dim>::own_expression() const {
+  std::unique_ptr<TimedExpression> &expression = expressions.local();
   if (!expression)
-    expression = std::make_unique<Expression>(label, text, variables);
+    expression =
+        std::make_unique<TimedExpression>(label, text, input.variables, input.clock->series);
   return *expression;
 }
 
 template <int dim>
 double FieldEvaluator<dim>::at_center(const Coordinates &center,
                                       const unsigned int material) const {
-  Expression &expression = own_expression();
+  TimedExpression &expression = own_expression();
   expression.variables()[3] = input.cell_data.id_of(material);
   input.cell_data.values_at(center, material, expression.variables() + 4);
-  dealii::Point<dim> point;
-  std::copy_n(center.begin(), dim, &point[0]);
-  std::array<double, most_components> values = {};
-  compute(expression, point, values.data(), true);
-  return values[0];
+  expression.set_time(0);
+  for (unsigned int d = 0; d < dim; ++d)
+    expression.variables()[d] = center[d];
+  const double value = expression.evaluate(0);
+  if (!std::isfinite(value))
+    refuse(expression, &value, "finite");
+  return value;
 }
 
 template <int dim>
-Expression &FieldEvaluator<dim>::prepare(const Sites<dim> &sites) const {
-  Expression &expression = own_expression();
+TimedExpression &FieldEvaluator<dim>::prepare(const Sites<dim> &sites) const {
+  TimedExpression &expression = own_expression();
   double *values = expression.variables();
   values[3] = sites.boundary != dealii::numbers::internal_face_boundary_id
                   ? input.mesh_boundaries.patches[patch_of(sites.boundary)][0]
                   : input.cell_data.id_of(sites.material());
-  values[variables.size() - 1] = input.time;
   if (!this->data_names.empty())
     input.cell_data.values_at(
         input.cell_data.needs_place() ? coordinates_of(sites.corners().center()) : Coordinates{},
@@ -89,7 +88,7 @@ template <int dim>
 void FieldEvaluator<dim>::evaluate(const Sites<dim> &sites, double *values,
                                    const std::size_t stride, const bool checked) const {
   std::array<double, most_components> here = constant;
-  Expression *expression = is_constant ? nullptr : &prepare(sites);
+  TimedExpression *expression = is_constant ? nullptr : &prepare(sites);
   for (unsigned int q = 0; q < sites.points.size(); ++q) {
     if (expression != nullptr && (q == 0 || this->varies_in_cell))
       compute(*expression, sites.points[q], here.data(), checked);
@@ -105,16 +104,18 @@ std::shared_ptr<const FieldSource<dim>> FieldEvaluator<dim>::as_load() const {
 }
 
 template <int dim>
-void FieldEvaluator<dim>::compute(Expression &expression, const dealii::Point<dim> &point,
+void FieldEvaluator<dim>::compute(TimedExpression &expression, const dealii::Point<dim> &point,
                                   double *values, const bool checked) const {
   const unsigned int n_components = this->n_components;
   for (unsigned int d = 0; d < dim; ++d)
     expression.variables()[d] = point[d];
-  const double least =
-      kind && kind != FieldKind::scalar && kind != FieldKind::vector ? 0 : -HUGE_VAL;
+  if (this->varies_in_time)
+    input.clock->evaluate(expression, is_coefficient(), values);
+  const double least = is_coefficient() ? 0 : -HUGE_VAL;
   bool plainly_good = n_components <= dim;
   for (unsigned int c = 0; c < n_components; ++c) {
-    values[c] = expression.evaluate(c);
+    if (!this->varies_in_time)
+      values[c] = expression.evaluate(c);
     plainly_good &= values[c] > least && values[c] < HUGE_VAL;
   }
   if (const char *cause = plainly_good || !checked ? nullptr : fault(values))
@@ -122,15 +123,15 @@ void FieldEvaluator<dim>::compute(Expression &expression, const dealii::Point<di
 }
 
 template <int dim>
-void FieldEvaluator<dim>::refuse(Expression &expression, const double *values,
+void FieldEvaluator<dim>::refuse(TimedExpression &expression, const double *values,
                                  const char *cause) const {
   const unsigned int n_components = this->n_components;
   std::vector<std::string> shown, place;
   for (unsigned int c = 0; c < n_components; ++c)
     shown.push_back(concat(values[c]));
-  for (unsigned int v = 0; v < variables.size() && !is_constant; ++v)
+  for (unsigned int v = 0; v < expression.names.size() && !is_constant; ++v)
     if (v < dim || expression.uses(v))
-      place.push_back(concat(variables[v], " = ", expression.variables()[v]));
+      place.push_back(concat(expression.names[v], " = ", expression.variables()[v]));
   throw InputError(concat(label, ": the value ", join(shown, "; "), is_constant ? "" : " at ",
                           join(place, ", "), " is not ", cause, advice.empty() ? "" : "; ",
                           advice));

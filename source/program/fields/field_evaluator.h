@@ -2,8 +2,6 @@
 
 #include "fields/problem_input.h"
 
-#include <robindd/internal/expression.h>
-
 #include <tbb/enumerable_thread_specific.h>
 
 #include <atomic>
@@ -31,6 +29,11 @@ public:
   }
   void evaluate(const Sites<dim> &sites, double *values, std::size_t stride, bool checked) const;
 
+  /// Whether its values have a sign.
+  bool is_coefficient() const {
+    return kind && kind != FieldKind::scalar && kind != FieldKind::vector;
+  }
+
   /// The first component for a cell that deal.II does not have yet.
   double at_center(const Coordinates &center, unsigned int material) const;
 
@@ -40,19 +43,19 @@ private:
   static constexpr unsigned int most_components = 9;
 
   const std::string text, advice;
-  std::vector<std::string> variables = {"x", "y", "z", "id"};
   bool is_constant = false;
   std::array<double, most_components> constant = {};
-  mutable tbb::enumerable_thread_specific<std::unique_ptr<Expression>,
-                                          tbb::cache_aligned_allocator<std::unique_ptr<Expression>>,
-                                          tbb::ets_key_per_instance>
+  mutable tbb::enumerable_thread_specific<
+      std::unique_ptr<TimedExpression>,
+      tbb::cache_aligned_allocator<std::unique_ptr<TimedExpression>>, tbb::ets_key_per_instance>
       expressions;
 
-  Expression &own_expression() const;
-  Expression &prepare(const Sites<dim> &sites) const;
-  void compute(Expression &expression, const dealii::Point<dim> &point, double *values,
+  TimedExpression &own_expression() const;
+  TimedExpression &prepare(const Sites<dim> &sites) const;
+  void compute(TimedExpression &expression, const dealii::Point<dim> &point, double *values,
                bool checked) const;
-  [[noreturn]] void refuse(Expression &expression, const double *values, const char *cause) const;
+  [[noreturn]] void refuse(TimedExpression &expression, const double *values,
+                           const char *cause) const;
   const char *fault(const double *values) const;
 };
 } // namespace robindd::internal

@@ -1,11 +1,30 @@
 #include "fields/field_evaluator.h"
 
-#include <robindd/internal/expression.h>
+#include "input/text_file.h"
 
 namespace robindd::internal {
 template <int dim>
+ProblemInput<dim>::ProblemInput(const Parameters &parameters, const CellData &cell_data,
+                                const Boundaries &mesh_boundaries, const bool simplex,
+                                const std::array<Coordinates, 2> &bounds, Warn report)
+    : parameters(parameters), section("Problem/" + parameters.text("Problem/Name") + "/"),
+      cell_data(cell_data), mesh_boundaries(mesh_boundaries), simplex(simplex), bounds(bounds),
+      report(std::move(report)), own_clock(parameters, this->time, this->time_step) {
+  this->clock = &own_clock;
+  this->starts_steady = own_clock.schedule.starts_steady;
+  variables.insert(variables.end(), cell_data.names.begin(), cell_data.names.end());
+  if (const std::string key = "Time/Series"; !parameters.text(key).empty()) {
+    const std::filesystem::path table = parameters.path(key, parameters.text(key));
+    this->dependencies = read_file(table, largest_table);
+    own_clock.series = Series(Table(this->dependencies, table.string(), {"t"}), variables);
+  }
+}
+
+template <int dim>
 Field<dim> ProblemInput<dim>::field(const std::string &key, const FieldKind kind,
                                     const std::string &advice) {
+  own_clock.watch(
+      std::make_shared<TimedExpression>(label(key), text(key), variables, own_clock.series));
   return Field<dim>(fields
                         .emplace_back(key, std::make_shared<FieldEvaluator<dim>>(
                                                *this, label(key), text(key), kind, advice))
@@ -96,13 +115,19 @@ std::vector<TimeFunction> ProblemInput<dim>::time_functions(const std::string &k
   }
   std::vector<TimeFunction> functions;
   for (const std::string &formula : split(formulas, ';')) {
-    const auto expression =
-        std::make_shared<Expression>(label(key), formula, std::vector<std::string>{"t"});
-    functions.push_back({[expression](const double t) {
-                           expression->variables()[0] = t;
-                           return expression->evaluate(0);
-                         },
-                         expression->uses(0)});
+    const auto expression = std::make_shared<TimedExpression>(
+        label(key), formula, std::vector<std::string>(), own_clock.series);
+    this->clock->watch(expression);
+    const auto at = [expression](const double t) {
+      expression->set_time(t);
+      return expression->evaluate(0);
+    };
+    const auto now = [expression, clock = this->clock] {
+      double value = 0;
+      clock->evaluate(*expression, false, &value);
+      return value;
+    };
+    functions.push_back({at, expression->varies(), now});
   }
   return functions;
 }

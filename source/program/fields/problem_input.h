@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fields/cell_data.h"
+#include "time/clock.h"
 
 #include <robindd/input.h>
 
@@ -14,13 +15,7 @@ class ProblemInput : public InputSource<dim> {
 public:
   ProblemInput(const Parameters &parameters, const CellData &cell_data,
                const Boundaries &mesh_boundaries, const bool simplex,
-               const std::array<Coordinates, 2> &bounds, Warn report)
-      : parameters(parameters), section("Problem/" + parameters.text("Problem/Name") + "/"),
-        cell_data(cell_data), mesh_boundaries(mesh_boundaries), simplex(simplex), bounds(bounds),
-        report(std::move(report)) {
-    if (const double end = parameters.number("Time/End"); end > 0)
-      this->time = this->time_step = end / parameters.number("Time/Steps");
-  }
+               const std::array<Coordinates, 2> &bounds, Warn report);
 
   const Parameters &parameters;
   const std::string section; ///< with its last slash
@@ -29,6 +24,8 @@ public:
   const bool simplex;
   const std::array<Coordinates, 2> bounds;
   const Warn report;
+  /// The variables of a field that do not depend on the time.
+  std::vector<std::string> variables = {"x", "y", "z", "id"};
 
   /// Told the degree before any element is built, and whether the lowest is 0.
   std::function<void(unsigned int, bool)> check_degree = [](unsigned int, bool) {};
@@ -56,6 +53,9 @@ public:
     return parameters.points(path(key), size);
   }
   std::vector<TimeFunction> time_functions(const std::string &key) const override;
+  std::filesystem::path file(const std::string &key) const override {
+    return parameters.path(path(key), text(key));
+  }
   BoundarySet boundaries(const std::string &key) const override;
   BoundarySet other_boundaries(const std::string &key) const override;
   bool is_simplex() const override { return simplex; }
@@ -66,5 +66,8 @@ public:
   Dof periodic_image(const Dof dof) const override { return image_of(dof); }
   std::string label(const std::string &key) const override { return parameters.label(path(key)); }
   void warn(const std::string &message) const override { report(message); }
+
+private:
+  Clock own_clock;
 };
 } // namespace robindd::internal

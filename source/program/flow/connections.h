@@ -1,52 +1,69 @@
 #pragma once
 
+#include "flow/flow_cells.h"
 #include "flow/resistance.h"
+#include "flow/well_index.h"
+#include "mesh/line_crossing.h"
+#include "wells/well_plan.h"
 
 namespace robindd::internal {
-/// Where a well is open to a cell: it gives that `index` times its pressure over the cell's mean.
-struct Connection {
-  unsigned int cell; ///< as FlowCells numbers them
-  dealii::types::global_dof_index pressure;
-  double index;
-  /// What gravity adds to the well's pressure between its top and here.
-  double head;
+/// Where a well meets the mesh.
+struct Bore {
+  /// This rank's cells, each with what it takes for a unit of the well's pressure over its own.
+  std::map<unsigned int, double> indices;
+  /// The point at which the well's pressure is given.
+  Coordinates reference = {};
 };
 
-/// This rank's cells, on either kind of mesh.
-template <int dim>
-struct FlowCells {
-  /// Takes a cell, its number, and the unknown of its mean pressure.
-  using Visit =
-      std::function<void(const PlainCell<dim> &, unsigned int, dealii::types::global_dof_index)>;
-
-  std::function<void(const Visit &)> for_each;
-  MPI_Comm comm;
-};
-
-/// Finds this rank's connections of vertical wells. All calls are collective.
+/// Finds the wells' cells and indices. All calls are collective.
 template <int dim>
 class ConnectionFinder {
 public:
-  ConnectionFinder(FlowCells<dim> cells, const Input<dim> &input, const Field<dim> &permeability,
-                   const Field<dim> &gravity, unsigned int degree, Scheme scheme);
+  /// The first four must outlive it.
+  ConnectionFinder(const FlowCells &cells, const FlowShapes<dim> &shapes, const Input<dim> &input,
+                   const Rock<dim> &rock, unsigned int degree, Scheme scheme);
 
-  /// Refuses a well that meets no cell, or whose bore is too wide for its cells.
-  std::vector<Connection> find(const std::string &name, const std::vector<double> &position,
-                               double radius);
+  /// Refuses a bore that is too wide for its cells.
+  std::vector<Bore> find(const std::vector<WellPlan> &wells);
 
 private:
-  struct Crossing;
+  /// A straight part of a well.
+  struct Leg {
+    unsigned int well;
+    Line line;
+    Stretch stretch;
+  };
+  struct Crossing {
+    unsigned int cell;
+    Stretch stretch;
+    Isotropy isotropy;
+    /// At which the cell has the pressure of the radial flow, where the rock is isotropic.
+    double radius = 0;
+  };
 
-  const FlowCells<dim> cells;
-  const Input<dim> input;
-  const Field<dim> permeability, gravity;
+  const FlowCells &cells;
+  const FlowShapes<dim> &shapes;
+  const Input<dim> &input;
+  const Rock<dim> &rock;
   const unsigned int degree;
   const Scheme scheme;
-  /// By the lengths and the angle of a cell's edges, in rounded ratios: the radius over the first.
-  std::map<std::pair<long, long>, double> lattice_radii;
+  LatticeRadii lattice_radii;
 
-  std::vector<Crossing> cross(const dealii::Point<dim> &point) const;
-  void measure_on_lattices(std::vector<Crossing> &crossings);
-  void measure_on_patch(std::vector<Crossing> &crossings, const dealii::Point<dim> &point) const;
+  Line nudged(Line line, const Stretch &stretch) const;
+  std::vector<Leg> legs_of(const std::vector<WellPlan> &wells) const;
+  Triad permeability(const PlainCell<dim> &cell) const;
+  std::vector<std::vector<Crossing>> cross_cells(const std::vector<Leg> &legs) const;
+  /// For a hypercube, along a line with this frame.
+  double lattice_radius(const PlainCell<dim> &cell, const Triad &frame, const Isotropy &isotropy);
+  double index_of(const WellPlan &well, const Crossing &crossing) const;
+  void find_tops(const std::vector<Leg> &legs, const std::vector<std::vector<Crossing>> &crossings,
+                 std::vector<Bore> &bores) const;
+
+  // In connections_on_simplices.cc.
+  void measure_on_patch(const Leg &leg, std::vector<Crossing> &crossings) const;
+
+  // In connections_in_deck.cc.
+  void add_completions(const std::vector<WellPlan> &wells, std::vector<Bore> &bores);
+  double index_of(const WellPlan &well, const Completion &completion, const PlainCell<dim> &cell);
 };
 } // namespace robindd::internal

@@ -1,5 +1,8 @@
 #include "flow/darcy.h"
 
+#include "flow/tracing.h"
+#include "time/clock.h"
+
 #include <robindd/internal/mpi.h>
 #include <robindd/internal/text.h>
 
@@ -37,6 +40,21 @@ Field<dim> field_if(const bool used, const Input<dim> &input, const std::string 
                     const FieldKind kind) {
   return used ? input.field(key, kind) : uniform_field<dim>(0);
 }
+
+template <int dim>
+std::optional<Field<dim>> porosity_of(const Input<dim> &input) {
+  if (input.text("Porosity").empty())
+    return std::nullopt;
+  if (input.time_step() > 0)
+    input.refuse("Porosity", "traces a steady flow, and cannot be combined with Time/End; the "
+                             "water that a change of pressure releases is Storage");
+  const Field<dim> porosity = input.field("Porosity", FieldKind::nonnegative_scalar).as_load();
+  if (const DeckGrid *deck = input.mesh_facts().deck; porosity.uses("poro") &&
+                                                      !porosity.uses("ntg") && deck != nullptr &&
+                                                      !deck->net_to_gross.empty())
+    input.warn("Porosity", "leaves out the deck's NTG; its pore volumes are those of poro*ntg");
+  return porosity;
+}
 } // namespace
 
 template <int dim>
@@ -54,17 +72,21 @@ std::vector<Key> Darcy<dim>::keys() {
       {"Gravity", "0", "g: the density times the acceleration of gravity, as a vector."},
       {"Storage", "0", "S; not negative. It needs Time/End."},
       {"Initial pressure", "0", "p at t = 0."},
-      {"Normal flux", "0", "u.n, with n outward, on all but the pressure and leaky boundaries."},
+      {"Normal flux", "0", "u.n, with n outward, on all but the pressure boundaries."},
       {"Pressure boundaries", "",
        "The boundaries, by number or name, where Pressure holds. They may lie inside the mesh. "
        "Where nothing holds the pressure, the sources must balance the normal flux, and it has "
        "mean zero."},
       {"Pressure", "0", "p on the pressure boundaries, and behind the leaky ones."},
-      {"Leaky boundaries", "", "The boundaries where u.n = Conductance (p - Pressure)."},
-      {"Conductance", "1", "Positive."},
+      {"Leaky boundaries", "",
+       "The boundaries where u.n = Conductance (p - Pressure) + Normal flux."},
+      {"Conductance", "1", "Not negative."},
+      {"Porosity", "",
+       "If it is given, a steady flow is traced. In 2D it is the pore volume for each unit of "
+       "area."},
       {"Exact pressure", "", "p. If it is given, its error is reported."}};
   keys.insert(keys.end(), std::begin(own), std::end(own));
-  for (Key &key : Wells<dim>::keys())
+  for (Key &key : well_keys())
     keys.push_back(std::move(key));
   return keys;
 }
@@ -74,18 +96,22 @@ Darcy<dim>::Darcy(const Input<dim> &input)
     : FlowPde<dim>(input, open_boundaries(input),
                    input.field("Normal flux", FieldKind::scalar).as_load(),
                    input.field("Pressure", FieldKind::scalar).as_load(), mobility_of(input)),
-      step(input.time_step()), leaky_boundaries(input.boundaries("Leaky boundaries")),
+      is_in_time(input.time_step() > 0), leaky_boundaries(input.boundaries("Leaky boundaries")),
       source(input.field("Source", FieldKind::scalar).as_load()),
       gravity(input.field("Gravity", FieldKind::vector)),
       conductance(
-          field_if(!leaky_boundaries.empty(), input, "Conductance", FieldKind::positive_scalar)),
-      storage(input.field("Storage", FieldKind::nonnegative_scalar)),
-      initial_pressure(field_if(step > 0, input, "Initial pressure", FieldKind::scalar).as_load()),
-      storage_unit(units_of(input).volume), wells(input) {
-  if (step == 0 && !storage.is_zero())
+          field_if(!leaky_boundaries.empty(), input, "Conductance", FieldKind::nonnegative_scalar)
+              .as_load()),
+      storativity(input.field("Storage", FieldKind::nonnegative_scalar)),
+      initial_pressure(field_if(is_in_time && !input.starts_steady(), input, "Initial pressure",
+                                FieldKind::scalar)
+                           .as_load()),
+      porosity(porosity_of(input)), volume_unit(units_of(input).volume), wells(read_wells(input)) {
+  if (!is_in_time && !storativity.is_zero())
     input.warn("Storage", "has no effect on a steady flow; set Time/End");
-  if (step == 0 && input.text("Initial pressure") != "0")
-    input.warn("Initial pressure", "has no effect on a steady flow; set Time/End");
+  if (input.text("Initial pressure") != "0" && (!is_in_time || input.starts_steady()))
+    input.warn("Initial pressure", is_in_time ? "is not used, since Time/Start is steady"
+                                              : "has no effect on a steady flow; set Time/End");
   if (leaky_boundaries.empty() && input.text("Conductance") != "1")
     input.warn("Conductance", "is not used, since there are no Leaky boundaries");
   if (this->natural_boundaries.empty() && !this->natural_values.is_zero())
@@ -93,90 +119,121 @@ Darcy<dim>::Darcy(const Input<dim> &input)
 }
 
 template <int dim>
-void Darcy<dim>::take_cells(FlowCells<dim> given, const std::size_t n_cells,
-                            const unsigned int pressures_in_cell) {
-  cells = std::move(given);
-  n_pressures = pressures_in_cell;
-  cell_sources.assign(source.is_zero() ? 0 : n_cells, 0.);
-  storage_blocks.assign(step > 0 && !storage.is_zero() ? n_cells * n_pressures * n_pressures : 0,
-                        0.);
-  boundary.clear();
-  pressure_dofs.clear();
-  if (step > 0)
-    cells.for_each(
-        [&](const PlainCell<dim> &, const unsigned int cell, const types::global_dof_index first) {
-          pressure_dofs.emplace_back(cell, first);
-        });
+void Darcy<dim>::take_cells() {
+  cell_sources.assign(source.is_zero() ? 0 : cells.size(), 0.);
+  pore_volumes.assign(porosity ? cells.size() : 0, 0.);
+  storage.emplace(cells, is_in_time && !storativity.is_zero());
+  if (is_in_time && !this->input.starts_steady())
+    storage->factor = 1 / (Clock::stage_share * this->input.time_step());
+  storage->start_assembly();
   connect_wells();
+  wells.update(shapes, this->input, gravity);
 }
 
 template <int dim>
 void Darcy<dim>::connect_wells() {
-  wells.connect({cells, this->input, this->permeability, gravity, this->degree, this->scheme},
-                cells.comm);
+  wells.connect(cells, shapes, this->input, *this->rock, this->degree, this->scheme);
+}
+
+template <int dim>
+void Darcy<dim>::add_wells(const unsigned int cell, double &diagonal, double &load) const {
+  const auto [index, inflow] = wells.terms_of(cell);
+  diagonal -= index;
+  // In time, each stage adds them to the assembled load.
+  load -= is_in_time ? 0 : inflow;
 }
 
 template <int dim>
 void Darcy<dim>::solve_flow(MixedContext &context) {
-  solve_and_report(context, [&] { context.solve(); });
+  solve_checked(context, [&] { context.solve(); });
+  context.remove_mean_pressure();
+  report(context, [](unsigned int) { return 0.; });
   note_pockets(context);
+  if (porosity)
+    trace(context, cells, wells, cell_sources, pore_volumes);
 }
 
 template <int dim>
-double Darcy<dim>::solve_and_report(MixedContext &context,
-                                    const std::function<void()> &solve_cells) {
-  const auto record_flow = [&] {
-    context.results["energy"] = context.report().flow_energy;
-    context.results["mass_imbalance"] = context.report().imbalance;
+void Darcy<dim>::refuse_inflow(MixedContext &context, const NoSolution &error) const {
+  // The piece at fault is the floating one whose given inflow is nearest to what has been found.
+  const FlowPieces own(context.solver(), cells, boundary, wells);
+  const std::vector<double> inflows = own.given_inflows(cell_sources, wells);
+  const std::vector<unsigned int> of_wells = own.of_wells(wells);
+  std::vector<std::string> names;
+  std::optional<unsigned int> piece;
+  for (const unsigned int other : of_wells)
+    if (other < own.size() && !own.is_held[other] &&
+        (!piece || std::abs(inflows[other] + error.net) < std::abs(inflows[*piece] + error.net)))
+      piece = other;
+  if (piece && this->normal_flux.is_zero() &&
+      std::abs(inflows[*piece] + error.net) > 1e-6 * std::abs(error.net))
+    piece.reset();
+  for (std::size_t w = 0; w < of_wells.size(); ++w)
+    if (of_wells[w] == piece && wells.all[w].value != 0)
+      names.push_back(quote(wells.all[w].plan.name));
+  if (!names.empty())
+    this->input.refuse(
+        "Wells/Values",
+        concat(
+            names.size() > 1 ? "the wells " : "the well ", join(names, ", "),
+            names.size() > 1 ? " lie" : " lies", " in closed rock around ", error.place, ", where ",
+            error.net > 0 ? "nothing feeds a net outflow of " : "nothing takes up a net inflow of ",
+            std::abs(error.net), "; balance the rates, or hold a pressure there"));
+  this->input.refuse(source.is_zero() ? "Normal flux" : "Source",
+                     concat("a net inflow of ", -error.net,
+                            " has nowhere to go in the piece of the mesh around ", error.place,
+                            "; balance Source with Normal flux, or list Pressure boundaries"));
+}
+
+template <int dim>
+void Darcy<dim>::solve_checked(MixedContext &context, const std::function<void()> &solve_cells) {
+  const auto complete = [&] {
+    const Report found = context.solver().report();
+    context.results["energy"] = found.flow_energy + boundary.energy_of_lifts(context.solution);
+    context.results["mass_imbalance"] = found.imbalance;
+    boundary.add_lifts(1, context.solution);
   };
-  const char *const key = !source.is_zero()
-                              ? "Source"
-                              : (!this->normal_flux.is_zero() ? "Normal flux" : "Wells/Values");
+  boundary.add_lifts(-1, context.solution);
   try {
     solve_cells();
   } catch (const NoSolution &error) {
-    this->input.refuse(key,
-                       concat("a net inflow of ", -error.net,
-                              " has nowhere to go in the piece of the mesh around ", error.place,
-                              "; balance Source with Normal flux, or list Pressure boundaries"));
+    refuse_inflow(context, error);
   } catch (const SolverControl::NoConvergence &) {
-    record_flow();
-    report(context, 0);
+    complete();
+    report(context, [&](const unsigned int cell) { return is_in_time ? storage->level(cell) : 0; });
     throw;
   }
-  record_flow();
-  if (const double removed = context.report().removed; removed > 1e-8)
+  complete();
+  if (const double removed = context.solver().report().removed; removed > 1e-8)
     this->input.warn(
-        key, concat("a net inflow of up to 1e", std::ceil(std::log10(removed)),
-                    " of the whole is taken for an error of quadrature, and removed evenly"));
-
-  const bool is_closed =
-      this->natural_boundaries.empty() && storage_blocks.empty() && !wells.hold_a_pressure();
-  const bool level_is_free = wells.meet_rates(context, is_closed);
-  if (wells.were_superposed())
-    context.results["energy"] = context.flow_energy();
-  return report(context, context.remove_mean_pressure(level_is_free));
+        !source.is_zero() ? "Source"
+                          : (!this->normal_flux.is_zero() ? "Normal flux" : "Wells/Values"),
+        concat("a net inflow of up to 1e", std::ceil(std::log10(removed)),
+               " of the whole is taken for an error of quadrature, and removed evenly"));
 }
 
 template <int dim>
-double Darcy<dim>::report(MixedContext &context, const double level) {
+double Darcy<dim>::report(MixedContext &context, const std::function<double(unsigned int)> &level) {
   const MPI_Comm comm = context.comm;
   double outflow = 0;
   context.boundary_flux.clear();
-  for (const BoundaryFlux &face : boundary) {
+  for (const FlowBoundary::Face &face : boundary.faces) {
     context.boundary_flux[face.id] += face.outflow * context.solution(face.dof);
     outflow += face.outflow * context.solution(face.dof);
   }
-  const double total_source =
+  double inflow = context.results["total_source"] =
       mpi::sum(std::accumulate(cell_sources.begin(), cell_sources.end(), 0.), comm);
-  context.results["total_source"] = total_source;
-  return total_source + wells.report(context.solution, level, context.results) -
-         mpi::sum(outflow, comm);
+  wells.measure(context.solution, level);
+  wells.report(context.results,
+               [&](const std::string &cause) { this->input.warn("Wells/Source", cause); });
+  for (const Wells::Well &well : wells.all)
+    inflow += well.rate;
+  return inflow - mpi::sum(outflow, comm);
 }
 
 template <int dim>
 void Darcy<dim>::note_pockets(MixedContext &context) const {
-  const unsigned int n = context.n_floating_pieces();
+  const unsigned int n = context.solver().n_floating_pieces(dim);
   if (n > (this->natural_boundaries.empty() && !wells.hold_a_pressure() ? 1 : 0))
     this->input.warn("Pressure boundaries",
                      concat(n,

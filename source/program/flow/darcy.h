@@ -1,7 +1,7 @@
 #pragma once
 
 #include "flow/flow_pde.h"
-#include "flow/wells.h"
+#include "flow/storage.h"
 
 namespace robindd::internal {
 /// S dp/dt + div u = q, u = -K (grad p - g), with wells.
@@ -13,74 +13,91 @@ public:
     return {"Pressure boundaries"};
   }
   static std::vector<ResultTable> result_tables() {
-    return {{"wells", "wells"}, {"water_balance", "balance"}};
+    return {{"wells", "wells"},
+            {"water_balance", "balance"},
+            {"source_volume", "balance"},
+            {"boundary_volume", "balance"}};
   }
 
   explicit Darcy(const Input<dim> &input);
 
+  void configure(Options &options) const override { options.use_initial_guess = is_in_time; }
+  void join_pressures(ElementSolver &solver) const override { wells.join_pressures(solver); }
+  bool takes_any_schedule() const override { return true; }
+  bool state_is_pressure() const override { return true; }
+
   // In darcy_on_elements.cc.
   void prepare(const dealii::DoFHandler<dim> &dof_handler) override;
+  void constrain(const dealii::DoFHandler<dim> &dof_handler,
+                 dealii::AffineConstraints<double> &constraints) override;
+  typename Pde<dim>::Assembler assembler(const dealii::FiniteElement<dim> &fe) override;
   void assemble(FluxValues<dim> &values, dealii::FullMatrix<double> &matrix,
                 dealii::Vector<double> &load) const override;
   BoundarySet loaded_boundaries() const override;
-  void assemble_boundary_matrix(const dealii::FEFaceValues<dim> &face,
-                                dealii::FullMatrix<double> &matrix) override;
   void set_initial_state(SolveContext<dim> &context) override;
   void advance(SolveContext<dim> &context, double t) override;
-  bool state_is_pressure() const override { return true; }
 
   // In darcy_on_polyhedra.cc.
   void prepare(const Polyhedra &mesh) override;
   void assemble(PolyhedronValues<dim> &values, CellSystem &system) const override;
   void set_initial_state(PolyhedralContext &context) override;
-  void advance(PolyhedralContext &context, const double t) override { take_step(context, t); }
+  void advance(PolyhedralContext &context, double) override { take_step(context); }
 
 private:
-  /// The diagonal of the two-stage Runge-Kutta scheme, which is of second order and L-stable.
-  static constexpr double gamma = 1 - M_SQRT1_2;
-
-  const double step;
+  const bool is_in_time;
   const BoundarySet leaky_boundaries;
-  const Field<dim> source, gravity, conductance, storage, initial_pressure;
-  /// What Storage times a volume gives, in the unit of the rates.
-  const double storage_unit;
-  Wells<dim> wells;
-  FlowCells<dim> cells;
+  const Field<dim> source, gravity, conductance, storativity, initial_pressure;
+  /// Only if the flow is traced.
+  const std::optional<Field<dim>> porosity;
+  /// A cube of the unit of length, in the unit of the rates' volumes.
+  const double volume_unit;
 
-  /// By cell: the integral of q, and the block S / (gamma step) of its pressures. Each
-  /// thread writes its own cells'.
-  mutable std::vector<double> cell_sources, storage_blocks;
-  /// A cell and the first of its pressure's unknowns, which follow each other.
-  std::vector<std::pair<unsigned int, dealii::types::global_dof_index>> pressure_dofs;
-  unsigned int n_pressures = 0;
+  FlowCells cells;
+  FlowShapes<dim> shapes;
+  /// On deal.II's cells: their numbers in those, by active cell index.
+  std::vector<unsigned int> numbers;
+  Wells wells;
 
-  struct BoundaryFlux {
-    dealii::types::boundary_id id;
-    dealii::types::global_dof_index dof;
-    double outflow;
-  };
-  std::vector<BoundaryFlux> boundary;
+  // The assembly writes these, each thread its own cells' part.
+  mutable FlowBoundary boundary;
+  mutable std::optional<Storage> storage;
+  /// By cell: the integrals of q and of the porosity.
+  mutable std::vector<double> cell_sources, pore_volumes;
+  /// Whether it may leave out the matrices of the cells that are not on the boundary.
+  bool wants_only_loads = false;
 
-  /// The load without what storage carries over.
-  ParallelVector stage_load;
+  // In time.
+  std::optional<FlowPieces> pieces;
+  /// The load without the wells and the storage.
+  ParallelVector data_load;
 
-  /// Makes room for a mesh's cells, and connects the wells.
-  void take_cells(FlowCells<dim> given, std::size_t n_cells, unsigned int pressures_in_cell);
+  /// After `cells`, `shapes` and `boundary` are there.
+  void take_cells();
   void connect_wells();
+  /// Completes the row of a cell's mean pressure.
+  void add_wells(unsigned int cell, double &diagonal, double &load) const;
 
   void solve_flow(MixedContext &context) override;
-  /// Solves by `solve_cells`, meets the wells' rates, and reports. Returns the net inflow.
-  double solve_and_report(MixedContext &context, const std::function<void()> &solve_cells);
-  double report(MixedContext &context, double level);
+  /// Solves by `solve_cells`, and refuses a load that has no solution.
+  void solve_checked(MixedContext &context, const std::function<void()> &solve_cells);
+  [[noreturn]] void refuse_inflow(MixedContext &context, const NoSolution &error) const;
+  /// Takes the results from a solution above these levels, by cell. Returns the net inflow.
+  double report(MixedContext &context, const std::function<double(unsigned int)> &level);
   void note_pockets(MixedContext &context) const;
 
+  // In darcy_on_elements.cc and darcy_on_polyhedra.cc.
+  void add_leaks(const typename Pde<dim>::Cell &cell, dealii::FEFaceValues<dim> &face,
+                 dealii::FullMatrix<double> &matrix, dealii::Vector<double> &load);
+  void add_leaks(PolyhedronValues<dim> &values, CellSystem &system) const;
+
   // In darcy_in_time.cc.
-  void take_step(MixedContext &context, double t);
-  void update_stage_load(MixedContext &context);
+  void start_steady(MixedContext &context);
+  void take_step(MixedContext &context);
+  /// Brings the wells, the solver and `data_load` to the input's time.
+  void update_system(MixedContext &context);
   /// Returns the net inflow, and the rate at which the cells take up water.
-  std::pair<double, double> solve_stage(MixedContext &context, double t,
-                                        const ParallelVector &carried);
-  /// Adds `factor` times the storage blocks times p to `sum`.
-  void add_storage(double factor, const ParallelVector &p, ParallelVector &sum) const;
+  std::pair<double, double> solve_stage(MixedContext &context, const Storage::State &carried,
+                                        Storage::State &rise);
+  void add_to_budget(MixedContext &context, double duration, double inflow, double uptake) const;
 };
 } // namespace robindd::internal

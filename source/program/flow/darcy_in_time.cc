@@ -1,71 +1,129 @@
 #include "flow/darcy.h"
 
-#include <robindd/internal/mpi.h>
+#include "mesh/boundary_sums.h"
+#include "time/clock.h"
 
 namespace robindd::internal {
 using namespace dealii;
 
-template <int dim>
-void Darcy<dim>::add_storage(const double factor, const ParallelVector &p,
-                             ParallelVector &sum) const {
-  for (std::size_t c = 0; !storage_blocks.empty() && c < pressure_dofs.size(); ++c) {
-    const auto [cell, first] = pressure_dofs[c];
-    const double *entry = &storage_blocks[std::size_t(cell) * n_pressures * n_pressures];
-    for (unsigned int k = 0; k < n_pressures; ++k)
-      for (unsigned int l = 0; l < n_pressures; ++l)
-        sum(first + k) += factor * *entry++ * p(first + l);
-  }
+namespace {
+constexpr unsigned int most_solves_for_springs = 20;
 }
 
 template <int dim>
-void Darcy<dim>::update_stage_load(MixedContext &context) {
-  wells.update();
-  const bool matrix_varies = this->permeability.varies_in_time() || storage.varies_in_time() ||
+void Darcy<dim>::update_system(MixedContext &context) {
+  const bool matrix_varies = this->permeability.varies_in_time() || storativity.varies_in_time() ||
                              conductance.varies_in_time();
-  if (matrix_varies) {
+  if (this->permeability.varies_in_time())
     connect_wells();
+  wells.update(shapes, this->input, gravity);
+  if (matrix_varies) {
+    storage->start_assembly();
     context.set_up(false);
   }
-  if (stage_load.size() > 0 && !matrix_varies && !wells.vary_in_time() &&
-      !source.varies_in_time() && !gravity.varies_in_time() &&
-      !this->natural_values.varies_in_time() && !this->normal_flux.varies_in_time())
-    return;
-  context.assemble_load(stage_load, this->normal_flux.varies_in_time());
-}
-
-template <int dim>
-std::pair<double, double> Darcy<dim>::solve_stage(MixedContext &context, const double t,
-                                                  const ParallelVector &carried) {
-  this->input.set_time(t);
-  update_stage_load(context);
-  ParallelVector load(stage_load);
-  add_storage(-1, carried, load);
-  const double inflow = solve_and_report(context, [&] { context.solve(load); });
-
-  ParallelVector rise(context.solution);
-  rise -= carried;
-  load = 0;
-  add_storage(1, rise, load);
-  double uptake = 0;
-  for (const auto &[cell, first] : pressure_dofs)
-    uptake += load(first);
-  return {inflow, mpi::sum(uptake, context.comm)};
-}
-
-template <int dim>
-void Darcy<dim>::take_step(MixedContext &context, const double t) {
-  ParallelVector carried(context.solution);
-  for (const bool is_last : {false, true}) {
-    const double weight = step * (is_last ? gamma : 1 - gamma);
-    const auto [inflow, uptake] = solve_stage(context, t + (is_last ? 1 : gamma) * step, carried);
-    context.results["water_balance.inflow"] += weight * inflow;
-    context.results["water_balance.stored"] += weight * uptake;
-    carried.sadd(1 - (1 - gamma) / gamma, (1 - gamma) / gamma, context.solution);
+  if (matrix_varies || !pieces)
+    pieces.emplace(context.solver(), cells, boundary, wells);
+  if (std::optional<std::vector<double>> blocks = storage->new_blocks(*pieces)) {
+    wells.for_connections([&](const Wells::Well &well, const Wells::Connection &connection) {
+      (*blocks)[std::size_t(connection.cell) * cells.n_pressures * cells.n_pressures] +=
+          Wells::diagonal(well, connection);
+    });
+    context.set_up_with(*blocks);
   }
-  context.results["water_balance.error"] =
-      context.results["water_balance.stored"] - context.results["water_balance.inflow"];
+
+  if (data_load.size() > 0 && !matrix_varies && !source.varies_in_time() &&
+      !gravity.varies_in_time() && !this->natural_values.varies_in_time() &&
+      !this->normal_flux.varies_in_time())
+    return;
+  wants_only_loads = true;
+  context.assemble_load(data_load, this->normal_flux.varies_in_time());
+  wants_only_loads = false;
 }
 
-template void Darcy<2>::take_step(MixedContext &, double);
-template void Darcy<3>::take_step(MixedContext &, double);
+template <int dim>
+std::pair<double, double> Darcy<dim>::solve_stage(MixedContext &context,
+                                                  const Storage::State &carried,
+                                                  Storage::State &rise) {
+  update_system(context);
+  ParallelVector &solution = context.solution;
+  storage->begin_stage(carried, solution);
+  const auto level = [&](const unsigned int cell) { return storage->level(cell); };
+  const auto balance = [&] {
+    return !storage->has_closed_pieces() ||
+           storage->balance(pieces->inflows(cell_sources, wells, boundary, solution), solution);
+  };
+  balance();
+  for (unsigned int count = 1;; ++count) {
+    ParallelVector load(data_load);
+    for (const FlowBoundary::Face &face : boundary.faces)
+      if (face.is_open)
+        load(face.dof) += face.outflow * level(face.cell);
+    wells.for_connections([&](const Wells::Well &well, const Wells::Connection &connection) {
+      load.local_element(cells.pressures[connection.cell]) -=
+          Wells::source(well, connection, level(connection.cell));
+    });
+    storage->add_load(solution, load);
+    solve_checked(context, [&] { context.solve(load); });
+    if (balance())
+      break;
+    if (count == most_solves_for_springs) {
+      this->input.warn("Storage", "is too small to settle the pressure in closed rock");
+      throw SolverControl::NoConvergence(0, 0);
+    }
+  }
+  context.remove_mean_pressure();
+  const double inflow = report(context, level);
+  return {inflow, storage->end_stage(solution, rise)};
+}
+
+template <int dim>
+void Darcy<dim>::start_steady(MixedContext &context) {
+  this->input.set_time(0);
+  Storage::State rise;
+  solve_stage(context, storage->state_of(context.solution), rise);
+  note_pockets(context);
+}
+
+template <int dim>
+void Darcy<dim>::add_to_budget(MixedContext &context, const double duration, const double inflow,
+                               const double uptake) const {
+  std::map<std::string, double> &results = context.results;
+  // The checkpoints of the second release have only the sums, so the parts are not known after one.
+  const bool has_parts = results.count("source_volume") >= results.count("water_balance.inflow");
+  results["water_balance.inflow"] += duration * inflow;
+  results["water_balance.stored"] += duration * uptake;
+  results["water_balance.error"] =
+      results["water_balance.stored"] - results["water_balance.inflow"];
+  if (!has_parts)
+    return;
+  results["source_volume"] += duration * results["total_source"];
+  for (const Wells::Well &well : wells.all)
+    results["wells." + well.plan.name + ".volume"] += duration * well.rate;
+  for (const auto &[name, flux] :
+       sum_by_name(*this->input.mesh_facts().boundaries, context.boundary_flux, context.comm))
+    results["boundary_volume." + name] += duration * flux;
+}
+
+template <int dim>
+void Darcy<dim>::take_step(MixedContext &context) {
+  Clock &clock = this->input.clock();
+  const double step = this->input.time_step();
+  storage->factor = 1 / (Clock::stage_share * step);
+  Storage::State for_last = storage->state_of(context.solution), rise;
+  const std::vector<Clock::Stage> stages = clock.stages();
+  for (const Clock::Stage &stage : stages) {
+    clock.enter(stage);
+    const auto [inflow, uptake] = solve_stage(
+        context, &stage == &stages.back() ? for_last : storage->state_of(context.solution), rise);
+    add_to_budget(context, stage.weight * step, inflow, uptake);
+    for (std::size_t k = 0; k < rise.size(); ++k)
+      for_last[k] += stage.weight / Clock::stage_share * rise[k];
+  }
+  clock.leave_stage();
+}
+
+template void Darcy<2>::start_steady(MixedContext &);
+template void Darcy<3>::start_steady(MixedContext &);
+template void Darcy<2>::take_step(MixedContext &);
+template void Darcy<3>::take_step(MixedContext &);
 } // namespace robindd::internal

@@ -1,7 +1,6 @@
 #include "flow/element_context.h"
 
-#include <robindd/internal/element_kind.h>
-#include <robindd/internal/mpi.h>
+#include <robindd/flux_values.h>
 
 namespace robindd::internal {
 using namespace dealii;
@@ -31,19 +30,31 @@ void ElementContext<dim>::assemble_load(ParallelVector &load, const bool fluxes_
 }
 
 template <int dim>
-double ElementContext<dim>::flow_energy() {
+std::vector<Outflow> ElementContext<dim>::outflows() const {
   const FiniteElement<dim> &fe = context.dof_handler.get_fe();
-  const std::size_t n_fluxes = ElementKind(fe).fields.size();
-  double energy = 0;
-  Vector<double> u(fe.n_dofs_per_cell());
+  FluxValues<dim> values(fe, gauss_rule<dim>(is_simplex(fe), 1));
+  std::vector<types::global_dof_index> dofs(fe.n_dofs_per_cell());
+  std::vector<double> factors(values.n_dofs);
+  std::vector<Outflow> found;
+  unsigned int number = 0;
   solution.update_ghost_values();
-  context.assemble([&](const auto &cell, const FullMatrix<double> &matrix, const auto &) {
-    cell->get_dof_values(solution, u);
-    std::fill(u.begin() + n_fluxes, u.end(), 0.);
-    energy += matrix.matrix_norm_square(u);
-  });
+  for (const auto &cell : context.dof_handler.active_cell_iterators()) {
+    if (!cell->is_locally_owned())
+      continue;
+    cell->get_dof_indices(dofs);
+    values.outflows(cell, factors.data());
+    for (const unsigned int f : cell->face_indices()) {
+      const unsigned int i = f * fe.n_dofs_per_face();
+      // A hanging or joined face takes the number of the one that it follows.
+      const auto *entries = context.constraints.get_constraint_entries(dofs[i]);
+      if (const double flow = factors[i] * solution(dofs[i]); flow != 0)
+        found.push_back({entries != nullptr && !entries->empty() ? entries->front().first : dofs[i],
+                         number, flow});
+    }
+    ++number;
+  }
   solution.zero_out_ghost_values();
-  return mpi::sum(energy, comm);
+  return found;
 }
 
 template class ElementContext<2>;

@@ -9,10 +9,14 @@ class ElementContext : public MixedContext {
 public:
   /// `flux_change` must be the same for all contexts of one set-up.
   ElementContext(SolveContext<dim> &context, ParallelVector &flux_change)
-      : MixedContext(context.solution, context.results, context.boundary_flux,
+      : MixedContext(context.solution, context.results, context.boundary_flux, context.cell_fields,
                      context.communicator()),
         context(context), flux_change(flux_change) {}
 
+  const ElementSolver &solver() const override { return core_of(context.solver); }
+  void set_up_with(const std::vector<double> &pressure_blocks) override {
+    context.driver->set_up_with(pressure_blocks);
+  }
   void set_up(const bool has_other_boundaries) override {
     has_other_boundaries ? context.set_up_anew() : context.set_up_again();
   }
@@ -22,15 +26,8 @@ public:
     context.solver.solve(solution, load);
     solution += flux_change;
   }
-  Report report() const override { return context.solver.report(); }
-  std::vector<double> solve_extra(const std::vector<ExtraUnknown> &unknowns) override {
-    return context.solve_extra(unknowns);
-  }
-  double flow_energy() override;
-  double remove_mean_pressure(const bool everywhere) override {
-    return context.remove_mean_pressure(everywhere);
-  }
-  unsigned int n_floating_pieces() const override { return context.solver.n_floating_pieces(dim); }
+  std::vector<Outflow> outflows() const override;
+  void remove_mean_pressure() override { context.remove_mean_pressure(); }
   std::string describe_piece(const unsigned int piece) override {
     return context.describe_piece(dim, piece);
   }

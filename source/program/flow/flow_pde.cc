@@ -41,7 +41,6 @@ FlowPde<dim>::FlowPde(const Input<dim> &input, BoundarySet open, const Field<dim
 template <int dim>
 void FlowPde<dim>::assemble_flow(PolyhedronValues<dim> &values, const Field<dim> &force,
                                  CellSystem &system) const {
-  write_resistance(values, *rock, scheme, system);
   add_force(values, force, scheme, system);
   const unsigned int n = values.cell.faces.size();
   for (unsigned int i = 0; i < n; ++i) {

@@ -50,7 +50,8 @@ protected:
 
   virtual void solve_flow(MixedContext &context) = 0;
 
-  /// A polyhedron's matrix, with the loads of a force and of the boundary.
+  /// Adds to a polyhedron's resistance the rest of its matrix, and the loads of a force and of the
+  /// boundary.
   void assemble_flow(PolyhedronValues<dim> &values, const Field<dim> &force,
                      CellSystem &system) const;
 };

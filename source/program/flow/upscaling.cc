@@ -68,6 +68,7 @@ public:
   }
 
   void assemble(PolyhedronValues<dim> &values, CellSystem &system) const override {
+    write_resistance(values, *this->rock, this->scheme, system);
     this->assemble_flow(values, force_field, system);
     for (unsigned int i = 0; conditions == Conditions::fixed && i < values.cell.faces.size(); ++i)
       if (values.mesh.patch(*values.cell.faces[i].link) == 2 * axis)
@@ -143,14 +144,15 @@ private:
       if (conditions == Conditions::fixed && d > 0)
         context.set_up(true);
       conditions == Conditions::fixed ? context.solve() : context.solve(loads[d]);
-      imbalance = std::max(imbalance, context.report().imbalance);
+      imbalance = std::max(imbalance, context.solver().report().imbalance);
       for (unsigned int e = 0; e < dim; ++e)
         context.results[concat("effective.", "xyz"[e], "xyz"[d])] =
-            (conditions != Conditions::fixed ? loads[e] * context.solution
-                                             : (e == d ? context.report().flow_energy : 0)) /
+            (conditions != Conditions::fixed
+                 ? loads[e] * context.solution
+                 : (e == d ? context.solver().report().flow_energy : 0)) /
             frame.volume;
     }
-    context.results["energy"] = context.report().flow_energy;
+    context.results["energy"] = context.solver().report().flow_energy;
     context.results["mass_imbalance"] = imbalance;
     turn_to(0);
   }

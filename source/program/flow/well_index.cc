@@ -7,6 +7,21 @@
 namespace robindd::internal {
 using namespace dealii;
 
+Isotropy::Isotropy(const Triad &tensor, const Triad &frame) {
+  Triad k = {};
+  for (unsigned int i = 0; i < 3; ++i)
+    k[i] = frame * (tensor * frame[i]);
+  permeability = std::sqrt(k[0][0] * k[1][1] - k[0][1] * k[1][0]);
+  // The root of a 2 by 2 matrix of determinant 1 is itself plus I, over the root of its trace
+  // plus 2.
+  const double root = std::sqrt((k[0][0] + k[1][1]) / permeability + 2);
+  map[0][0] = (k[1][1] / permeability + 1) / root;
+  map[1][1] = (k[0][0] / permeability + 1) / root;
+  map[0][1] = map[1][0] = -k[0][1] / permeability / root;
+  map[2][2] = std::sqrt(permeability / k[2][2]);
+  bore_factor = root / 2;
+}
+
 template <int dim>
 std::vector<double> equivalent_radii(const MeshData &patch, const std::vector<double> &lengths,
                                      const std::vector<double> &permeabilities,
@@ -69,6 +84,7 @@ std::vector<double> equivalent_radii(const MeshData &patch, const std::vector<do
   return radii;
 }
 
+namespace {
 double equivalent_radius(Tensor<1, 2> a, Tensor<1, 2> b, const unsigned int degree) {
   // Beyond this aspect ratio the radius is a fixed part of the longer edge.
   constexpr double longest = 50, reach = 6;
@@ -85,6 +101,23 @@ double equivalent_radius(Tensor<1, 2> a, Tensor<1, 2> b, const unsigned int degr
   lengths[nx * ny / 2] = 1;
   return equivalent_radii<2>(lattice, lengths, std::vector<double>(nx * ny, 1),
                              degree)[nx * ny / 2];
+}
+} // namespace
+
+double LatticeRadii::operator()(const Coordinates &a, const Coordinates &b) {
+  constexpr double by_ratio = 10, by_angle = 50, longest = 4;
+  const std::pair shape(
+      std::lround(by_ratio * std::min(std::abs(std::log(length(b) / length(a))), longest)),
+      std::lround(by_angle * std::abs(dot(unit(a), unit(b)))));
+  const auto [entry, is_new] = known.try_emplace(shape);
+  if (is_new) {
+    const double ratio = std::exp(-shape.first / by_ratio),
+                 angle = std::acos(std::min(shape.second / by_angle, 0.998));
+    entry->second = equivalent_radius(Point<2>(1, 0),
+                                      ratio * Point<2>(std::cos(angle), std::sin(angle)), degree) /
+                    peaceman_radius(1, ratio);
+  }
+  return entry->second * peaceman_radius(length(a), length(b));
 }
 
 template std::vector<double> equivalent_radii<2>(const MeshData &, const std::vector<double> &,

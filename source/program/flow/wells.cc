@@ -1,180 +1,171 @@
 #include "flow/wells.h"
 
+#include "mesh/triangulation.h"
+
 #include <robindd/internal/mpi.h>
-#include <robindd/internal/text.h>
 
 namespace robindd::internal {
 using namespace dealii;
 
-template <int dim>
-std::vector<Key> Wells<dim>::keys() {
-  return {{"Wells/Names", "", "The wells' names, with commas between."},
-          {"Wells/Positions", "",
-           "x, y; x, y. In 3D a well is vertical, is open in every active cell, and has one "
-           "pressure, given at its top."},
-          {"Wells/Controls", "rate", "rate or pressure, for each well or for all."},
-          {"Wells/Values", "",
-           "The rate, positive where it injects, or the pressure. Each may be an expression in t."},
-          {"Wells/Radii", "0.1", "The bores' radii.",
-           std::make_shared<Patterns::List>(Patterns::Double(0))}};
+Wells::Wells(std::vector<WellPlan> plans) {
+  for (WellPlan &plan : plans)
+    all.push_back({std::move(plan)});
+}
+
+std::vector<double> Wells::sum(const std::function<double(const Connection &)> &term) const {
+  std::vector<double> sums(all.size());
+  for (std::size_t w = 0; w < all.size(); ++w)
+    for (const Connection &connection : all[w].connections)
+      sums[w] += term(connection);
+  mpi::sum(sums, cells->comm, sums);
+  return sums;
 }
 
 template <int dim>
-Wells<dim>::Wells(const Input<dim> &input) : input(input) {
-  const std::vector<std::string> names = input.list("Wells/Names");
-  const auto positions = input.points("Wells/Positions", 2);
-  std::vector<TimeFunction> values = input.time_functions("Wells/Values");
-  if (values.size() == 1 && !names.empty())
-    values.resize(names.size(), TimeFunction(values[0]));
-  for (const auto &[key, n] :
-       {std::pair("Wells/Positions", positions.size()), {"Wells/Values", values.size()}})
-    if (n != names.size())
-      input.refuse(key, concat("has ", n, " entries for ", names.size(), " Wells/Names"));
-  if (names.empty())
-    return;
-
-  const std::vector<std::string> controls = input.list("Wells/Controls", names.size());
-  const std::vector<double> radii = input.lengths("Wells/Radii", names.size());
-  for (std::size_t w = 0; w < names.size(); ++w) {
-    if (names[w].empty() || std::count(names.begin(), names.end(), names[w]) > 1)
-      input.refuse("Wells/Names", quote(names[w]) + " is empty or repeated");
-    if (fold(controls[w]) != "rate" && fold(controls[w]) != "pressure")
-      input.refuse("Wells/Controls", quote(controls[w]) + " is not one of rate, pressure");
-    wells.push_back({names[w], fold(controls[w]) == "rate", positions[w], radii[w], values[w]});
+void Wells::connect(const FlowCells &given, const FlowShapes<dim> &shapes, const Input<dim> &input,
+                    const Rock<dim> &rock, const unsigned int degree, const Scheme scheme) {
+  cells = &given;
+  std::vector<WellPlan> plans;
+  for (const Well &well : all)
+    plans.push_back(well.plan);
+  const std::vector<Bore> bores =
+      ConnectionFinder<dim>(given, shapes, input, rock, degree, scheme).find(plans);
+  for (std::size_t w = 0; w < all.size(); ++w) {
+    all[w].reference = bores[w].reference;
+    all[w].connections.clear();
+    for (const auto &[cell, index] : bores[w].indices)
+      all[w].connections.push_back(
+          {cell, index,
+           dim == 3 ? coordinates_of(shapes.pressure_point(cell)) - bores[w].reference
+                    : Coordinates{}});
   }
-  update();
-}
-
-template <int dim>
-void Wells<dim>::update() {
-  for (Well &well : wells)
-    if (!std::isfinite(well.value = well.control.value(input.time())))
-      input.refuse("Wells/Values",
-                   concat("that of ", quote(well.name), " is not finite at t = ", input.time()));
-}
-
-template <int dim>
-bool Wells<dim>::vary_in_time() const {
-  return std::any_of(wells.begin(), wells.end(),
-                     [](const Well &well) { return well.control.varies; });
-}
-
-template <int dim>
-bool Wells<dim>::hold_a_pressure() const {
-  return std::any_of(wells.begin(), wells.end(), [](const Well &well) { return !well.has_rate; });
-}
-
-template <int dim>
-void Wells<dim>::connect(ConnectionFinder<dim> finder, const MPI_Comm of_mesh) {
-  comm = of_mesh;
+  const std::vector<double> counts = sum([](const Connection &) { return 1.; }),
+                            indices = sum([](const Connection &c) { return c.index; });
+  for (std::size_t w = 0; w < all.size(); ++w) {
+    all[w].n_connections = counts[w];
+    all[w].total_index = indices[w];
+    if (counts[w] > 0)
+      continue;
+    const WellPlan &plan = all[w].plan;
+    const std::string cause =
+        plan.shown() + (plan.path.empty() ? " is open to no active cell"
+                                          : concat(" from (", point_of<dim>(plan.path[0]), ") is ",
+                                                   std::isfinite(plan.top) ? "screened " : "",
+                                                   "outside the active rock"));
+    if (!plan.is_optional)
+      input.refuse(std::isfinite(plan.top) ? "Wells/Screens" : plan.key, cause);
+    input.warn(plan.key, cause + ", and is left out");
+  }
+  all.erase(std::remove_if(all.begin(), all.end(),
+                           [](const Well &well) { return well.n_connections == 0; }),
+            all.end());
   of_cell.clear();
-  for (unsigned int w = 0; w < wells.size(); ++w) {
-    Well &well = wells[w];
-    well.connections = finder.find(well.name, well.position, well.radius);
-    well.total_index = 0;
-    for (unsigned int c = 0; c < well.connections.size(); ++c) {
-      of_cell.emplace(well.connections[c].cell, std::pair(w, c));
-      well.total_index += well.connections[c].index;
+  for (unsigned int w = 0; w < all.size(); ++w)
+    for (unsigned int k = 0; k < all[w].connections.size(); ++k)
+      of_cell.emplace(all[w].connections[k].cell, std::pair(w, k));
+}
+
+template <int dim>
+void Wells::update(const FlowShapes<dim> &shapes, const Input<dim> &input,
+                   const Field<dim> &gravity) {
+  for (Well &well : all)
+    if (!std::isfinite(well.value = well.plan.value()))
+      input.refuse("Wells/Values", concat("that of ", quote(well.plan.name),
+                                          " is not finite at t = ", input.time()));
+  if (gravity.is_zero())
+    return;
+  on_all_ranks(cells->comm, [&] {
+    for (Well &well : all)
+      for (Connection &connection : well.connections) {
+        const PlainCell<dim> cell = shapes.cell(connection.cell);
+        const std::vector<Point<dim>> center = {cell.center()};
+        connection.head =
+            gravity.vectors(Sites<dim>(cell, center))[0] * point_of<dim>(connection.way);
+      }
+  });
+  const std::vector<double> heads = sum([](const Connection &c) { return c.index * c.head; });
+  for (std::size_t w = 0; w < all.size(); ++w)
+    all[w].total_head = heads[w];
+}
+
+bool Wells::hold_a_pressure() const {
+  return std::any_of(all.begin(), all.end(), [](const Well &well) { return !well.plan.has_rate; });
+}
+
+void Wells::join_pressures(ElementSolver &solver) const {
+  unsigned int junction = 0;
+  for (const Well &well : all)
+    if (well.plan.has_rate && well.n_connections > 1) {
+      for (const Connection &connection : well.connections)
+        solver.join_pressure(connection.cell, junction, connection.index);
+      ++junction;
     }
-    well.total_index = mpi::sum(well.total_index, comm);
-    well.is_source = mpi::sum<unsigned int>(well.connections.size(), comm) == 1 && well.has_rate;
-  }
 }
 
-template <int dim>
-void Wells<dim>::assemble(const unsigned int cell, double &diagonal, double &load) const {
+double Wells::source(const Well &well, const Connection &connection, const double level) {
+  if (!well.plan.has_rate)
+    return connection.index * (well.value - level + connection.head);
+  return connection.index / well.total_index * well.value +
+         (well.n_connections > 1
+              ? connection.index * (connection.head - well.total_head / well.total_index)
+              : 0);
+}
+
+std::pair<double, double> Wells::terms_of(const unsigned int cell) const {
+  std::pair<double, double> sums = {0, 0};
   for (auto [entry, end] = of_cell.equal_range(cell); entry != end; ++entry) {
-    const Well &well = wells[entry->second.first];
-    const Connection &connection = well.connections[entry->second.second];
-    diagonal -= well.is_source ? 0 : connection.index;
-    load -= well.is_source
-                ? well.value
-                : connection.index * (connection.head + (well.has_rate ? 0 : well.value));
+    const Well &well = all[entry->second.first];
+    sums.first += diagonal(well, well.connections[entry->second.second]);
+    sums.second += source(well, well.connections[entry->second.second], 0);
+  }
+  return sums;
+}
+
+void Wells::measure(const ParallelVector &solution,
+                    const std::function<double(unsigned int)> &level) {
+  const auto pressure = [&](const Connection &c) {
+    return solution.local_element(cells->pressures[c.cell]);
+  };
+  // A well with a rate joins its cells into one piece, which has one level.
+  const std::vector<double> pressures =
+                                sum([&](const Connection &c) { return c.index * pressure(c); }),
+                            levels = sum([&](const Connection &c) { return level(c.cell); });
+  for (std::size_t w = 0; w < all.size(); ++w) {
+    Well &well = all[w];
+    const double above = (well.value + pressures[w] - well.total_head) / well.total_index;
+    well.pressure = well.plan.has_rate ? levels[w] / well.n_connections + above : well.value;
+    for (Connection &c : well.connections)
+      c.rate = c.index *
+               ((well.plan.has_rate ? above : well.value - level(c.cell)) + c.head - pressure(c));
+  }
+  const std::vector<double> rates = sum([](const Connection &c) { return c.rate; });
+  for (std::size_t w = 0; w < all.size(); ++w)
+    all[w].rate = all[w].plan.has_rate ? all[w].value : rates[w];
+}
+
+void Wells::report(std::map<std::string, double> &results, const Warn &warn) const {
+  double largest = 0;
+  for (const Well &well : all)
+    largest = std::max(largest, std::abs(well.rate));
+  for (const Well &well : all) {
+    const WellPlan &plan = well.plan;
+    results["wells." + plan.name + ".pressure"] = well.pressure;
+    results["wells." + plan.name + ".rate"] = well.rate;
+    const double found = plan.has_rate ? well.pressure : well.rate,
+                 limit = std::clamp(found, plan.least, plan.most);
+    if (std::abs(found - limit) > 1e-6 * (plan.has_rate ? std::abs(limit) : largest))
+      warn(plan.shown() +
+           (limit == 0 && !plan.has_rate
+                ? " flows the other way than the deck says"
+                : concat(" passes the deck's limit of ", std::abs(limit), " on its ",
+                         plan.has_rate ? "pressure" : "rate", ", and keeps its target")));
   }
 }
 
-template <int dim>
-double Wells<dim>::rate(const Well &well, const double pressure, const double heads,
-                        const ParallelVector &solution) const {
-  double sum = 0;
-  for (const Connection &connection : well.connections)
-    sum += connection.index * (pressure + heads * connection.head - solution(connection.pressure));
-  return mpi::sum(sum, comm);
-}
-
-template <int dim>
-ExtraUnknown Wells<dim>::pressure_unknown(const Well &well) const {
-  // The equation is the negative of the rate's, which makes the whole system symmetric.
-  ExtraUnknown unknown;
-  double heads = 0;
-  for (const Connection &connection : well.connections) {
-    unknown.coupling.emplace_back(connection.pressure, connection.index);
-    heads += connection.index * connection.head;
-  }
-  unknown.diagonal = -well.total_index;
-  unknown.load = mpi::sum(heads, comm) - well.value;
-  return unknown;
-}
-
-template <int dim>
-void Wells<dim>::refuse_rate(const Well &well, const double possible) const {
-  input.refuse(
-      "Wells/Values",
-      concat("the rate of ", quote(well.name), " would have to be ", possible,
-             ", since its piece of the rock is closed; balance the rates, or hold a pressure"));
-}
-
-template <int dim>
-bool Wells<dim>::meet_rates(MixedContext &context, const bool is_closed) {
-  const ParallelVector &solution = context.solution;
-  std::vector<Well *> free;
-  for (Well &well : wells) {
-    well.pressure = well.has_rate ? 0 : well.value;
-    if (well.has_rate && !well.is_source)
-      free.push_back(&well);
-  }
-  if (free.empty())
-    return false;
-
-  // In closed rock, the first keeps its pressure, and its rate must follow from the others.
-  const std::size_t first = is_closed ? 1 : 0;
-  std::vector<ExtraUnknown> unknowns;
-  for (std::size_t w = first; w < free.size(); ++w)
-    unknowns.push_back(pressure_unknown(*free[w]));
-  has_unknowns = !unknowns.empty();
-  try {
-    const std::vector<double> pressures = context.solve_extra(unknowns);
-    for (std::size_t a = 0; a < pressures.size(); ++a)
-      free[first + a]->pressure = pressures[a];
-  } catch (const UnmetEquation &error) {
-    refuse_rate(*free[first + error.number], free[first + error.number]->value - error.excess);
-  }
-
-  double gross = 0;
-  for (const Well *well : free)
-    gross += std::abs(well->value) + 1e-6 * std::abs(rate(*well, 0, 0, solution));
-  for (const Well *well : free)
-    if (const double got = rate(*well, well->pressure, 1, solution);
-        !(std::abs(got - well->value) <= 1e-3 * gross))
-      refuse_rate(*well, got);
-  return is_closed;
-}
-
-template <int dim>
-double Wells<dim>::report(const ParallelVector &solution, const double level,
-                          std::map<std::string, double> &results) const {
-  double total = 0;
-  for (const Well &well : wells) {
-    const double pressure = well.is_source
-                                ? (well.value - rate(well, 0, 1, solution)) / well.total_index
-                                : well.pressure - level;
-    results["wells." + well.name + ".pressure"] = pressure;
-    total += results["wells." + well.name + ".rate"] =
-        well.is_source ? well.value : rate(well, pressure, 1, solution);
-  }
-  return total;
-}
-
-template class Wells<2>;
-template class Wells<3>;
+template void Wells::connect(const FlowCells &, const FlowShapes<2> &, const Input<2> &,
+                             const Rock<2> &, unsigned int, Scheme);
+template void Wells::connect(const FlowCells &, const FlowShapes<3> &, const Input<3> &,
+                             const Rock<3> &, unsigned int, Scheme);
+template void Wells::update(const FlowShapes<2> &, const Input<2> &, const Field<2> &);
+template void Wells::update(const FlowShapes<3> &, const Input<3> &, const Field<3> &);
 } // namespace robindd::internal

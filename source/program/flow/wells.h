@@ -2,66 +2,81 @@
 
 #include "flow/connections.h"
 
+#include <robindd/solve_context.h>
+
 #include <unordered_map>
 
 namespace robindd::internal {
-/// The wells of a Darcy problem. One with a given rate is a source if it meets one cell. If it
-/// meets more, its pressure is an extra unknown.
-template <int dim>
+/// The wells of a Darcy problem. One with a given pressure adds to its cells' diagonals. One with a
+/// rate is a junction of the solver, and shares that rate among its cells' loads.
 class Wells {
 public:
-  static std::vector<Key> keys();
-
-  explicit Wells(const Input<dim> &input);
-
-  /// To be called before each set-up. Collective.
-  void connect(ConnectionFinder<dim> finder, MPI_Comm of_mesh);
-
-  /// Takes the values at the input's time.
-  void update();
-  bool vary_in_time() const;
-  bool hold_a_pressure() const;
-
-  /// Adds to the row of a cell's mean pressure.
-  void assemble(unsigned int cell, double &diagonal, double &load) const;
-
-  bool were_superposed() const { return has_unknowns; }
-
-  /// Completes a solution so that every rate is met. `is_closed` says that only wells with a rate
-  /// tie the pressure down, and returns whether its level is then still free. Collective.
-  bool meet_rates(MixedContext &context, bool is_closed);
-
-  /// Adds each well's rate and pressure, less `level`, and returns the sum of the rates.
-  /// Collective.
-  double report(const ParallelVector &solution, double level,
-                std::map<std::string, double> &results) const;
-
-private:
-  struct Well {
-    std::string name;
-    bool has_rate;
-    std::vector<double> position;
-    double radius;
-    TimeFunction control;
-
-    double value = 0;
-    std::vector<Connection> connections = {};
-    /// Over all ranks.
-    double total_index = 0;
-    bool is_source = false;
-    double pressure = 0;
+  struct Connection {
+    unsigned int cell;
+    double index;
+    /// From the point at which the well's pressure is given to that of the cell's.
+    Coordinates way;
+    /// What gravity adds to the pressure on that way.
+    double head = 0;
+    /// Into the cell, in the last solution.
+    double rate = 0;
   };
 
-  const Input<dim> input;
-  MPI_Comm comm = MPI_COMM_SELF;
-  std::vector<Well> wells;
+  struct Well {
+    WellPlan plan;
+    Coordinates reference = {};
+    /// This rank's.
+    std::vector<Connection> connections = {};
+    /// Over all ranks: their number, and the sums of their indices and of those times the heads.
+    double n_connections = 0, total_index = 0, total_head = 0;
+    /// The given one of the two, and both in the last solution.
+    double value = 0, rate = 0, pressure = 0;
+  };
+
+  explicit Wells(std::vector<WellPlan> plans);
+
+  std::vector<Well> all;
+
+  /// Before each set-up. Refuses a well that meets no cell. Collective.
+  template <int dim>
+  void connect(const FlowCells &cells, const FlowShapes<dim> &shapes, const Input<dim> &input,
+               const Rock<dim> &rock, unsigned int degree, Scheme scheme);
+  /// Takes the values and the gravity at the input's time. Collective.
+  template <int dim>
+  void update(const FlowShapes<dim> &shapes, const Input<dim> &input, const Field<dim> &gravity);
+
+  bool hold_a_pressure() const;
+  void join_pressures(ElementSolver &solver) const;
+
+  /// Calls `work(well, connection)` for all on this rank.
+  template <typename Work>
+  void for_connections(const Work &work) const {
+    for (const Well &well : all)
+      for (const Connection &connection : well.connections)
+        work(well, connection);
+  }
+
+  /// A connection's part of the cell's storage block, and what it feeds the cell at the pressure
+  /// `level`, beside what the matrix does.
+  static double diagonal(const Well &well, const Connection &connection) {
+    return well.plan.has_rate ? 0 : connection.index;
+  }
+  static double source(const Well &well, const Connection &connection, double level);
+  /// The sums of those two for a cell, at the level 0.
+  std::pair<double, double> terms_of(unsigned int cell) const;
+
+  /// Finds the rates and pressures from a solution whose pressures are above these levels, by
+  /// cell. Collective.
+  void measure(const ParallelVector &solution, const std::function<double(unsigned int)> &level);
+  /// Adds them, and warns of the limits that they pass.
+  void report(std::map<std::string, double> &results, const Warn &warn) const;
+
+private:
+  const FlowCells *cells = nullptr;
   /// By cell: the well, and which of its connections.
   std::unordered_multimap<unsigned int, std::pair<unsigned int, unsigned int>> of_cell;
-  bool has_unknowns = false;
 
-  ExtraUnknown pressure_unknown(const Well &well) const;
-  [[noreturn]] void refuse_rate(const Well &well, double possible) const;
-  double rate(const Well &well, double pressure, double heads,
-              const ParallelVector &solution) const;
+  /// For each well, over all ranks.
+  std::vector<double> sum(const std::function<double(const Connection &)> &term) const;
 };
 } // namespace robindd::internal

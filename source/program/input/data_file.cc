@@ -1,8 +1,7 @@
 #include "input/data_file.h"
 
+#include "input/table_file.h"
 #include "input/text_file.h"
-
-#include <csv.h>
 
 #include <algorithm>
 
@@ -23,26 +22,6 @@ bool is_title(std::string_view content) {
   const std::string_view first = take_word(content), second = take_word(content);
   return !resembles_value(first) ||
          (is_letter(first.back()) && !second.empty() && !resembles_value(second));
-}
-
-Row split_row(const DataLines &lines, const char separator) {
-  Row row;
-  csv_parser parser;
-  csv_init(&parser, CSV_STRICT | CSV_STRICT_FINI);
-  csv_set_delim(&parser, separator);
-  const auto take = [](void *field, const std::size_t size, void *to) {
-    static_cast<Row *>(to)->emplace_back(trim({static_cast<const char *>(field), size}));
-  };
-  const std::string_view line = lines.content;
-  const bool is_valid =
-      csv_parse(&parser, line.data(), line.size(), take, nullptr, &row) == line.size() &&
-      csv_fini(&parser, take, nullptr, &row) == 0;
-  csv_free(&parser);
-  if (!is_valid)
-    lines.refuse("a quotation mark is out of place");
-  while (!row.empty() && row.back().empty())
-    row.pop_back();
-  return row;
 }
 
 /// What separates the values, and whether a comma can mean only that.
@@ -102,7 +81,10 @@ Values read_table(DataLines &lines, const char separator, const std::string &col
   std::size_t chosen = 0;
   Row header;
   while (lines.next()) {
-    Row row = split_row(lines, separator);
+    std::optional<Row> fields = split_fields(lines.content, separator);
+    if (!fields)
+      lines.refuse("a quotation mark is out of place");
+    Row &row = *fields;
     if (values.total == 0 && !row.empty() &&
         std::all_of(row.begin(), row.end(),
                     [](const std::string &field) { return is_title(field); })) {

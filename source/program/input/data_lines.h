@@ -36,8 +36,8 @@ public:
 
 private:
   std::string_view rest;
-  const std::string name;
-  const bool is_deck;
+  std::string name;
+  bool is_deck;
   std::size_t number = 0;
   bool is_held = false;
 };

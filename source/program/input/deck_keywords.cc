@@ -3,6 +3,7 @@
 #include <robindd/internal/text.h>
 
 #include <map>
+#include <set>
 
 namespace robindd::internal {
 namespace {
@@ -20,6 +21,9 @@ const std::pair<KeywordKind, std::string_view> keywords_by_kind[] = {
     {KeywordKind::flag, "metric field lab pvt-m nonnc newtran oldtran pinchout"},
     {KeywordKind::record, "pinch minpv minporv mapaxes mapunits gridunit gridopts"},
     {KeywordKind::list, "faults multflt multregt multregp editnnc"},
+    {KeywordKind::wells,
+     "welspecs compdat wconinje wconprod wconhist wconinjh welopen wpimult weltarg"},
+    {KeywordKind::time_step, "tstep dates"},
     {KeywordKind::harmless_flag,
      "aits aitsoff alkaline api bigmodel biofilm blackoil bpara cart co2sol co2stor co2store "
      "cpr diffuse disgas disgasw dumpflux echo eclmc endfin endskip fmthmd fmtin fmtout foam "
@@ -71,6 +75,14 @@ bool is_face_multiplier(const std::string &keyword) {
 
 bool names_regions(const std::string &keyword) {
   return keyword == "multnum" || keyword == "fluxnum" || keyword == "opernum";
+}
+
+bool may_steer_wells(const std::string &keyword) {
+  static const std::set<std::string> harmless = {"complump", "compord", "gruptree", "wrft",
+                                                 "wrftplt",  "wtemp",   "wtest",    "wtracer"};
+  return kind_of(keyword) == KeywordKind::unknown && harmless.count(keyword) == 0 &&
+         (keyword[0] == 'w' || keyword[0] == 'g' || keyword.rfind("comp", 0) == 0 ||
+          keyword.rfind("action", 0) == 0);
 }
 
 std::string as_keyword(std::string word) {

@@ -17,6 +17,9 @@ enum class KeywordKind {
   flag,
   record,
   list,
+  /// Lists that make and steer wells, and what ends their first period.
+  wells,
+  time_step,
 
   /// Cannot change single-phase flow. Likewise by their records.
   harmless_flag,
@@ -39,6 +42,9 @@ KeywordKind kind_of(const std::string &keyword);
 bool is_face_multiplier(const std::string &keyword);
 /// Whether it is one of the arrays of regions that edits and multipliers use.
 bool names_regions(const std::string &keyword);
+
+/// Whether a keyword of SCHEDULE that is not used may change what a well does.
+bool may_steer_wells(const std::string &keyword);
 
 /// In the upper case of the files.
 std::string as_keyword(std::string word);

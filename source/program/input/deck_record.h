@@ -38,6 +38,9 @@ public:
   bool has(const std::size_t i) const { return i < items.size() && !items[i].empty(); }
   std::string text(const std::size_t i) const { return has(i) ? items[i] : ""; }
 
+  /// The keyword and all items, as one text.
+  std::string contents() const { return keyword + " " + join(items, " ") + "/"; }
+
   /// In lower case. If there are `choices`, it must be one of them, and the first is the default.
   std::string word(std::size_t i, const std::vector<std::string> &choices = {}) const;
   double number(std::size_t i, std::optional<double> fallback = {}) const;

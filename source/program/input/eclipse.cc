@@ -143,13 +143,17 @@ private:
       start_section(*keyword);
     else if (kind == Kind::command && steer(*keyword, lines))
       return;
-    else if (passes_over_all())
+    else if ((is_after_edit || kind == Kind::wells || kind == Kind::time_step) &&
+             deck.schedule.read(*keyword, lines))
+      return;
+    else if (passes_over_all() || kind == Kind::wells || kind == Kind::time_step)
       pass_over(*keyword, lines);
     else
       use(*keyword, lines);
   }
 
   void start_section(const std::string &keyword) {
+    deck.schedule.start_section(keyword);
     editor.box.reset();
     editor.is_in_edit = keyword == "edit";
     is_after_edit = keyword != "runspec" && keyword != "grid" && keyword != "edit";
@@ -325,6 +329,7 @@ private:
           concat(lines.place(), ": INCLUDE ", quote(name), ": ", error.what());
       if (!passes_over_all())
         throw InputError(message);
+      deck.schedule.miss(message);
       return warn(message + "; the grid does not need it");
     }
     is_in_doubt = passes_over_all();

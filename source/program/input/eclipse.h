@@ -1,7 +1,7 @@
 #pragma once
 
 #include "input/deck_keywords.h"
-#include "input/deck_record.h"
+#include "input/deck_schedule.h"
 
 #include <filesystem>
 #include <map>
@@ -33,6 +33,7 @@ struct Deck {
   std::map<std::string, std::vector<DeckRecord>> records;
   /// Keywords that may change the flow and are not applied, with their places.
   std::map<std::string, std::string> passed_over;
+  DeckSchedule schedule;
   /// The first few, for a message.
   std::set<std::string> some_keywords;
 
@@ -46,7 +47,8 @@ struct Deck {
 };
 
 struct DeckRequest {
-  /// To be read beside the rock's own. With none, the geometry is read, and no section after EDIT.
+  /// To be read beside the rock's own. With none, the geometry is read, and after EDIT only the
+  /// wells.
   std::set<std::string> keywords;
   /// The grid for boxes, if the file states none.
   std::optional<Deck::Size> size = {};

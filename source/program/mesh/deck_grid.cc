@@ -12,7 +12,8 @@ constexpr double snap = 1e-5;
 
 DeckGrid::DeckGrid(const DeckBlock &block, const Warn &warn)
     : units(DeckUnits::of(block.deck)), geometry(block), barriers(block, geometry),
-      joins_by_index(geometry.is_block_centred && !block.deck.has("newtran")) {
+      joins_by_index(geometry.is_block_centred && !block.deck.has("newtran")),
+      schedule(block.deck.schedule), whole(block.whole), box(block.box) {
   const Deck &deck = block.deck;
   for (const auto &[keyword, place] : deck.passed_over)
     warn(concat(place, ": ", quote(as_keyword(keyword)),
@@ -31,6 +32,9 @@ DeckGrid::DeckGrid(const DeckBlock &block, const Warn &warn)
   read_rock(block);
   read_off_diagonals(block);
   survey(deck);
+  if (const std::vector<double> &ntg = fields["ntg"];
+      std::any_of(ntg.begin(), ntg.end(), [](const double share) { return share != 1; }))
+    net_to_gross = ntg;
 }
 
 CellShape DeckGrid::shape(const std::uint64_t cell) const {

@@ -42,6 +42,13 @@ public:
   /// In cubes of the unit of length; empty without PORO.
   std::vector<double> pore_volumes;
 
+  const DeckSchedule schedule;
+  /// The whole deck's cells along each axis, and the part of them that this is.
+  const Deck::Size whole;
+  const CellBox box;
+  /// Empty if it is 1 in all cells.
+  std::vector<double> net_to_gross;
+
   Boundaries boundaries;
   /// Of the active cells.
   std::uint64_t n_active = 0;

@@ -10,5 +10,6 @@ struct MeshFacts {
   /// Null for other meshes. Its fields have gone to the cell data.
   const DeckGrid *deck = nullptr;
   bool is_box = false, is_adaptive = false;
+  const Boundaries *boundaries = nullptr;
 };
 } // namespace robindd::internal

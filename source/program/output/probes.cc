@@ -68,6 +68,21 @@ void Probes<dim>::measure(std::map<std::string, double> &results) const {
   }
 }
 
+template <int dim>
+void Probes<dim>::measure(const std::map<std::string, Vector<double>> &cell_fields,
+                          std::map<std::string, double> &results) const {
+  for (const auto &[name, field] : cell_fields) {
+    if (n_probes == 0 || name == "value" || name.find('.') != name.npos)
+      continue;
+    std::vector<double> values(n_probes);
+    for (const Place &place : places)
+      values[place.probe] = field(solution.field_index(place.cell));
+    mpi::sum(values, solution.comm, values);
+    for (std::size_t p = 0; p < n_probes; ++p)
+      results.emplace(concat("probes.", p + 1, ".", name), values[p]);
+  }
+}
+
 template class Probes<2>;
 template class Probes<3>;
 } // namespace robindd::internal

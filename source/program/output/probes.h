@@ -13,6 +13,9 @@ public:
 
   /// Adds their entries of the summary. Collective.
   void measure(std::map<std::string, double> &results) const;
+  /// Likewise for fields by cell.
+  void measure(const std::map<std::string, dealii::Vector<double>> &cell_fields,
+               std::map<std::string, double> &results) const;
 
 private:
   struct Place {

@@ -8,17 +8,33 @@
 
 namespace robindd::internal {
 void Summary::set(const std::string &name, const Value value) {
-  for (auto &entry : entries)
-    if (entry.first == name)
-      return void(entry.second = value);
-  entries.emplace_back(name, value);
+  if (const auto [place, is_new] = places.try_emplace(name, entries.size()); is_new)
+    entries.emplace_back(name, value);
+  else
+    entries[place->second].second = value;
 }
 
 const Summary::Value *Summary::find(const std::string &name) const {
-  for (const auto &entry : entries)
-    if (entry.first == name)
-      return &entry.second;
-  return nullptr;
+  const auto place = places.find(name);
+  return place != places.end() ? &entries[place->second].second : nullptr;
+}
+
+/// The names of wells and boundaries may hold dots.
+std::vector<std::string> Summary::levels_of(const std::string &name) const {
+  const std::size_t first = name.find('.');
+  const std::string group = name.substr(0, first);
+  if (first == name.npos || group == "probes")
+    return first == name.npos ? std::vector{name} : split(name, '.');
+  const auto is_well = [&](const std::string &part) {
+    return find("wells." + part + ".rate") != nullptr;
+  };
+  for (std::size_t dot = name.rfind('.'); dot > first; dot = name.rfind('.', dot - 1))
+    if (const std::string before = name.substr(first + 1, dot - first - 1),
+        after = name.substr(dot + 1);
+        group == "wells" || group == "boundary_force" ||
+        (group == "allocation" && is_well(before) && is_well(after)))
+      return {group, before, after};
+  return {group, name.substr(first + 1)};
 }
 
 void Summary::describe_spectrum(const std::vector<std::complex<double>> &eigenvalues) {
@@ -42,18 +58,8 @@ void Summary::describe_spectrum(const std::vector<std::complex<double>> &eigenva
 void Summary::write_json(std::ostream &out, const std::vector<std::string> &warnings) const {
   nlohmann::ordered_json json;
   for (const auto &[name, value] : entries) {
-    const std::size_t first = name.find('.'), last = name.rfind('.');
-    const std::string group = name.substr(0, first);
-    std::vector<std::string> levels = {group};
-    if (group == "probes")
-      levels = split(name, '.');
-    else if ((group == "wells" || group == "boundary_force") && last > first)
-      levels.insert(levels.end(),
-                    {name.substr(first + 1, last - first - 1), name.substr(last + 1)});
-    else if (first != name.npos)
-      levels.push_back(name.substr(first + 1));
     nlohmann::ordered_json *place = &json;
-    for (const std::string &level : levels)
+    for (const std::string &level : levels_of(name))
       place = &(*place)[level];
     std::visit([&](const auto plain) { *place = plain; }, value);
   }

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <ostream>
 #include <string>
+#include <unordered_map>
 #include <variant>
 #include <vector>
 
@@ -24,7 +25,13 @@ public:
 
   void write_json(std::ostream &out, const std::vector<std::string> &warnings) const;
 
+  /// Only `set()` may change them.
   std::vector<std::pair<std::string, Value>> entries;
+
+private:
+  std::unordered_map<std::string, std::size_t> places;
+
+  std::vector<std::string> levels_of(const std::string &name) const;
 };
 
 /// With `digits` significant digits, if it is not whole.

@@ -149,7 +149,7 @@ private:
       add(data, field_name(field.first), "Float64", 1);
     add(data, "subdomain", "Float32", 1);
     for (const auto &[key, field] : picture.input.fields) {
-      if (field->kind != FieldKind::positive_scalar && field->kind != FieldKind::positive_tensor)
+      if (!field->is_coefficient() || field->is_zero)
         continue;
       const auto name = [&, key = key, n = field->n_components](const unsigned int c) {
         return field_name(

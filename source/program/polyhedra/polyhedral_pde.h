@@ -59,6 +59,8 @@ public:
   virtual void prepare(const Polyhedra &) {}
   /// `system` comes cleared. The faces that the mesh closes need no mention.
   virtual void assemble(PolyhedronValues<dim> &values, CellSystem &system) const = 0;
+  /// On either kind of cells: gives the solver its junctions, after the elements.
+  virtual void join_pressures(ElementSolver &) const {}
   virtual void solve(PolyhedralContext &context) = 0;
 
   virtual void set_initial_state(PolyhedralContext &) {}

@@ -24,12 +24,12 @@ public:
   std::vector<Face> faces;
   /// Whether a side has several faces.
   bool has_pieces = false;
+  /// Where its pressure is taken: the centroid, but for a thin wedge.
+  Coordinates center = {};
 
   void reinit(const Polyhedra &mesh, std::size_t cell);
 
 private:
-  /// Where its pressure is taken: the centroid, but for a thin wedge.
-  Coordinates center = {};
   /// Whether each side is one face, and touches what it is joined to.
   bool is_whole = false;
 

@@ -68,8 +68,8 @@ void PolyhedronValues<dim>::map_face_rule(const Polyhedron::Face &face) {
 }
 
 template <int dim>
-double PolyhedronValues<dim>::face_mean(const Field<dim> &field, const Polyhedron::Face &face,
-                                        const bool of_inverse) {
+std::pair<std::vector<double> &, const std::vector<double> &>
+PolyhedronValues<dim>::sample(const Field<dim> &field, const Polyhedron::Face &face) {
   const bool needs_rule = field.varies_in_cell() && !face.detail->piece;
   if (needs_rule)
     map_face_rule(face);
@@ -80,14 +80,18 @@ double PolyhedronValues<dim>::face_mean(const Field<dim> &field, const Polyhedro
   Sites<dim> sites(corners, points, needs_rule);
   sites.face = face.side;
   sites.boundary = id_of_patch(face.detail->patch);
-  values.resize(std::max(values.size(), points.size()));
+  values.resize(points.size());
   field.sample(sites, values.data(), points.size());
-  double sum = 0, total = 0;
-  for (std::size_t q = 0; q < points.size(); ++q) {
-    sum += weights[q] * (of_inverse ? 1 / values[q] : values[q]);
-    total += weights[q];
-  }
-  return sum / total;
+  const double total = std::accumulate(weights.begin(), weights.end(), 0.);
+  for (double &weight : weights)
+    weight /= total;
+  return {values, weights};
+}
+
+template <int dim>
+double PolyhedronValues<dim>::mean(const Field<dim> &field, const Polyhedron::Face &face) {
+  sample(field, face);
+  return std::inner_product(weights.begin(), weights.end(), values.begin(), 0.);
 }
 
 template class PolyhedronValues<2>;

@@ -31,12 +31,11 @@ public:
 
   /// Of a scalar field over the cell, and over a face on the boundary.
   double mean(const Field<dim> &field);
-  double mean(const Field<dim> &field, const Polyhedron::Face &face) {
-    return face_mean(field, face, false);
-  }
-  double mean_inverse(const Field<dim> &field, const Polyhedron::Face &face) {
-    return face_mean(field, face, true);
-  }
+  double mean(const Field<dim> &field, const Polyhedron::Face &face);
+
+  /// Its values on such a face, and weights that sum to 1. They hold until the next call.
+  std::pair<std::vector<double> &, const std::vector<double> &>
+  sample(const Field<dim> &field, const Polyhedron::Face &face);
 
 private:
   PlainCell<dim> corners;
@@ -46,7 +45,6 @@ private:
   std::vector<dealii::Point<dim>> points;
   std::vector<double> weights, values;
 
-  double face_mean(const Field<dim> &field, const Polyhedron::Face &face, bool of_inverse);
   void map_face_rule(const Polyhedron::Face &face);
 };
 } // namespace robindd::internal

@@ -1,0 +1,119 @@
+#include "input/table_file.h"
+
+#include "input/text_file.h"
+
+#include <robindd/exceptions.h>
+
+#include <csv.h>
+
+#include <algorithm>
+
+namespace robindd::internal {
+namespace {
+constexpr std::size_t most_title_lines = 100;
+}
+
+std::optional<std::vector<std::string>> split_fields(std::string_view line, const char separator) {
+  std::vector<std::string> fields;
+  std::string spaced;
+  if (separator == ' ') {
+    for (std::string_view word = take_word(line); !word.empty(); word = take_word(line))
+      spaced.append(word).push_back(' ');
+    line = trim(spaced);
+  }
+  csv_parser parser;
+  csv_init(&parser, CSV_STRICT | CSV_STRICT_FINI);
+  csv_set_delim(&parser, separator);
+  const auto take = [](void *field, const std::size_t size, void *to) {
+    static_cast<std::vector<std::string> *>(to)->emplace_back(
+        trim({static_cast<const char *>(field), size}));
+  };
+  const bool is_valid =
+      csv_parse(&parser, line.data(), line.size(), take, nullptr, &fields) == line.size() &&
+      csv_fini(&parser, take, nullptr, &fields) == 0;
+  csv_free(&parser);
+  while (!fields.empty() && fields.back().empty())
+    fields.pop_back();
+  return is_valid ? std::optional(std::move(fields)) : std::nullopt;
+}
+
+Table::Table(const std::string &bytes, std::string given_name,
+             const std::vector<std::string> &required)
+    : name(std::move(given_name)) {
+  const std::string contents = normalize_text(bytes);
+  std::string_view rest = contents;
+  for (std::size_t number = 1; !rest.empty() && (header_line > 0 || number <= most_title_lines);
+       ++number)
+    if (const std::string_view line = take_line(rest); trim(line).substr(0, 1) == "#")
+      continue;
+    else if (header_line > 0)
+      take_row(line, number);
+    else if (take_header(line, required))
+      header_line = number;
+  if (header_line == 0)
+    throw InputError(concat(name, ":1: needs a first row that names the columns, among them ",
+                            join(required, ", ")));
+  for (std::size_t c = 0; c < columns.size(); ++c)
+    if (!columns[c].empty() && std::count(columns.begin(), columns.end(), columns[c]) > 1)
+      throw InputError(place_of_header() + ": has two columns named " + quote(columns[c]));
+  if (rows.empty())
+    throw InputError(place_of_header() + ": no row follows the names of the columns");
+}
+
+bool Table::take_header(const std::string_view line, const std::vector<std::string> &required) {
+  for (const char trial : {';', '\t', ',', ' '}) {
+    separator = trial;
+    columns = split_fields(line, separator).value_or(std::vector<std::string>());
+    for (std::string &column : columns)
+      column = trim(std::string_view(column).substr(0, column.find_first_of("([")));
+    if (columns.size() > 1 && std::all_of(required.begin(), required.end(),
+                                          [&](const std::string &column) { return find(column); }))
+      return true;
+  }
+  return false;
+}
+
+void Table::take_row(const std::string_view line, const std::size_t number) {
+  std::optional<std::vector<std::string>> fields = split_fields(line, separator);
+  if (!fields)
+    throw InputError(place_of_line(number) + ": a quotation mark is out of place");
+  if (fields->size() > columns.size())
+    throw InputError(concat(place_of_line(number), ": has ", fields->size(), " values for ",
+                            columns.size(), " columns",
+                            separator == ',' ? "; write decimals with '.'" : ""));
+  if (!fields->empty())
+    rows.push_back({number, std::move(*fields)});
+}
+
+std::optional<std::size_t> Table::find(const std::string &column) const {
+  const auto found = std::find_if(columns.begin(), columns.end(),
+                                  [&](const std::string &own) { return fold(own) == column; });
+  return found != columns.end() ? std::optional(found - columns.begin()) : std::nullopt;
+}
+
+const std::string &Table::text(const std::size_t row, const std::size_t column) const {
+  const std::vector<std::string> &fields = rows[row].fields;
+  if (column >= fields.size() || fields[column].empty())
+    refuse(row, "has no value for " + quote(columns[column]));
+  return fields[column];
+}
+
+double Table::number(const std::size_t row, const std::size_t column) const {
+  std::string field = text(row, column);
+  if (const std::size_t comma = field.find(','); comma != field.npos) {
+    if (field.find('.') != field.npos || (separator != ';' && field.size() == comma + 4))
+      refuse(row, "the comma in " + quote(field) +
+                      " may be a decimal one or may group thousands; write plain numbers with '.'");
+    field[comma] = '.';
+  }
+  const std::optional<double> value = to_number(field);
+  if (!value)
+    refuse(row, concat(quote(text(row, column)), " in the column ", quote(columns[column]),
+                       " is not a finite number"));
+  return *value;
+}
+
+void Table::refuse(const std::size_t row, const std::string &cause) const {
+  throw InputError(place(row) + ": " + cause);
+}
+} // namespace robindd::internal

@@ -1,0 +1,69 @@
+#include "time/clock.h"
+
+namespace robindd::internal {
+namespace {
+/// A step follows a jump if the time since then is less than this share of it.
+constexpr double recent = 2. / 3;
+} // namespace
+
+Clock::Clock(const Parameters &parameters, double &time, double &time_step)
+    : schedule(parameters), time(time), time_step(time_step) {
+  if (schedule.n_steps() > 0)
+    time = time_step = schedule.length(0);
+}
+
+void Clock::watch(std::shared_ptr<TimedExpression> expression) {
+  if (expression->varies())
+    watched.push_back(std::move(expression));
+}
+
+void Clock::begin_step(const unsigned int step) {
+  from = schedule.time(step);
+  last = to = schedule.time(step + 1);
+  time_step = schedule.length(step);
+  // A jump that is meant for the end of a step may miss it by rounding.
+  const double slack = std::max(1e-9 * time_step, 1e-14 * to),
+               // One inside the last step has changed the mean twice.
+      since = std::min(from - recent * time_step, schedule.time(step > 0 ? step - 1 : 0) + slack);
+  has_jump = false;
+  follows_jump = since < 0;
+  for (const std::shared_ptr<TimedExpression> &expression : watched) {
+    const std::vector<double> &breaks = expression->breaks(std::max(since, 0.), to + slack);
+    for (std::size_t k = 1; k + 1 < breaks.size(); ++k)
+      if (breaks[k] >= to - slack)
+        last = to - 2 * slack;
+      else {
+        follows_jump = true;
+        has_jump |= breaks[k] > from + slack;
+      }
+  }
+}
+
+std::vector<Clock::Stage> Clock::stages() const {
+  constexpr double share = stage_share;
+  if (!follows_jump)
+    return {{share, 1 - share}, {1, share}};
+  // With this third weight, every mode decays to within 2.2% of its size, where two stages miss by
+  // 21%. The first two follow from the second order.
+  constexpr double third = -1.9 * share, second = (0.5 - share) / share - (1 - share) - 2 * third;
+  return {{share, 1 - share - second - third}, {2 * share, second}, {3 * share, third}, {1, share}};
+}
+
+void Clock::enter(const Stage &stage) {
+  place = stage.place;
+  time = stage.place == 1 ? last : from + stage.place * time_step;
+}
+
+void Clock::evaluate(TimedExpression &expression, const bool is_coefficient, double *values) const {
+  const unsigned int n = expression.n_components();
+  const bool follows_stages = place && expression.varies() && (has_jump || !is_coefficient);
+  const double of_mean = !follows_stages ? 0 : (has_jump ? 1 : 2 - 2 * *place);
+  if (of_mean != 0 && has_jump)
+    return void(std::copy_n(expression.means(from, to).begin(), n, values));
+  expression.set_time(follows_stages ? last : time);
+  for (unsigned int c = 0; c < n; ++c)
+    values[c] = expression.evaluate(c);
+  for (unsigned int c = 0; of_mean != 0 && c < n; ++c)
+    values[c] += of_mean * (expression.means(from, to)[c] - values[c]);
+}
+} // namespace robindd::internal

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "time/schedule.h"
+#include "time/timed_expression.h"
+
+#include <cmath>
+
+namespace robindd::internal {
+/// Takes a run through the stages of its steps, and says what data that vary in time are in each.
+///
+/// Every stage is a backward Euler step of `stage_share` of the step's length, so one matrix serves
+/// them all. All but the last follow each other. The last starts from the step's first state plus
+/// the others' changes times their weights over that share, and ends the step.
+class Clock {
+public:
+  /// With it, two stages are of second order and L-stable.
+  static constexpr double stage_share = 1 - M_SQRT1_2;
+
+  struct Stage {
+    /// Its time as a share of the step, and its weight in an integral over the step.
+    double place, weight;
+  };
+
+  /// Sets `time` and `time_step` as it goes.
+  Clock(const Parameters &parameters, double &time, double &time_step);
+
+  const Schedule schedule;
+  Series series;
+
+  /// The steps are to heed this expression's jumps.
+  void watch(std::shared_ptr<TimedExpression> expression);
+
+  /// Goes to the step after so many.
+  void begin_step(unsigned int step);
+  /// Those of the present step. One that is long against the time since a jump has more.
+  std::vector<Stage> stages() const;
+  /// Until `leave_stage()`, data have their values for this stage in place of those at `time`.
+  void enter(const Stage &stage);
+  void leave_stage() { place.reset(); }
+
+  /// Writes the expression's components. Over the stages, a load has its exact mean and ends at its
+  /// last value. In a step with a jump inside, it and a coefficient are the mean throughout.
+  void evaluate(TimedExpression &expression, bool is_coefficient, double *values) const;
+
+private:
+  double &time, &time_step;
+  std::vector<std::shared_ptr<TimedExpression>> watched;
+
+  // Of the present step.
+  double from = 0, to = 0;
+  /// Its end, or just before if data jump there.
+  double last = 0;
+  bool has_jump = false, follows_jump = false;
+  std::optional<double> place;
+};
+} // namespace robindd::internal
