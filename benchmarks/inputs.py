@@ -3,6 +3,7 @@ import itertools
 import pathlib
 import random
 import subprocess
+from typing import Any
 
 from programs import BUILD, PROBLEMS
 
@@ -22,6 +23,16 @@ def write_jumps() -> None:
     for side in (18, 23):
         values = [f"{10 ** generator.uniform(-3, 3):.6g}\n" for _ in range(2 * side**3)]
         (BUILD / f"jumps_{side}.txt").write_text("".join(values))
+
+
+def random_field(cells: tuple[int, int, int], lengths: tuple[float, float, float]) -> Any:
+    """Normal values by z, y and x, which are smooth over about so many cells."""
+    # Imported late, so that the benchmark can install them first.
+    import numpy as np
+    from scipy.ndimage import gaussian_filter
+
+    field = gaussian_filter(np.random.default_rng(1).normal(size=cells[::-1]), lengths[::-1], mode="wrap")
+    return field / field.std()
 
 
 def spe10_settings(files: list[pathlib.Path]) -> list[str]:

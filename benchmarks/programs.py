@@ -1,4 +1,5 @@
 """Runs robindd, the measuring program and the whole programs of others, each time in a fresh process."""
+import csv
 import json
 import os
 import pathlib
@@ -64,6 +65,9 @@ def solve(problem: str, settings: list[str], ranks: int = 1, threads: int = 1, o
         keys += [] if output else ["Output/Format=none"]
         _, wall = timed([program, PROBLEMS / f"{problem}.prm", *(f"--set={key}" for key in keys)], ranks)
         summary = json.loads(pathlib.Path(directory, "summary.json").read_text())
+        if (probes := pathlib.Path(directory, "probes.csv")).exists():
+            summary["heads"] = [[float(value) for key, value in row.items() if key.endswith("pressure")]
+                                for row in csv.DictReader(probes.read_text().splitlines())]
     return {**summary, "total": summary["seconds"]["setup"] + summary["seconds"]["solve"], "wall": wall}
 
 

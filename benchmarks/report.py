@@ -58,6 +58,12 @@ def opm(result: Result) -> Lines:
     return [whole_programs(ours, theirs) + [f"{gap:.0e}", f"{ours['peak_megabytes']:.0f}"]]
 
 
+def simulator(result: Result) -> Lines:
+    ours, theirs = result["program"], result["simulator"]
+    return [whole_programs(ours, theirs) + [theirs["setting"], ", ".join(f"{gap:.0e}" for gap in result["gaps"]),
+                                            str(ours["iterations"]), f"{ours['peak_megabytes']:.0f}"]]
+
+
 def mfem(result: Result) -> Lines:
     ours, theirs = result["program"], result["mfem"]
     return [whole_programs(ours, theirs) + [f"{theirs['solver']:.2f}", f"{theirs['output']:.2f}",
@@ -114,6 +120,8 @@ TABLES = [
     ("peers", headline, "robindd, s | Fastest peer, s | Speed-up | Whole run, s | Over the peer's solve | Output, s"
                         " | Peak, MB"),
     ("opm", opm, "Whole run, s | upscale_perm, s | Speed-up | Tensors differ by | Peak, MB"),
+    ("simulator", simulator, "Whole run, s | Flow or MODFLOW, s | Speed-up | Its setting | Answers differ by | Steps"
+                             " | Peak, MB"),
     ("mfem", mfem, "Whole run, s | MFEM program, s | Speed-up | Its solver, s | Its output, s | Energies differ by"),
     ("peers", details, "Solver | Forming, s | Set-up, s | Solve, s | Steps | Error | Peak, MB | Rounds"),
     ("bddc", bddc, "Solver | Unknowns | Subdomains | Set-up, s | Solve, s | Steps | Error"),

@@ -41,6 +41,9 @@ ROWS = {
     # These have no peer, and are timed only beside another build.
     "stokes": Row("Stokes 16³", []),
     "stokes_large": Row("Stokes 26³", []),
-    # Its peer is a whole program, OPM's upscale_perm.
+    "equal_steps": Row("Pumping test 401², 100 equal steps", []),
+    # Their peers are whole programs: OPM's upscale_perm, OPM Flow and MODFLOW 6.
     "upscaling": Row("Upscaling, 60 × 110 × 20 of SPE10", [], needs_spe10=True),
+    "faulted_field": Row("Faulted field 100 × 100 × 30, 25 wells", []),
+    "pumping_test": Row("Pumping test 201 × 201 × 8, 30 growing steps", []),
 }

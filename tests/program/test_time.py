@@ -32,7 +32,7 @@ class Time(ProgramTest):
         angle = math.pi / 16
         eigenvalue = 6 * 16 ** 2 * (1 - math.cos(angle)) / (2 + math.cos(angle))
         exact = math.sin(angle) / angle * math.exp(-eigenvalue * 0.2 / 2)
-        self.assert_second_order({**COSINE, "Time/End": 0.2}, exact, 4)
+        self.assert_second_order({**COSINE, "Time/End": 0.2}, exact, 16)
 
     def test_data_that_depend_on_time_keep_the_order(self):
         """p = x sin t, which the cells' means follow exactly."""

@@ -21,6 +21,22 @@ std::pair<Coordinates, Coordinates> bounds_of(const PlainCell<dim> &cell) {
     }
   return {low, high};
 }
+
+/// A line crosses the layers of a lattice of parallelepipeds along one axis the quickest. By axis:
+/// the share of its length in one cell's layer that lies in the next cells along that axis.
+Coordinates shares_beside(const Triad &edges, const Coordinates &center, const Line &line) {
+  const Triad inverse = dual(edges);
+  const Coordinates start = inverse * (line.origin - center), slopes = inverse * line.frame[2];
+  unsigned int main = 0;
+  for (unsigned int d = 1; d < 3; ++d)
+    main = std::abs(slopes[d]) > std::abs(slopes[main]) ? d : main;
+  Coordinates shares = {};
+  for (unsigned int d = 0; d < 3; ++d)
+    if (const double drift = slopes[d] / slopes[main]; d != main && std::abs(drift) > 1e-6)
+      shares[d] = std::clamp(
+          0.5 + (std::abs(start[d] - drift * start[main]) - 0.5) / std::abs(drift), 0., 1.);
+  return 1 / std::max(shares[0] + shares[1] + shares[2], 1.) * shares;
+}
 } // namespace
 
 template <int dim>
@@ -49,14 +65,15 @@ auto ConnectionFinder<dim>::legs_of(const std::vector<WellPlan> &wells) const ->
   for (unsigned int w = 0; w < wells.size(); ++w) {
     const std::vector<Coordinates> &path = wells[w].path;
     if (dim == 2)
-      legs.push_back({w, {path[0], unit_triad}, {0, 1}});
+      legs.push_back({w, {path[0], unit_triad}, {0, 1}, path[0]});
     for (std::size_t k = 1; k < path.size(); ++k) {
       const Line line = Line::through(path[k - 1], path[k] - path[k - 1]);
       const double end = line.local(path[k])[2];
       legs.push_back({w,
                       line,
                       {std::max(std::min(0., end), wells[w].bottom - line.origin[2]),
-                       std::min(std::max(0., end), wells[w].top - line.origin[2])}});
+                       std::min(std::max(0., end), wells[w].top - line.origin[2])},
+                      line.origin});
     }
   }
   for (Leg &leg : legs)
@@ -107,14 +124,14 @@ auto ConnectionFinder<dim>::cross_cells(const std::vector<Leg> &legs) const
 }
 
 template <int dim>
-double ConnectionFinder<dim>::lattice_radius(const PlainCell<dim> &cell, const Triad &frame,
+double ConnectionFinder<dim>::lattice_radius(const PlainCell<dim> &cell, const Line &line,
                                              const Isotropy &isotropy) {
-  Triad edges = {};
+  Triad spans = {{{}, {}, {0, 0, dim == 2 ? 1. : 0.}}}, edges = {};
   for (unsigned int d = 0; d < dim; ++d) {
     for (unsigned int v = 1; v < cell.n_vertices; ++v)
-      edges[d] += ((v >> d & 1) != 0 ? 2. : -2.) / cell.n_vertices *
+      spans[d] += ((v >> d & 1) != 0 ? 2. : -2.) / cell.n_vertices *
                   (coordinates_of(cell.vertices[v]) - coordinates_of(cell.vertices[0]));
-    edges[d] = isotropy.map * (frame * edges[d]);
+    edges[d] = isotropy.map * (line.frame * spans[d]);
     edges[d][2] = 0;
   }
   // The two that span the most area across the well.
@@ -125,7 +142,16 @@ double ConnectionFinder<dim>::lattice_radius(const PlainCell<dim> &cell, const T
   for (unsigned int d = 1; d < 3; ++d)
     best = area(d) > area(best) ? d : best;
   const Coordinates &a = edges[best], &b = edges[(best + 1) % 3];
-  return scheme == Scheme::two_point ? peaceman_radius(length(a), length(b)) : lattice_radii(a, b);
+  double radius =
+      scheme == Scheme::two_point ? peaceman_radius(length(a), length(b)) : lattice_radii(a, b);
+  if (line.frame == unit_triad)
+    return radius;
+  // A slanting well feeds the cells beside this one too, and that part acts from their distance.
+  const Coordinates shares = shares_beside(spans, coordinates_of(cell.center()), line);
+  const double own = radius;
+  for (unsigned int d = 0; d < 3; ++d)
+    radius *= std::pow(std::max(length(edges[d]) / own, 1.), shares[d]);
+  return radius;
 }
 
 template <int dim>
@@ -157,7 +183,7 @@ void ConnectionFinder<dim>::find_tops(const std::vector<Leg> &legs,
   std::vector<bool> has_top(bores.size());
   for (std::size_t k = 0; k < ends.size(); ++k) {
     const Leg &leg = legs[k / 2];
-    const Coordinates point = leg.line.at(k % 2 == 0 ? -ends[k] : ends[k]);
+    const Coordinates point = leg.start + (k % 2 == 0 ? -ends[k] : ends[k]) * leg.line.frame[2];
     if (ends[k] > -HUGE_VAL && (!has_top[leg.well] || point[2] > bores[leg.well].reference[2])) {
       bores[leg.well].reference = point;
       has_top[leg.well] = true;
@@ -182,7 +208,7 @@ std::vector<Bore> ConnectionFinder<dim>::find(const std::vector<WellPlan> &wells
       for (Crossing &crossing : crossings[l]) {
         if (!input.is_simplex())
           crossing.radius =
-              lattice_radius(shapes.cell(crossing.cell), legs[l].line.frame, crossing.isotropy);
+              lattice_radius(shapes.cell(crossing.cell), legs[l].line, crossing.isotropy);
         bores[legs[l].well].indices[crossing.cell] += index_of(wells[legs[l].well], crossing);
       }
     if constexpr (dim == 3)

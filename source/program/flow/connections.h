@@ -30,8 +30,10 @@ private:
   /// A straight part of a well.
   struct Leg {
     unsigned int well;
+    /// It is nudged aside from `start`.
     Line line;
     Stretch stretch;
+    Coordinates start;
   };
   struct Crossing {
     unsigned int cell;
@@ -53,8 +55,8 @@ private:
   std::vector<Leg> legs_of(const std::vector<WellPlan> &wells) const;
   Triad permeability(const PlainCell<dim> &cell) const;
   std::vector<std::vector<Crossing>> cross_cells(const std::vector<Leg> &legs) const;
-  /// For a hypercube, along a line with this frame.
-  double lattice_radius(const PlainCell<dim> &cell, const Triad &frame, const Isotropy &isotropy);
+  /// For a hypercube.
+  double lattice_radius(const PlainCell<dim> &cell, const Line &line, const Isotropy &isotropy);
   double index_of(const WellPlan &well, const Crossing &crossing) const;
   void find_tops(const std::vector<Leg> &legs, const std::vector<std::vector<Crossing>> &crossings,
                  std::vector<Bore> &bores) const;
