@@ -70,6 +70,7 @@ public:
     } else
       analyse(labels);
     std::vector<unsigned int> upset = torn->find_open(*constraints.ties);
+    add_drained(upset);
     pin();
     for (const Junctions::Link &link : junctions.links)
       cells.first_pressure_diagonal(link.cell) -= link.conductance;
@@ -100,6 +101,9 @@ private:
 
   std::optional<TornFluxes> torn;
   std::optional<MixedSolver> mixed;
+  bool is_set_up = false;
+  /// By cell: the least for which the constraints have been chosen. Empty if all are zero.
+  std::vector<double> searched_storage;
 
   /// Untouched pages cost nothing, so there is room for larger elements than the first.
   void reserve(const unsigned int n) {
@@ -129,6 +133,26 @@ private:
     options.constraint_form = ConstraintForm::basis;
     mixed.emplace(cells, *torn, *pattern, labels, options, parameters);
     pattern.reset();
+  }
+
+  /// Storage holds modes that need constraints once it has fallen, as with a longer time step, and
+  /// the multipliers' matrices hardly show that. `upset` rises.
+  void add_drained(std::vector<unsigned int> &upset) {
+    constexpr double tolerated_fall = 3;
+    const auto storage = [&](const std::size_t c) { return -cells.first_pressure_diagonal(c); };
+    const std::size_t n_before = upset.size();
+    for (std::size_t c = 0; c < searched_storage.size(); ++c)
+      if (tolerated_fall * storage(c) < searched_storage[c]) {
+        searched_storage[c] = storage(c);
+        upset.push_back(c);
+      }
+    std::inplace_merge(upset.begin(), upset.begin() + n_before, upset.end());
+    const bool is_first = !std::exchange(is_set_up, true);
+    for (std::size_t c = 0; is_first && c < cells.n_cells(); ++c)
+      if (storage(c) > 0) {
+        searched_storage.resize(cells.n_cells());
+        searched_storage[c] = storage(c);
+      }
   }
 
   /// A pressure is held by an open face, by storage, or by the user. Where none is, one cell gets a

@@ -126,6 +126,7 @@ void Darcy<dim>::take_cells() {
   if (is_in_time && !this->input.starts_steady())
     storage->factor = 1 / (Clock::stage_share * this->input.time_step());
   storage->start_assembly();
+  predictor.emplace(cells, *storage);
   connect_wells();
   wells.update(shapes, this->input, gravity);
 }

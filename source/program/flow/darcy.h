@@ -1,7 +1,7 @@
 #pragma once
 
 #include "flow/flow_pde.h"
-#include "flow/storage.h"
+#include "flow/predictor.h"
 
 namespace robindd::internal {
 /// S dp/dt + div u = q, u = -K (grad p - g), with wells.
@@ -68,8 +68,9 @@ private:
 
   // In time.
   std::optional<FlowPieces> pieces;
-  /// The load without the wells and the storage.
-  ParallelVector data_load;
+  std::optional<Predictor> predictor;
+  /// The load without the wells and the storage, and with them.
+  ParallelVector data_load, stage_load;
 
   /// After `cells`, `shapes` and `boundary` are there.
   void take_cells();
@@ -93,8 +94,9 @@ private:
   // In darcy_in_time.cc.
   void start_steady(MixedContext &context);
   void take_step(MixedContext &context);
-  /// Brings the wells, the solver and `data_load` to the input's time.
-  void update_system(MixedContext &context);
+  /// Brings the wells, the solver and `data_load` to the input's time. Returns whether only the
+  /// length of the step may have changed.
+  bool update_system(MixedContext &context);
   /// Returns the net inflow, and the rate at which the cells take up water.
   std::pair<double, double> solve_stage(MixedContext &context, const Storage::State &carried,
                                         Storage::State &rise);

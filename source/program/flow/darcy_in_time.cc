@@ -11,12 +11,12 @@ constexpr unsigned int most_solves_for_springs = 20;
 }
 
 template <int dim>
-void Darcy<dim>::update_system(MixedContext &context) {
+bool Darcy<dim>::update_system(MixedContext &context) {
   const bool matrix_varies = this->permeability.varies_in_time() || storativity.varies_in_time() ||
                              conductance.varies_in_time();
   if (this->permeability.varies_in_time())
     connect_wells();
-  wells.update(shapes, this->input, gravity);
+  const bool wells_changed = wells.update(shapes, this->input, gravity);
   if (matrix_varies) {
     storage->start_assembly();
     context.set_up(false);
@@ -34,18 +34,26 @@ void Darcy<dim>::update_system(MixedContext &context) {
   if (data_load.size() > 0 && !matrix_varies && !source.varies_in_time() &&
       !gravity.varies_in_time() && !this->natural_values.varies_in_time() &&
       !this->normal_flux.varies_in_time())
-    return;
+    return !wells_changed;
+  stage_load = data_load;
   wants_only_loads = true;
   context.assemble_load(data_load, this->normal_flux.varies_in_time());
   wants_only_loads = false;
+  if (stage_load.size() == 0 || wells_changed || matrix_varies ||
+      this->normal_flux.varies_in_time())
+    return false;
+  stage_load -= data_load;
+  return stage_load.linfty_norm() <= 1e-14 * data_load.linfty_norm();
 }
 
 template <int dim>
 std::pair<double, double> Darcy<dim>::solve_stage(MixedContext &context,
                                                   const Storage::State &carried,
                                                   Storage::State &rise) {
-  update_system(context);
+  if (!update_system(context))
+    predictor->interrupt();
   ParallelVector &solution = context.solution;
+  predictor->predict(carried, solution);
   storage->begin_stage(carried, solution);
   const auto level = [&](const unsigned int cell) { return storage->level(cell); };
   const auto balance = [&] {
@@ -54,7 +62,7 @@ std::pair<double, double> Darcy<dim>::solve_stage(MixedContext &context,
   };
   balance();
   for (unsigned int count = 1;; ++count) {
-    ParallelVector load(data_load);
+    ParallelVector &load = stage_load = data_load;
     for (const FlowBoundary::Face &face : boundary.faces)
       if (face.is_open)
         load(face.dof) += face.outflow * level(face.cell);
@@ -73,7 +81,10 @@ std::pair<double, double> Darcy<dim>::solve_stage(MixedContext &context,
   }
   context.remove_mean_pressure();
   const double inflow = report(context, level);
-  return {inflow, storage->end_stage(solution, rise)};
+  const double uptake = storage->end_stage(solution, rise);
+  if (!storativity.is_zero())
+    predictor->learn(solution, carried, rise);
+  return {inflow, uptake};
 }
 
 template <int dim>
@@ -109,15 +120,17 @@ void Darcy<dim>::take_step(MixedContext &context) {
   Clock &clock = this->input.clock();
   const double step = this->input.time_step();
   storage->factor = 1 / (Clock::stage_share * step);
-  Storage::State for_last = storage->state_of(context.solution), rise;
+  Storage::State for_next = storage->state_of(context.solution), for_last = for_next, rise;
   const std::vector<Clock::Stage> stages = clock.stages();
   for (const Clock::Stage &stage : stages) {
     clock.enter(stage);
-    const auto [inflow, uptake] = solve_stage(
-        context, &stage == &stages.back() ? for_last : storage->state_of(context.solution), rise);
+    const auto [inflow, uptake] =
+        solve_stage(context, &stage == &stages.back() ? for_last : for_next, rise);
     add_to_budget(context, stage.weight * step, inflow, uptake);
-    for (std::size_t k = 0; k < rise.size(); ++k)
+    for (std::size_t k = 0; &stage != &stages.back() && k < rise.size(); ++k) {
+      for_next[k] += rise[k];
       for_last[k] += stage.weight / Clock::stage_share * rise[k];
+    }
   }
   clock.leave_stage();
 }

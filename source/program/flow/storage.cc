@@ -2,6 +2,8 @@
 
 #include <robindd/internal/mpi.h>
 
+#include <numeric>
+
 namespace robindd::internal {
 namespace {
 /// Below this share of the conductances, rounding in the matrix moves a closed piece's level by
@@ -71,6 +73,14 @@ Storage::State Storage::state_of(const ParallelVector &solution) const {
     for (std::size_t k = 0; k < n; ++k)
       state[c * n + k] = solution.local_element(cells.pressures[c] + k);
   return state;
+}
+
+void Storage::multiply(const State &state, State &products) const {
+  products.resize(state.size());
+  for (std::size_t row = 0; row < state.size(); row += n)
+    for (std::size_t k = 0; k < n; ++k)
+      products[row + k] =
+          std::inner_product(&state[row], &state[row] + n, &blocks[(row + k) * n], 0.);
 }
 
 template <typename Value>

@@ -38,6 +38,8 @@ public:
   /// Each cell's pressures in turn.
   using State = std::vector<double>;
   State state_of(const ParallelVector &solution) const;
+  /// By the blocks.
+  void multiply(const State &state, State &products) const;
 
   /// Chooses the levels, and takes them from the solution.
   void begin_stage(const State &carried, ParallelVector &solution);

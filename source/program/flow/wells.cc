@@ -66,14 +66,18 @@ void Wells::connect(const FlowCells &given, const FlowShapes<dim> &shapes, const
 }
 
 template <int dim>
-void Wells::update(const FlowShapes<dim> &shapes, const Input<dim> &input,
+bool Wells::update(const FlowShapes<dim> &shapes, const Input<dim> &input,
                    const Field<dim> &gravity) {
-  for (Well &well : all)
-    if (!std::isfinite(well.value = well.plan.value()))
+  bool has_changed = gravity.varies_in_time();
+  for (Well &well : all) {
+    const double before = std::exchange(well.value, well.plan.value());
+    has_changed |= std::abs(well.value - before) > 1e-14 * std::abs(before);
+    if (!std::isfinite(well.value))
       input.refuse("Wells/Values", concat("that of ", quote(well.plan.name),
                                           " is not finite at t = ", input.time()));
+  }
   if (gravity.is_zero())
-    return;
+    return has_changed;
   on_all_ranks(cells->comm, [&] {
     for (Well &well : all)
       for (Connection &connection : well.connections) {
@@ -86,6 +90,7 @@ void Wells::update(const FlowShapes<dim> &shapes, const Input<dim> &input,
   const std::vector<double> heads = sum([](const Connection &c) { return c.index * c.head; });
   for (std::size_t w = 0; w < all.size(); ++w)
     all[w].total_head = heads[w];
+  return has_changed;
 }
 
 bool Wells::hold_a_pressure() const {
@@ -166,6 +171,6 @@ template void Wells::connect(const FlowCells &, const FlowShapes<2> &, const Inp
                              const Rock<2> &, unsigned int, Scheme);
 template void Wells::connect(const FlowCells &, const FlowShapes<3> &, const Input<3> &,
                              const Rock<3> &, unsigned int, Scheme);
-template void Wells::update(const FlowShapes<2> &, const Input<2> &, const Field<2> &);
-template void Wells::update(const FlowShapes<3> &, const Input<3> &, const Field<3> &);
+template bool Wells::update(const FlowShapes<2> &, const Input<2> &, const Field<2> &);
+template bool Wells::update(const FlowShapes<3> &, const Input<3> &, const Field<3> &);
 } // namespace robindd::internal

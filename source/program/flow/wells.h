@@ -41,9 +41,10 @@ public:
   template <int dim>
   void connect(const FlowCells &cells, const FlowShapes<dim> &shapes, const Input<dim> &input,
                const Rock<dim> &rock, unsigned int degree, Scheme scheme);
-  /// Takes the values and the gravity at the input's time. Collective.
+  /// Takes the values and the gravity at the input's time. Returns whether they may have changed.
+  /// Collective.
   template <int dim>
-  void update(const FlowShapes<dim> &shapes, const Input<dim> &input, const Field<dim> &gravity);
+  bool update(const FlowShapes<dim> &shapes, const Input<dim> &input, const Field<dim> &gravity);
 
   bool hold_a_pressure() const;
   void join_pressures(ElementSolver &solver) const;
