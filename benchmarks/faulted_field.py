@@ -10,9 +10,11 @@ from report import Run
 
 DECK = BUILD / "FIELD.DATA"
 CELLS = NX, NY, NZ = 100, 100, 30
-# Flow's choices for one solve of one phase; the fastest counts.
 FLOW = ["flow", "--threads-per-process=1", "--enable-adaptive-time-stepping=false", "--output-mode=none"]
-LINEAR_SOLVERS = "amg", "ilu0"
+# The fastest counts.
+LINEAR_SOLVERS = "amg --matrix-add-well-contributions=true", "cprw", "cpr", "ilu0"
+# Flow's defaults stop some digits short of robindd's.
+TIGHT = [f"--tolerance-{name}=1e-7" for name in ("cnv", "cnv-relaxed", "wells")] + ["--tolerance-mb=1e-10"]
 
 
 def keyword(name: str, values: Any, digits: int = 3) -> str:
@@ -71,9 +73,10 @@ def last_array(file: pathlib.Path, *names: bytes) -> bytes:
     return [data for header, data in zip(found, found[1:]) if header[:8].strip() in names][-1]
 
 
-def flow(linear_solver: str) -> Run:
+def flow(linear_solver: str, is_tight: bool = False) -> Run:
     with tempfile.TemporaryDirectory() as name:
-        _, wall = timed([*FLOW, f"--linear-solver={linear_solver}", f"--output-dir={name}", DECK])
+        _, wall = timed([*FLOW, *f"--linear-solver={linear_solver}".split(), *TIGHT * is_tight,
+                         f"--output-dir={name}", DECK])
         stem = pathlib.Path(name, DECK.stem)
         keys, wells = (last_array(stem.with_suffix(".SMSPEC"), *names).decode()
                        for names in ([b"KEYWORDS"], [b"WGNAMES", b"NAMES"]))

@@ -58,8 +58,9 @@ def model(relaxation: str, steps: int, growth: float) -> dict[str, str]:
         + block("SOLUTIONGROUP 1", "IMS6 ims flow")}
 
 
-def modflow(program: pathlib.Path, relaxation: str, division: int = 1) -> Run:
-    """With each step cut into so many. The heads are at the ends of the whole steps."""
+def modflow(program: pathlib.Path, relaxation: str, is_fine: bool = False) -> Run:
+    """Its steps are of first order, so a closer answer takes more. The heads are at the ends of robindd's."""
+    division = 4 if is_fine else 1
     with tempfile.TemporaryDirectory() as name:
         for file, text in model(relaxation, STEPS * division, GROWTH ** (1 / division)).items():
             pathlib.Path(name, file).write_text(text)

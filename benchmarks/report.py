@@ -59,9 +59,9 @@ def opm(result: Result) -> Lines:
 
 
 def simulator(result: Result) -> Lines:
-    ours, theirs = result["program"], result["simulator"]
-    return [whole_programs(ours, theirs) + [theirs["setting"], ", ".join(f"{gap:.0e}" for gap in result["gaps"]),
-                                            str(ours["iterations"]), f"{ours['peak_megabytes']:.0f}"]]
+    ours = result["program"]
+    return [whole_programs(ours, theirs) + [theirs["setting"], f"{theirs['gap']:.0e}", str(ours["iterations"]),
+                                            f"{ours['peak_megabytes']:.0f}"] for theirs in result["simulator"]]
 
 
 def mfem(result: Result) -> Lines:

@@ -42,6 +42,7 @@ ROWS = {
     "stokes": Row("Stokes 16³", []),
     "stokes_large": Row("Stokes 26³", []),
     "equal_steps": Row("Pumping test 401², 100 equal steps", []),
+    "equal_steps_3d": Row("Pumping test 101 × 101 × 6, 100 equal steps", []),
     # Their peers are whole programs: OPM's upscale_perm, OPM Flow and MODFLOW 6.
     "upscaling": Row("Upscaling, 60 × 110 × 20 of SPE10", [], needs_spe10=True),
     "faulted_field": Row("Faulted field 100 × 100 × 30, 25 wells", []),

@@ -24,12 +24,14 @@ function(fuzzer name)
 endfunction()
 
 fuzzer(expression SOURCES fe/text/expression LIBRARIES muparser)
-fuzzer(data_file SOURCES program/input/data_lines program/input/data_file LIBRARIES csv)
+fuzzer(data_file SOURCES program/input/data_lines program/input/data_file program/input/table_file LIBRARIES csv)
+fuzzer(table_file SOURCES fe/text/expression program/input/table_file program/time/series LIBRARIES csv muparser)
 fuzzer(deck SOURCES program/input/data_lines program/input/deck_editor program/input/deck_keywords
-       program/input/deck_record program/input/eclipse program/mesh/boundaries program/mesh/box
+       program/input/deck_record program/input/deck_schedule program/input/eclipse
+       program/mesh/boundaries program/mesh/box
        program/mesh/cell_shape program/mesh/clipping program/mesh/deck_barriers program/mesh/deck_faces
        program/mesh/deck_frame program/mesh/deck_geometry program/mesh/deck_grid program/mesh/deck_mesh
-       program/mesh/deck_rock program/mesh/mesh_data)
+       program/mesh/deck_rock program/mesh/mesh_data program/wells/deck_target program/wells/deck_wells)
 fuzzer(gmsh SOURCES program/mesh/gmsh program/mesh/mesh_data program/mesh/mixed_cells program/mesh/msh_format
        program/mesh/overlap)
 fuzzer(parameter_file SOURCES program/input/parameter_file program/input/parameters program/input/spelling

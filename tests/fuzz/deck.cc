@@ -3,6 +3,7 @@
 #include "input/text_file.h"
 #include "mesh/deck_frame.h"
 #include "mesh/deck_mesh.h"
+#include "wells/deck_wells.h"
 
 namespace {
 using namespace robindd::internal;
@@ -22,6 +23,13 @@ void build_mesh(const Deck &deck) {
   const auto [nx, ny, nz] = deck.size.value_or(Deck::Size{1, 1, 1});
   require(nx * ny * nz >= 1 && nx * ny * nz <= most_cells, "the grid is within the limit");
   const DeckGrid grid(deck, {1, nx, 1, ny, 1, nz}, ignore);
+  may_refuse(deck.name.substr(0, deck.name.rfind('/')), [&] {
+    for (const WellPlan &well : read_deck_wells(grid, {{}, true, 1, ignore}))
+      for (const Completion &completion : well.completions)
+        require(grid.states.at(completion.cell) == DeckGrid::State::active &&
+                    completion.radius > 0 && std::isfinite(well.value()),
+                "a well has a target, and a bore in active cells");
+  });
   frame_of(grid, whole_box(grid.geometry.size));
   const DeckMesh mesh(grid, {whole_box(grid.geometry.size), nx * ny * nz < 30 ? 2U : 1U}, ignore);
   for (const auto &[name, values] : grid.fields)

@@ -54,6 +54,9 @@ class Plugins(ProgramTest):
         self.solve({**HEAT, **box("triangles", 4)})
         self.assertFalse((self.output / "bath.csv").exists())
 
+    def test_steps_of_other_lengths_are_refused_unless_it_takes_them(self):
+        self.assert_fails({**mode("quadrilaterals", 2), "Time/Growth": 2}, "Time/Growth", "heat", "equal steps")
+
     def test_time_is_refused_with_the_names_of_those_that_take_it(self):
         self.assert_fails({**HEAT, "Problem/Name": "poisson", "Time/End": 1}, "Time/End", "darcy or heat")
 

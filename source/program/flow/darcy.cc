@@ -2,6 +2,7 @@
 
 #include "flow/tracing.h"
 #include "time/clock.h"
+#include "wells/well_keys.h"
 
 #include <robindd/internal/mpi.h>
 #include <robindd/internal/text.h>
@@ -172,6 +173,10 @@ void Darcy<dim>::refuse_inflow(MixedContext &context, const NoSolution &error) c
   for (std::size_t w = 0; w < of_wells.size(); ++w)
     if (of_wells[w] == piece && wells.all[w].value != 0)
       names.push_back(quote(wells.all[w].plan.name));
+  if (const std::size_t n = names.size(), most_shown = 6; n > most_shown) {
+    names.resize(most_shown - 1);
+    names.back() += concat(" and ", n - names.size(), " more");
+  }
   if (!names.empty())
     this->input.refuse(
         "Wells/Values",

@@ -2,7 +2,9 @@
 
 #include "mesh/coordinates.h"
 
-#include <robindd/input.h>
+#include <robindd/internal/text.h>
+
+#include <cstdint>
 
 namespace robindd::internal {
 /// Where a deck opens a well to one of its cells. Numbers that it does not give are 0.
@@ -43,12 +45,8 @@ struct WellPlan {
   double least = -HUGE_VAL, most = HUGE_VAL;
 
   /// "the well 'name'", after the place if it has one.
-  std::string shown() const;
+  std::string shown() const {
+    return concat(place, place.empty() ? "" : ": ", "the well ", quote(name));
+  }
 };
-
-/// Those of the section Wells.
-std::vector<Key> well_keys();
-
-template <int dim>
-std::vector<WellPlan> read_wells(const Input<dim> &input);
 } // namespace robindd::internal

@@ -1,4 +1,4 @@
-#include "wells/well_plan.h"
+#include "wells/well_keys.h"
 
 #include "input/table_file.h"
 #include "input/text_file.h"
@@ -188,10 +188,6 @@ void read_controls(const Input<dim> &input, std::vector<WellPlan> &wells) {
   }
 }
 } // namespace
-
-std::string WellPlan::shown() const {
-  return concat(place, place.empty() ? "" : ": ", "the well ", quote(name));
-}
 
 std::vector<Key> well_keys() {
   namespace Patterns = dealii::Patterns;
