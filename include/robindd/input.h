@@ -79,7 +79,9 @@ enum class FieldKind {
   vector,
   /// Symmetric positive definite, with 1, dim (diagonal) or dim^2 entries.
   positive_tensor,
-  nonnegative_scalar
+  nonnegative_scalar,
+  /// A scalar whose integral over time counts.
+  rate
 };
 
 using BoundarySet = std::set<dealii::types::boundary_id>;
@@ -92,8 +94,8 @@ constexpr dealii::types::boundary_id joined_boundary_id =
 struct TimeFunction {
   std::function<double(double)> value;
   bool varies;
-  /// Its value at the input's time.
-  std::function<double()> now = {};
+  /// Its value at the input's time, as a field of the kind `scalar` or `rate` has it.
+  std::function<double(FieldKind)> now = {};
 };
 
 template <int dim>

@@ -15,7 +15,7 @@ TEST(Table, TakesTheFormsThatSpreadsheetsAndUsersGive) {
         "\xef\xbb\xbf" + plain, "Wells, by x\n\n# surveyed\n" + plain + ",,\n\n",
         std::string("Name;X (m);remark\n15/9-F #2;1,5;deep\nb;-2;;"),
         std::string("\"name\", \"x\"\n\"15/9-F #2\",\"1,5\"\n b , -2e0"),
-        std::string("x   name\n1.5 \"15/9-F #2\"\n -2   b\n")}) {
+        std::string("x (m) name\n1.5 \"15/9-F #2\"\n -2   b\n")}) {
     const Table table = read(text);
     ASSERT_EQ(table.n_rows(), 2) << text;
     EXPECT_EQ(table.text(0, table.find("name").value()), "15/9-F #2") << text;

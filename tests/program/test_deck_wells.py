@@ -61,6 +61,11 @@ class DeckWells(ProgramTest):
         self.assert_warns(summary, "'I'", "shut")
         self.assert_fails({**shut, **darcy({"Wells/Names": "I"})}, "case.data:", "'I'", "shut")
 
+    def test_cells_that_a_well_loses_get_a_warning(self):
+        deck = ("DIMENS\n 1 1 3 /\nDX\n 3*9 /\nDY\n 3*9 /\nDZ\n 3*1 /\nTOPS\n 0 /\nPERMX\n 3*1 /\nACTNUM\n 0 1 1 /\n"
+                + TWO + "COMPDAT\n '*' 2* 1 3 /\n/\n" + TARGETS)
+        self.assert_warns(self.solve({**self.keys(deck), "Mesh/Active": "z > -2"}), "'I'", "loses 2")
+
     def test_a_factor_means_the_same_in_both_schemes_and_on_refined_cells(self):
         """A skin of 2, given as such or within the factor, against Thiem's rate."""
         grid = "DIMENS\n 15 15 1 /\nDX\n 225*10 /\nDY\n 225*10 /\nDZ\n 225*3 /\nTOPS\n 225*0 /\nPERMX\n 225*1 /\n"

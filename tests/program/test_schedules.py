@@ -20,7 +20,7 @@ PAIR = {**box("hexahedra", "8, 8, 2"), **darcy({"Wells/Names": "a, b", "Wells/Ra
                                                 "Wells/Positions": "0.2, 0.2; 0.8, 0.8"})}
 RATES = "t,q,rain,remark\n0,-1,0.5,start\n0.35,-4,0.5,\n1,0,0,stop\n1.7,2,3,\n"
 BUSY = {**PAIR, "Time/End": 2, "Time/Periods": 1, "Time/Steps": 3, "Time/Growth": 1.5, "Time/Series": "rates.csv",
-        **darcy({"Storage": "1 + x", "Source": "2*(t < x) + sin(40*t)", "Normal flux": "-rain*(id == 5)",
+        **darcy({"Storage": "1 + x", "Source": "2*(t < 0.5 + floor(2*x)/4) + sin(40*t)", "Normal flux": "-rain*(id == 5)",
                  "Leaky boundaries": "zmax", "Conductance": "3*(x < 0.3)", "Pressure boundaries": "ymin",
                  "Pressure": "t", "Wells/Controls": "rate, pressure", "Wells/Values": "q; 1"})}
 
@@ -54,12 +54,29 @@ class Schedules(ProgramTest):
                 self.assert_warns(summary, "rates.csv:1", "'remark'")
                 wells = summary["wells"]
                 self.assert_close(wells["a"]["volume"], -0.35 - 4 * 0.65 + 2 * 0.3, 1e-12)
-                # The front t = x is a kink for the cells' quadrature.
-                self.assert_close(summary["source_volume"], 1 + (1 - math.cos(80)) / 40, 1e-3)
+                self.assert_close(summary["source_volume"], 1.25 + (1 - math.cos(80)) / 40, 1e-8)
                 self.assert_close(wells["a"]["volume"] + wells["b"]["volume"] + summary["source_volume"]
                                   - sum(summary["boundary_volume"].values()), summary["water_balance"]["stored"], 1e-6)
                 self.assert_close(self.table("balance.csv")[-1]["boundary_volume.ymin"],
                                   summary["boundary_volume"]["ymin"], 1e-12)
+
+    def test_a_jump_inside_a_step_leaves_pressures_on_time(self):
+        self.solve({**PAIR, "Time/End": 2, "Time/Steps": 2, "Output/Probes": "0.5, 0.5, 0.5", **darcy({
+            "Pressure boundaries": "xmin", "Pressure": "10*t", "Wells/Controls": "rate, pressure",
+            "Wells/Values": "1e-9*(t > 0.5); if(t < 1.5, 10, 20)"})})
+        np.testing.assert_allclose([row["probes.1.pressure"] for row in self.table("probes.csv")], [10, 20], rtol=1e-7)
+        self.assert_close(self.table("wells.csv")[0]["wells.a.rate"], 0.5e-9, 1e-12)
+
+    def test_water_comes_to_rest_without_a_warning(self):
+        for rates in "-4*(t < 4); 2*(t < 4)", "0":
+            summary = self.solve({**PAIR, "Time/End": 10, "Time/Steps": 20, **darcy({
+                "Storage": 0.5, "Gravity": "0; 0; -1", "Initial pressure": "-z", "Wells/Values": rates})})
+            self.assertEqual(summary["warnings"], [])
+
+    def test_a_steady_start_in_closed_rock_keeps_the_initial_water(self):
+        summary = self.solve({**PAIR, "Time/End": 1, "Time/Steps": 1, "Time/Start": "steady", **darcy({
+            "Storage": "1 + 2*(x > 0.5)", "Initial pressure": "200 + 8*(x > 0.5)", "Wells/Values": 0})}, ranks=2)
+        self.assert_close(summary["wells"]["a"]["pressure"], 206, 1e-9)
 
     def test_a_high_datum_changes_nothing(self):
         for more, ranks in WAYS:

@@ -49,8 +49,7 @@ class Tracing(ProgramTest):
         """A force stirs the water while it passes. On squares, the velocities at the corners give the fluxes."""
         n = 6
         self.solve({**box("quadrilaterals", n), **PATCHES, **darcy({
-            "Gravity": "0; 40*x", "Pressure boundaries": "xmin", "Normal flux": "-0.1*(id == 1)", "Porosity": 0.3,
-            "Pressure": "0"})})
+            "Gravity": "0; 40*x", "Normal flux": "0.1*((id == 0) - (id == 1))", "Porosity": 0.3})})
         fields = read_solution(self.output)
         number = {tuple((n * center[:2]).astype(int)): c for c, center in enumerate(fields["centers"])}
         matrix = np.zeros((n * n, n * n))

@@ -31,7 +31,7 @@ class WellPaths(ProgramTest):
     def test_a_path_in_legs_is_the_well_with_that_screen(self):
         keys = {**LAYERS, **darcy({"Gravity": "0; 0; -1"})}
         screened = self.solve({**keys, **darcy({"Wells/Screens": "0.9, 0.2"})})["wells"]["w"]
-        legs = self.solve({**keys, **self.path(*((0.5, 0.5, z) for z in (0.2, 0.3, 0.3, 0.75, 0.9)))})["wells"]["w"]
+        legs = self.solve({**keys, **self.path(*((0.5, 0.5, z) for z in (0.2, 0.3, 0.3, 0.75, 0.25, 0.9)))})["wells"]["w"]
         self.assert_close(legs["rate"], screened["rate"], 1e-6)
 
     def test_slanting_and_level_wells(self):
@@ -75,6 +75,11 @@ class WellPaths(ProgramTest):
         one = self.solve({**keys, **darcy({"Wells/Names": "w3_3"})})
         self.assert_warns(one, "Wells/Names", "leaves out 'w0_0'")
         self.assertLessEqual(many["iterations"], one["iterations"] + 6)
+
+    def test_more_wells_than_a_rank_has_cells(self):
+        keys = {**THREE, "Mesh/Cells": "2, 1, 2", **darcy({"Wells/Screens": ""})}
+        self.assert_close(self.solve(keys, ranks=3)["boundary_flux"]["xmin"], -1, 1e-7)
+        self.assert_fails({**keys, "Mesh/Cells": "1, 1, 2"}, "Wells/Names", "2 cells")
 
     def test_bad_wells_are_refused(self):
         self.assert_fails({**THREE, "Mesh/Active": "abs(x - 0.55) > 0.1"}, "Wells/Values", "well 'b'", "nothing feeds")

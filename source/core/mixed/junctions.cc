@@ -18,17 +18,16 @@ void Junctions::close(const MPI_Comm comm) {
 std::vector<Index> Junctions::choose_indices(const MixedCells &cells,
                                              const BigVector<unsigned int> &dofs, const Index first,
                                              const MPI_Comm comm) const {
-  const double rank = ranks::mine(comm);
-  std::vector<double> owners(conductances.size(), HUGE_VAL), indices(owners.size());
-  for (const Link &link : links)
-    owners[link.junction] = rank;
-  ranks::reduce(owners.data(), owners.size(), MPI_MIN, comm);
-  for (std::size_t j = 0, c = 0; j < owners.size(); ++j)
-    if (owners[j] == rank) {
-      if (c == cells.n_cells())
-        throw InputError("robindd: a rank has more junctions than elements");
-      indices[j] = first + dofs[cells.first_pressure(c++)];
-    }
+  if (conductances.empty())
+    return {};
+  // Junction j takes that of the cell j, over all ranks.
+  const Offsets offsets = rank_offsets(comm, cells.n_cells());
+  if (offsets.back() < conductances.size())
+    throw InputError("robindd: there are more junctions than elements");
+  std::vector<double> indices(conductances.size());
+  for (std::size_t j = offsets[ranks::mine(comm)], c = 0;
+       j < indices.size() && c < cells.n_cells();)
+    indices[j++] = first + dofs[cells.first_pressure(c++)];
   ranks::reduce(indices.data(), indices.size(), MPI_SUM, comm);
   return {indices.begin(), indices.end()};
 }

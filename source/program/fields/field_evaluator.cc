@@ -110,7 +110,8 @@ void FieldEvaluator<dim>::compute(TimedExpression &expression, const dealii::Poi
   for (unsigned int d = 0; d < dim; ++d)
     expression.variables()[d] = point[d];
   if (this->varies_in_time)
-    input.clock->evaluate(expression, is_coefficient(), values);
+    input.clock->evaluate(expression,
+                          is_coefficient() ? Clock::Role::coefficient : role_of_load(kind), values);
   const double least = is_coefficient() ? 0 : -HUGE_VAL;
   bool plainly_good = n_components <= dim;
   for (unsigned int c = 0; c < n_components; ++c) {

@@ -31,7 +31,8 @@ public:
 
   /// Whether its values have a sign.
   bool is_coefficient() const {
-    return kind && kind != FieldKind::scalar && kind != FieldKind::vector;
+    return kind && kind != FieldKind::scalar && kind != FieldKind::vector &&
+           kind != FieldKind::rate;
   }
 
   /// The first component for a cell that deal.II does not have yet.

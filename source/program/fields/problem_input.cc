@@ -118,13 +118,15 @@ std::vector<TimeFunction> ProblemInput<dim>::time_functions(const std::string &k
     const auto expression = std::make_shared<TimedExpression>(
         label(key), formula, std::vector<std::string>(), own_clock.series);
     this->clock->watch(expression);
+    if (expression->varies() && this->time_step == 0)
+      warn(label(key) + ": t is 0 in a steady problem");
     const auto at = [expression](const double t) {
       expression->set_time(t);
       return expression->evaluate(0);
     };
-    const auto now = [expression, clock = this->clock] {
+    const auto now = [expression, clock = this->clock](const FieldKind kind) {
       double value = 0;
-      clock->evaluate(*expression, false, &value);
+      clock->evaluate(*expression, role_of_load(kind), &value);
       return value;
     };
     functions.push_back({at, expression->varies(), now});

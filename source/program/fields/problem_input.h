@@ -9,6 +9,10 @@ namespace robindd::internal {
 template <int dim>
 class FieldEvaluator;
 
+inline Clock::Role role_of_load(const std::optional<FieldKind> kind) {
+  return kind == FieldKind::rate ? Clock::Role::rate : Clock::Role::state;
+}
+
 /// What stands behind a PDE's Input: its section of the parameters, and the mesh's description.
 template <int dim>
 class ProblemInput : public InputSource<dim> {

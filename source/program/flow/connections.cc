@@ -22,6 +22,26 @@ std::pair<Coordinates, Coordinates> bounds_of(const PlainCell<dim> &cell) {
   return {low, high};
 }
 
+/// The parts of a stretch that a path has not run along up to its point `last`, as it does on its
+/// way back to a branch.
+std::vector<Stretch> new_parts(const Line &line, const Stretch &stretch,
+                               const std::vector<Coordinates> &path, const std::size_t last) {
+  std::vector<Stretch> covered = {{stretch.second, stretch.second}}, parts;
+  for (std::size_t k = 0; k < last; ++k) {
+    const Coordinates a = line.local(path[k]), b = line.local(path[k + 1]);
+    if (std::hypot(a[0], a[1]) + std::hypot(b[0], b[1]) < 1e-6 * std::abs(a[2] - b[2]))
+      covered.emplace_back(std::minmax(a[2], b[2]));
+  }
+  std::sort(covered.begin(), covered.end());
+  double from = stretch.first;
+  for (const auto &[start, end] : covered) {
+    if (from < std::min(start, stretch.second))
+      parts.emplace_back(from, std::min(start, stretch.second));
+    from = std::max(from, end);
+  }
+  return parts;
+}
+
 /// A line crosses the layers of a lattice of parallelepipeds along one axis the quickest. By axis:
 /// the share of its length in one cell's layer that lies in the next cells along that axis.
 Coordinates shares_beside(const Triad &edges, const Coordinates &center, const Line &line) {
@@ -69,11 +89,10 @@ auto ConnectionFinder<dim>::legs_of(const std::vector<WellPlan> &wells) const ->
     for (std::size_t k = 1; k < path.size(); ++k) {
       const Line line = Line::through(path[k - 1], path[k] - path[k - 1]);
       const double end = line.local(path[k])[2];
-      legs.push_back({w,
-                      line,
-                      {std::max(std::min(0., end), wells[w].bottom - line.origin[2]),
-                       std::min(std::max(0., end), wells[w].top - line.origin[2])},
-                      line.origin});
+      const Stretch whole = {std::max(std::min(0., end), wells[w].bottom - line.origin[2]),
+                             std::min(std::max(0., end), wells[w].top - line.origin[2])};
+      for (const Stretch &stretch : new_parts(line, whole, path, k - 1))
+        legs.push_back({w, line, stretch, line.origin});
     }
   }
   for (Leg &leg : legs)

@@ -13,6 +13,8 @@ struct Bore {
   std::map<unsigned int, double> indices;
   /// The point at which the well's pressure is given.
   Coordinates reference = {};
+  /// How many of a deck's completions those cells hold.
+  double n_completions = 0;
 };
 
 /// Finds the wells' cells and indices. All calls are collective.
@@ -66,6 +68,8 @@ private:
 
   // In connections_in_deck.cc.
   void add_completions(const std::vector<WellPlan> &wells, std::vector<Bore> &bores);
-  double index_of(const WellPlan &well, const Completion &completion, const PlainCell<dim> &cell);
+  /// With the share of the completion that is in this cell, which may be a part of the deck's.
+  std::pair<double, double> index_of(const WellPlan &well, const Completion &completion,
+                                     const PlainCell<dim> &cell);
 };
 } // namespace robindd::internal

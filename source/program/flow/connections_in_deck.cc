@@ -35,8 +35,9 @@ Coordinates sides_of(const CellShape &shape) {
 /// cell has its pressure at another radius, and the radial flow between the two adds its
 /// resistance.
 template <int dim>
-double ConnectionFinder<dim>::index_of(const WellPlan &well, const Completion &completion,
-                                       const PlainCell<dim> &cell) {
+std::pair<double, double> ConnectionFinder<dim>::index_of(const WellPlan &well,
+                                                          const Completion &completion,
+                                                          const PlainCell<dim> &cell) {
   const DeckGrid &deck = *input.mesh_facts().deck;
   const unsigned int axis = completion.axis;
   const CellShape parent = deck.shape(completion.cell);
@@ -53,7 +54,7 @@ double ConnectionFinder<dim>::index_of(const WellPlan &well, const Completion &c
   }
   if (share == 0 || (completion.factor + completion.kh == 0 && !deck.closed_axes.empty() &&
                      (deck.closed_axes[completion.cell] & ~(1U << axis)) != 0))
-    return 0;
+    return {0, 0};
 
   const Triad axes = orthonormal(parent.span(0), parent.span(1)), k = permeability(cell);
   Brick whole = {sides_of(parent), {}};
@@ -92,7 +93,7 @@ double ConnectionFinder<dim>::index_of(const WellPlan &well, const Completion &c
                             ", with its skin or factor, is too wide for the cell ",
                             deck.geometry.shown(completion.cell),
                             is_whole ? "" : " once that is refined"));
-  return share / resistance;
+  return {share / resistance, share};
 }
 
 template <int dim>
@@ -108,8 +109,10 @@ void ConnectionFinder<dim>::add_completions(const std::vector<WellPlan> &wells,
     const PlainCell<dim> cell = shapes.cell(c);
     for (auto [entry, end] = of_cell.equal_range(cell.material); entry != end; ++entry) {
       const auto [w, completion] = entry->second;
-      if (const double index = index_of(wells[w], *completion, cell); index > 0)
+      if (const auto [index, share] = index_of(wells[w], *completion, cell); index > 0) {
         bores[w].indices[c] = index;
+        bores[w].n_completions += share;
+      }
     }
   }
 }

@@ -1,7 +1,6 @@
 #include "flow/darcy.h"
 
 #include "flow/tracing.h"
-#include "time/clock.h"
 #include "wells/well_keys.h"
 
 #include <robindd/internal/mpi.h>
@@ -95,24 +94,22 @@ std::vector<Key> Darcy<dim>::keys() {
 template <int dim>
 Darcy<dim>::Darcy(const Input<dim> &input)
     : FlowPde<dim>(input, open_boundaries(input),
-                   input.field("Normal flux", FieldKind::scalar).as_load(),
+                   input.field("Normal flux", FieldKind::rate).as_load(),
                    input.field("Pressure", FieldKind::scalar).as_load(), mobility_of(input)),
       is_in_time(input.time_step() > 0), leaky_boundaries(input.boundaries("Leaky boundaries")),
-      source(input.field("Source", FieldKind::scalar).as_load()),
+      source(input.field("Source", FieldKind::rate).as_load()),
       gravity(input.field("Gravity", FieldKind::vector)),
       conductance(
           field_if(!leaky_boundaries.empty(), input, "Conductance", FieldKind::nonnegative_scalar)
               .as_load()),
       storativity(input.field("Storage", FieldKind::nonnegative_scalar)),
-      initial_pressure(field_if(is_in_time && !input.starts_steady(), input, "Initial pressure",
-                                FieldKind::scalar)
-                           .as_load()),
+      initial_pressure(
+          field_if(is_in_time, input, "Initial pressure", FieldKind::scalar).as_load()),
       porosity(porosity_of(input)), volume_unit(units_of(input).volume), wells(read_wells(input)) {
   if (!is_in_time && !storativity.is_zero())
     input.warn("Storage", "has no effect on a steady flow; set Time/End");
-  if (input.text("Initial pressure") != "0" && (!is_in_time || input.starts_steady()))
-    input.warn("Initial pressure", is_in_time ? "is not used, since Time/Start is steady"
-                                              : "has no effect on a steady flow; set Time/End");
+  if (!is_in_time && input.text("Initial pressure") != "0")
+    input.warn("Initial pressure", "has no effect on a steady flow; set Time/End");
   if (leaky_boundaries.empty() && input.text("Conductance") != "1")
     input.warn("Conductance", "is not used, since there are no Leaky boundaries");
   if (this->natural_boundaries.empty() && !this->natural_values.is_zero())
@@ -125,7 +122,7 @@ void Darcy<dim>::take_cells() {
   pore_volumes.assign(porosity ? cells.size() : 0, 0.);
   storage.emplace(cells, is_in_time && !storativity.is_zero());
   if (is_in_time && !this->input.starts_steady())
-    storage->factor = 1 / (Clock::stage_share * this->input.time_step());
+    storage->set_step(this->input.time_step());
   storage->start_assembly();
   predictor.emplace(cells, *storage);
   connect_wells();

@@ -21,7 +21,7 @@ public:
 
   explicit Darcy(const Input<dim> &input);
 
-  void configure(Options &options) const override { options.use_initial_guess = is_in_time; }
+  void configure(Options &options) const override;
   void join_pressures(ElementSolver &solver) const override { wells.join_pressures(solver); }
   bool takes_any_schedule() const override { return true; }
   bool state_is_pressure() const override { return true; }
@@ -69,6 +69,10 @@ private:
   // In time.
   std::optional<FlowPieces> pieces;
   std::optional<Predictor> predictor;
+  /// The solver's warning of rounding in the last solve, if any; the largest flow so far; and the
+  /// error against that from which a warning is passed on.
+  mutable std::function<void()> held_warning;
+  double largest_energy = 0, worst_rounding = 1e-4;
   /// The load without the wells and the storage, and with them.
   ParallelVector data_load, stage_load;
 
@@ -92,6 +96,8 @@ private:
   void add_leaks(PolyhedronValues<dim> &values, CellSystem &system) const;
 
   // In darcy_in_time.cc.
+  void judge_rounding(const Report &report);
+  /// After the initial pressure is set, if the run asks for it.
   void start_steady(MixedContext &context);
   void take_step(MixedContext &context);
   /// Brings the wells, the solver and `data_load` to the input's time. Returns whether only the

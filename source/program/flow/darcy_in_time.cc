@@ -11,6 +11,27 @@ constexpr unsigned int most_solves_for_springs = 20;
 }
 
 template <int dim>
+void Darcy<dim>::configure(Options &options) const {
+  options.use_initial_guess = is_in_time;
+  if (is_in_time)
+    options.warn = [this, warn = options.warn](const std::string &warning) {
+      held_warning = [warn, warning] { warn(warning); };
+    };
+}
+
+/// As a flow comes to rest, rounding is ever more of it. That counts against the run's largest
+/// flow.
+template <int dim>
+void Darcy<dim>::judge_rounding(const Report &report) {
+  largest_energy = std::max(largest_energy, report.flow_energy);
+  if (const std::function<void()> warn = std::exchange(held_warning, {});
+      warn && report.rounding * std::sqrt(report.flow_energy / largest_energy) > worst_rounding) {
+    warn();
+    worst_rounding = 10 * report.rounding;
+  }
+}
+
+template <int dim>
 bool Darcy<dim>::update_system(MixedContext &context) {
   const bool matrix_varies = this->permeability.varies_in_time() || storativity.varies_in_time() ||
                              conductance.varies_in_time();
@@ -72,6 +93,7 @@ std::pair<double, double> Darcy<dim>::solve_stage(MixedContext &context,
     });
     storage->add_load(solution, load);
     solve_checked(context, [&] { context.solve(load); });
+    judge_rounding(context.solver().report());
     if (balance())
       break;
     if (count == most_solves_for_springs) {
@@ -89,10 +111,17 @@ std::pair<double, double> Darcy<dim>::solve_stage(MixedContext &context,
 
 template <int dim>
 void Darcy<dim>::start_steady(MixedContext &context) {
-  this->input.set_time(0);
+  if (!this->input.starts_steady())
+    return;
+  const Storage::State initial = storage->state_of(context.solution);
   Storage::State rise;
-  solve_stage(context, storage->state_of(context.solution), rise);
-  note_pockets(context);
+  solve_stage(context, initial, rise);
+  if (!storativity.is_zero())
+    storage->keep_water(initial, context.solution);
+  if (!initial_pressure.is_zero() &&
+      std::count(pieces->is_held.begin(), pieces->is_held.end(), false) == 0)
+    this->input.warn("Initial pressure", "is not used, since Time/Start is steady");
+  predictor->interrupt();
 }
 
 template <int dim>
@@ -119,7 +148,7 @@ template <int dim>
 void Darcy<dim>::take_step(MixedContext &context) {
   Clock &clock = this->input.clock();
   const double step = this->input.time_step();
-  storage->factor = 1 / (Clock::stage_share * step);
+  storage->set_step(step);
   Storage::State for_next = storage->state_of(context.solution), for_last = for_next, rise;
   const std::vector<Clock::Stage> stages = clock.stages();
   for (const Clock::Stage &stage : stages) {
@@ -135,6 +164,8 @@ void Darcy<dim>::take_step(MixedContext &context) {
   clock.leave_stage();
 }
 
+template void Darcy<2>::configure(Options &) const;
+template void Darcy<3>::configure(Options &) const;
 template void Darcy<2>::start_steady(MixedContext &);
 template void Darcy<3>::start_steady(MixedContext &);
 template void Darcy<2>::take_step(MixedContext &);

@@ -192,10 +192,6 @@ void Darcy<dim>::add_leaks(const typename Pde<dim>::Cell &cell, FEFaceValues<dim
 
 template <int dim>
 void Darcy<dim>::set_initial_state(SolveContext<dim> &context) {
-  if (this->input.starts_steady()) {
-    ElementContext<dim> mixed(context, this->flux_change);
-    return start_steady(mixed);
-  }
   this->input.set_time(0);
   const unsigned int n_pressures = cells.n_pressures;
   FluxValues<dim> values(context.dof_handler.get_fe(), this->quadrature());
@@ -223,6 +219,8 @@ void Darcy<dim>::set_initial_state(SolveContext<dim> &context) {
         context.solution(dofs[values.n_dofs + k]) = coefficients(k);
     }
   });
+  ElementContext<dim> mixed(context, this->flux_change);
+  start_steady(mixed);
 }
 
 template <int dim>

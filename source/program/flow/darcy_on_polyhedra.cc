@@ -107,8 +107,6 @@ void Darcy<dim>::assemble(PolyhedronValues<dim> &values, CellSystem &system) con
 
 template <int dim>
 void Darcy<dim>::set_initial_state(PolyhedralContext &context) {
-  if (this->input.starts_steady())
-    return start_steady(context);
   this->input.set_time(0);
   const Polyhedra &mesh = context.mesh();
   const auto make_worker = [&] {
@@ -122,6 +120,7 @@ void Darcy<dim>::set_initial_state(PolyhedralContext &context) {
                              [&](const std::size_t c, const double pressure) {
                                context.solution.local_element(mesh.pressures[c]) = pressure;
                              });
+  start_steady(context);
 }
 
 template void Darcy<2>::prepare(const Polyhedra &);

@@ -1,5 +1,7 @@
 #include "flow/storage.h"
 
+#include "time/clock.h"
+
 #include <robindd/internal/mpi.h>
 
 #include <numeric>
@@ -16,6 +18,10 @@ constexpr double slack_spring = 1e-6;
 Storage::Storage(const FlowCells &cells, const bool has_blocks)
     : cells(cells), n(cells.n_pressures), blocks(has_blocks ? cells.size() * n * n : 0),
       conductances(has_blocks ? cells.size() : 0) {}
+
+void Storage::set_step(const double length) {
+  factor = 1 / (Clock::stage_share * length);
+}
 
 double Storage::take_conductance(const std::size_t cell, const double conductance) {
   conductances[cell] = conductance;
@@ -154,6 +160,23 @@ void Storage::add_load(const ParallelVector &solution, ParallelVector &load) con
   for (const std::size_t c : springs)
     load.local_element(cells.pressures[c]) -=
         conductances[c] * solution.local_element(cells.pressures[c]);
+}
+
+void Storage::keep_water(const State &state, ParallelVector &solution) const {
+  State lack = state_of(solution), stored;
+  std::transform(state.begin(), state.end(), lack.begin(), lack.begin(), std::minus());
+  multiply(lack, stored);
+  // By piece: the water that it lacks, and the sum of the blocks' first entries.
+  std::vector<double> sums(2 * levels.size());
+  for (std::size_t c = 0; c < cells.size(); ++c) {
+    sums[std::size_t(2) * pieces->of_cell[c]] += stored[c * n];
+    sums[std::size_t(2) * pieces->of_cell[c] + 1] += blocks[c * n * n];
+  }
+  mpi::sum(sums, cells.comm, sums);
+  for (std::size_t c = 0; c < cells.size(); ++c)
+    if (const std::size_t piece = pieces->of_cell[c];
+        !pieces->is_held[piece] && sums[2 * piece + 1] > 0)
+      solution.local_element(cells.pressures[c]) += sums[2 * piece] / sums[2 * piece + 1];
 }
 
 double Storage::end_stage(ParallelVector &solution, State &rises) const {

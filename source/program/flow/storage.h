@@ -18,7 +18,9 @@ public:
   /// `cells` must outlive it. Without `has_blocks`, nothing is stored.
   Storage(const FlowCells &cells, bool has_blocks);
 
+  /// 0 for a steady flow.
   double factor = 0;
+  void set_step(double length);
 
   bool has_blocks() const { return !blocks.empty(); }
   /// For the assembly: where a cell's block goes, by rows.
@@ -52,6 +54,8 @@ public:
   bool balance(const std::vector<double> &inflows, const ParallelVector &solution);
   bool has_closed_pieces() const;
   void add_load(const ParallelVector &solution, ParallelVector &load) const;
+  /// Moves the pressure of each closed piece so that it holds as much water as in this state.
+  void keep_water(const State &state, ParallelVector &solution) const;
   /// Gives the solution its levels back, and writes p - carried. Returns what the cells take up.
   double end_stage(ParallelVector &solution, State &rise) const;
 
@@ -75,7 +79,7 @@ private:
 
   const FlowPieces *pieces = nullptr;
   std::vector<Level> levels;
-  /// Above the data.
+  /// Above their pieces' datum.
   State carried;
 
   void place_springs();

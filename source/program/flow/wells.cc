@@ -7,6 +7,12 @@
 namespace robindd::internal {
 using namespace dealii;
 
+namespace {
+bool is_junction(const Wells::Well &well) {
+  return well.plan.has_rate && well.n_connections > 1;
+}
+} // namespace
+
 Wells::Wells(std::vector<WellPlan> plans) {
   for (WellPlan &plan : plans)
     all.push_back({std::move(plan)});
@@ -30,7 +36,9 @@ void Wells::connect(const FlowCells &given, const FlowShapes<dim> &shapes, const
     plans.push_back(well.plan);
   const std::vector<Bore> bores =
       ConnectionFinder<dim>(given, shapes, input, rock, degree, scheme).find(plans);
+  std::vector<double> completions;
   for (std::size_t w = 0; w < all.size(); ++w) {
+    completions.push_back(bores[w].n_completions);
     all[w].reference = bores[w].reference;
     all[w].connections.clear();
     for (const auto &[cell, index] : bores[w].indices)
@@ -39,14 +47,19 @@ void Wells::connect(const FlowCells &given, const FlowShapes<dim> &shapes, const
            dim == 3 ? coordinates_of(shapes.pressure_point(cell)) - bores[w].reference
                     : Coordinates{}});
   }
+  mpi::sum(completions, cells->comm, completions);
   const std::vector<double> counts = sum([](const Connection &) { return 1.; }),
                             indices = sum([](const Connection &c) { return c.index; });
   for (std::size_t w = 0; w < all.size(); ++w) {
     all[w].n_connections = counts[w];
     all[w].total_index = indices[w];
+    const WellPlan &plan = all[w].plan;
+    if (const double lost = std::ceil(plan.n_open_cells - completions[w] - 0.01);
+        lost > 0 && counts[w] > 0)
+      input.warn(plan.key, concat(plan.shown(), " loses ", lost,
+                                  " of its cells, which are not active or let nothing through"));
     if (counts[w] > 0)
       continue;
-    const WellPlan &plan = all[w].plan;
     const std::string cause =
         plan.shown() + (plan.path.empty() ? " is open to no active cell"
                                           : concat(" from (", point_of<dim>(plan.path[0]), ") is ",
@@ -59,6 +72,10 @@ void Wells::connect(const FlowCells &given, const FlowShapes<dim> &shapes, const
   all.erase(std::remove_if(all.begin(), all.end(),
                            [](const Well &well) { return well.n_connections == 0; }),
             all.end());
+  if (const std::size_t n_cells = mpi::sum(given.size(), given.comm);
+      std::size_t(std::count_if(all.begin(), all.end(), is_junction)) > n_cells)
+    input.refuse("Wells/Names",
+                 concat("has more wells with a rate than the mesh's ", n_cells, " cells"));
   of_cell.clear();
   for (unsigned int w = 0; w < all.size(); ++w)
     for (unsigned int k = 0; k < all[w].connections.size(); ++k)
@@ -100,7 +117,7 @@ bool Wells::hold_a_pressure() const {
 void Wells::join_pressures(ElementSolver &solver) const {
   unsigned int junction = 0;
   for (const Well &well : all)
-    if (well.plan.has_rate && well.n_connections > 1) {
+    if (is_junction(well)) {
       for (const Connection &connection : well.connections)
         solver.join_pressure(connection.cell, junction, connection.index);
       ++junction;

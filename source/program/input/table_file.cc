@@ -11,7 +11,19 @@
 namespace robindd::internal {
 namespace {
 constexpr std::size_t most_title_lines = 100;
+
+std::string without_brackets(const std::string_view line) {
+  std::string rest;
+  int depth = 0;
+  for (const char c : line) {
+    depth += c == '(' || c == '[' ? 1 : 0;
+    if (depth == 0)
+      rest += c;
+    depth -= depth > 0 && (c == ')' || c == ']') ? 1 : 0;
+  }
+  return rest;
 }
+} // namespace
 
 std::optional<std::vector<std::string>> split_fields(std::string_view line, const char separator) {
   std::vector<std::string> fields;
@@ -44,9 +56,12 @@ Table::Table(const std::string &bytes, std::string given_name,
   std::string_view rest = contents;
   for (std::size_t number = 1; !rest.empty() && (header_line > 0 || number <= most_title_lines);
        ++number)
-    if (const std::string_view line = take_line(rest); trim(line).substr(0, 1) == "#")
-      continue;
-    else if (header_line > 0)
+    if (const std::string_view line = take_line(rest); trim(line).substr(0, 1) == "#") {
+      if (header_line > 0 &&
+          split_fields(line, separator).value_or(std::vector<std::string>()).size() ==
+              columns.size())
+        remarks_like_rows.push_back(place_of_line(number));
+    } else if (header_line > 0)
       take_row(line, number);
     else if (take_header(line, required))
       header_line = number;
@@ -63,9 +78,7 @@ Table::Table(const std::string &bytes, std::string given_name,
 bool Table::take_header(const std::string_view line, const std::vector<std::string> &required) {
   for (const char trial : {';', '\t', ',', ' '}) {
     separator = trial;
-    columns = split_fields(line, separator).value_or(std::vector<std::string>());
-    for (std::string &column : columns)
-      column = trim(std::string_view(column).substr(0, column.find_first_of("([")));
+    columns = split_fields(without_brackets(line), separator).value_or(std::vector<std::string>());
     if (columns.size() > 1 && std::all_of(required.begin(), required.end(),
                                           [&](const std::string &column) { return find(column); }))
       return true;
@@ -86,8 +99,10 @@ void Table::take_row(const std::string_view line, const std::size_t number) {
 }
 
 std::optional<std::size_t> Table::find(const std::string &column) const {
-  const auto found = std::find_if(columns.begin(), columns.end(),
-                                  [&](const std::string &own) { return fold(own) == column; });
+  auto found = std::find(columns.begin(), columns.end(), column);
+  if (found == columns.end())
+    found = std::find_if(columns.begin(), columns.end(),
+                         [&](const std::string &own) { return fold(own) == column; });
   return found != columns.end() ? std::optional(found - columns.begin()) : std::nullopt;
 }
 

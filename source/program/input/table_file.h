@@ -18,9 +18,11 @@ public:
 
   /// Without a unit in brackets after them.
   std::vector<std::string> columns;
+  /// The places of the lines that start with # and have a field for each column.
+  std::vector<std::string> remarks_like_rows;
 
   std::size_t n_rows() const { return rows.size(); }
-  /// In any letter case.
+  /// In lower case, or else in any.
   std::optional<std::size_t> find(const std::string &column) const;
 
   /// Both refuse an empty field.

@@ -1,5 +1,7 @@
 #include "time/clock.h"
 
+#include <algorithm>
+
 namespace robindd::internal {
 namespace {
 /// A step follows a jump if the time since then is less than this share of it.
@@ -21,21 +23,18 @@ void Clock::begin_step(const unsigned int step) {
   from = schedule.time(step);
   last = to = schedule.time(step + 1);
   time_step = schedule.length(step);
-  // A jump that is meant for the end of a step may miss it by rounding.
-  const double slack = std::max(1e-9 * time_step, 1e-14 * to),
-               // One inside the last step has changed the mean twice.
-      since = std::min(from - recent * time_step, schedule.time(step > 0 ? step - 1 : 0) + slack);
-  has_jump = false;
+  slack = std::max(1e-9 * time_step, 1e-14 * to);
+  // A jump inside the last step has changed the mean twice.
+  const double since =
+      std::min(from - recent * time_step, schedule.time(step > 0 ? step - 1 : 0) + slack);
   follows_jump = since < 0;
   for (const std::shared_ptr<TimedExpression> &expression : watched) {
     const std::vector<double> &breaks = expression->breaks(std::max(since, 0.), to + slack);
     for (std::size_t k = 1; k + 1 < breaks.size(); ++k)
       if (breaks[k] >= to - slack)
         last = to - 2 * slack;
-      else {
+      else
         follows_jump = true;
-        has_jump |= breaks[k] > from + slack;
-      }
   }
 }
 
@@ -54,16 +53,19 @@ void Clock::enter(const Stage &stage) {
   time = stage.place == 1 ? last : from + stage.place * time_step;
 }
 
-void Clock::evaluate(TimedExpression &expression, const bool is_coefficient, double *values) const {
+void Clock::evaluate(TimedExpression &expression, const Role role, double *values) const {
   const unsigned int n = expression.n_components();
-  const bool follows_stages = place && expression.varies() && (has_jump || !is_coefficient);
-  const double of_mean = !follows_stages ? 0 : (has_jump ? 1 : 2 - 2 * *place);
-  if (of_mean != 0 && has_jump)
-    return void(std::copy_n(expression.means(from, to).begin(), n, values));
-  expression.set_time(follows_stages ? last : time);
+  if (place && role != Role::state) {
+    const std::vector<double> &breaks = expression.own_breaks(from, to);
+    if (std::any_of(breaks.begin(), breaks.end(),
+                    [&](const double t) { return t > from + slack && t < to - slack; }))
+      return void(std::copy_n(expression.means(from, to).begin(), n, values));
+  }
+  const bool is_straight = place && role != Role::coefficient;
+  expression.set_time(is_straight ? last : time);
   for (unsigned int c = 0; c < n; ++c)
     values[c] = expression.evaluate(c);
-  for (unsigned int c = 0; of_mean != 0 && c < n; ++c)
-    values[c] += of_mean * (expression.means(from, to)[c] - values[c]);
+  for (unsigned int c = 0; is_straight && *place != 1 && expression.varies() && c < n; ++c)
+    values[c] += (2 - 2 * *place) * (expression.means(from, to)[c] - values[c]);
 }
 } // namespace robindd::internal

@@ -38,9 +38,18 @@ public:
   void enter(const Stage &stage);
   void leave_stage() { place.reset(); }
 
-  /// Writes the expression's components. Over the stages, a load has its exact mean and ends at its
-  /// last value. In a step with a jump inside, it and a coefficient are the mean throughout.
-  void evaluate(TimedExpression &expression, bool is_coefficient, double *values) const;
+  /// What data are in a stage. All but a coefficient without a jump keep their exact mean over the
+  /// step.
+  enum class Role {
+    /// Its value at the stage's time, or its mean if it jumps inside the step.
+    coefficient,
+    /// Such as a pressure: straight in time, and ending at its last value.
+    state,
+    /// The same, or its mean if it jumps.
+    rate
+  };
+  /// Writes the expression's components.
+  void evaluate(TimedExpression &expression, Role role, double *values) const;
 
 private:
   double &time, &time_step;
@@ -50,7 +59,9 @@ private:
   double from = 0, to = 0;
   /// Its end, or just before if data jump there.
   double last = 0;
-  bool has_jump = false, follows_jump = false;
+  /// A jump that is meant for an end may miss it by this, for rounding.
+  double slack = 0;
+  bool follows_jump = false;
   std::optional<double> place;
 };
 } // namespace robindd::internal

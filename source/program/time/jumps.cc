@@ -12,7 +12,8 @@ constexpr unsigned int most_intervals = 10'000'000;
 constexpr std::array<double, 9> sample_places = {0,      0.0917, 0.2123, 0.3671, 0.4813,
                                                  0.5939, 0.7417, 0.8779, 1};
 
-/// Whether samples stay between two thresholds, and bend too little to reach one in between.
+/// Whether samples stay between two thresholds, and are smooth and bend too little to reach one
+/// in between.
 bool is_clear(const std::array<double, 9> &values, const Threshold threshold, bool &ends_differ) {
   const auto level = [&](const double x) {
     if (std::isnan(x))
@@ -33,7 +34,8 @@ bool is_clear(const std::array<double, 9> &values, const Threshold threshold, bo
     bend = std::max(bend,
                     std::abs(values[k - 1] - values[k - 2] - share * (values[k] - values[k - 2])));
   }
-  return margin >= 2 * bend;
+  const auto [least, most] = std::minmax_element(values.begin(), values.end());
+  return margin >= 2 * bend && (bend <= 0.15 * (*most - *least) || bend <= 1e-6 * margin);
 }
 } // namespace
 

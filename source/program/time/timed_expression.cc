@@ -31,11 +31,10 @@ TimedExpression::TimedExpression(const std::string &label, const std::string &te
     all.emplace_back(formula, Threshold::whole_number);
   for (const std::string &formula : switches)
     all.emplace_back(formula, Threshold::zero);
-  // A formula is shorter than one that holds it, but for the brackets that it has gained.
+  // A formula has fewer letters and comparisons than one that holds it.
   const auto depth = [](const std::string &formula) {
     return std::count_if(formula.begin(), formula.end(),
-                         [](const char c) { return is_letter(c) || c == '<' || c == '>'; }) -
-           (formula.rfind("atan(", 0) == 0 ? 4 : 0);
+                         [](const char c) { return is_letter(c) || c == '<' || c == '>'; });
   };
   std::stable_sort(all.begin(), all.end(),
                    [&](const auto &a, const auto &b) { return depth(a.first) < depth(b.first); });
@@ -97,22 +96,29 @@ double TimedExpression::mean_between_jumps(const unsigned int component, const d
          2;
 }
 
-const std::vector<double> &TimedExpression::means(const double from, const double to) {
-  bool is_known = !known_for.empty() && known_for[n_others] == from && known_for.back() == to;
+const std::vector<double> &TimedExpression::own_breaks(const double from, const double to) {
+  bool is_known =
+      !known_breaks.empty() && known_breaks.front() == from && known_breaks.back() == to;
   for (unsigned int k = 0; is_known && k < n_others; ++k)
     is_known = !uses(k) || known_for[k] == variables()[k];
-  if (is_known)
-    return known_means;
+  if (!is_known) {
+    known_for.assign(variables(), variables() + n_others);
+    known_means.clear();
+    known_breaks = breaks(from, to);
+    add_jumps(own_triggers, known_breaks);
+  }
+  return known_breaks;
+}
 
-  std::vector<double> times = breaks(from, to);
-  add_jumps(own_triggers, times);
+const std::vector<double> &TimedExpression::means(const double from, const double to) {
+  const std::vector<double> &times = own_breaks(from, to);
+  if (!known_means.empty())
+    return known_means;
   known_means.assign(n_components(), 0.);
   for (unsigned int c = 0; c < n_components(); ++c)
     for (std::size_t k = 1; k < times.size(); ++k)
       known_means[c] +=
           (times[k] - times[k - 1]) / (to - from) * mean_between_jumps(c, times[k - 1], times[k]);
-  known_for.assign(variables(), variables() + n_others);
-  known_for.insert(known_for.end(), {from, to});
   return known_means;
 }
 } // namespace robindd::internal

@@ -24,7 +24,8 @@ public:
 
   /// The two times, and between them those at which it may jump whatever the other variables are.
   const std::vector<double> &breaks(double from, double to);
-  /// Of each component, for the present values of the other variables.
+  /// The same for the present values of the other variables, and each component's mean for those.
+  const std::vector<double> &own_breaks(double from, double to);
   const std::vector<double> &means(double from, double to);
 
 private:
@@ -41,8 +42,8 @@ private:
   /// Those in time alone, and the others. Inner ones come first.
   std::vector<Trigger> common_triggers, own_triggers;
 
-  // The last results, and for the means what they were asked for.
-  std::vector<double> common_breaks, known_means, known_for;
+  // The last results, and the other variables that the last two are for. The means may be empty.
+  std::vector<double> common_breaks, known_breaks, known_means, known_for;
 
   static std::vector<std::string> all_names(std::vector<std::string> others, const Series &series);
   void write_time(double t, double *values) const;

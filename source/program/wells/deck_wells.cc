@@ -48,6 +48,8 @@ public:
       plan.is_optional = wishes.names.empty();
       if (wishes.takes_targets && !aim(well, plan))
         continue;
+      if (!wishes.takes_targets && well.status != "open")
+        wishes.warn(plan.shown() + " is not open in the deck, but has its entry of Wells/Values");
       complete(well, plan);
       found.push_back(std::move(plan));
     }
@@ -186,13 +188,11 @@ private:
   /// Unless WELSPECS gives a depth, the pressure is at that of the first cell along the well.
   void complete(const DeckWell &well, WellPlan &plan) const {
     std::pair<double, double> first = {HUGE_VAL, 0};
-    unsigned int n_lost = 0;
     for (const DeckOpening &opening : well.openings) {
       const std::optional<std::uint64_t> cell = cell_of(opening.index);
-      if (!cell || grid.states[*cell] != DeckGrid::State::active) {
-        n_lost += opening.is_open ? 1 : 0;
+      plan.n_open_cells += opening.is_open && opening.multiplier != 0 ? 1 : 0;
+      if (!cell || grid.states[*cell] != DeckGrid::State::active)
         continue;
-      }
       const CellShape shape = grid.shape(*cell);
       const std::pair order(std::hypot(double(opening.index[0]) - well.head->number(2, 1),
                                        double(opening.index[1]) - well.head->number(3, 1)),
@@ -206,8 +206,6 @@ private:
     }
     if (plan.reference && well.head->number(4, -1) >= 0)
       (*plan.reference)[2] = -well.head->number(4);
-    if (n_lost > 0 && !plan.completions.empty())
-      wishes.warn(concat(plan.shown(), " loses ", n_lost, " of its cells, which are not active"));
     if (well.head->word(9) == "no" && plan.completions.size() > 1)
       wishes.warn(plan.shown() + " lets water pass between its cells, which WELSPECS forbids");
   }

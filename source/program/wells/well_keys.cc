@@ -16,6 +16,20 @@ std::vector<std::string> read_names(const Input<dim> &input) {
   return names;
 }
 
+template <int dim>
+void check_path(const Input<dim> &input, const WellPlan &well) {
+  if (well.path.size() == 1)
+    throw InputError(well.shown() + " has one point, and a path needs two; for vertical wells "
+                                    "through the whole model, leave out the column z");
+  // Above the rock, a well may come from anywhere.
+  const auto [low, high] = input.bounding_box().get_boundary_points();
+  for (const Coordinates &point : well.path)
+    for (unsigned int d = 0; d < 2 && point[2] < high[dim - 1] && point[2] > low[dim - 1]; ++d)
+      if (std::abs(2 * point[d] - low[d] - high[d]) > 1.01 * (high[d] - low[d]))
+        input.warn(well.key,
+                   well.shown() + " leaves the mesh sideways, and is open only inside it");
+}
+
 /// Without a column z, and in 2D, a well has one point.
 template <int dim>
 std::vector<WellPlan> read_paths(const Input<dim> &input) {
@@ -41,13 +55,13 @@ std::vector<WellPlan> read_paths(const Input<dim> &input) {
       table.refuse(row, concat(quote(name), " has a second place, and a path needs ",
                                dim == 2 ? "Dimension = 3" : "a column z"));
   }
-  for (const WellPlan &well : wells)
-    if (z && well.path.size() == 1)
-      throw InputError(well.shown() + " has one point, and a path needs two; for vertical wells "
-                                      "through the whole model, leave out the column z");
+  for (std::size_t w = 0; z && w < wells.size(); ++w)
+    check_path(input, wells[w]);
   for (const std::string &column : table.columns)
-    if (!column.empty() && !std::set<std::string>{"name", "x", "y", "z"}.count(fold(column)))
+    if (std::set<std::string>{"", "name", "x", "y", z ? "z" : ""}.count(fold(column)) == 0)
       input.warn(key, "the column " + quote(column) + " is not used");
+  for (const std::string &place : table.remarks_like_rows)
+    input.warn(key, place + ": is taken for a remark; put a name that starts with # in quotes");
   return wells;
 }
 
@@ -156,6 +170,7 @@ std::vector<WellPlan> place_by_deck(const Input<dim> &input) {
     input.warn("Units", "is not deck, so the deck's targets give no rates in its units");
   for (const DeckRecord &record : deck->schedule.records)
     input.depends_on(record.contents());
+  input.depends_on(std::to_string(deck->schedule.n_initial));
 
   const DeckWishes wishes = {read_names(input), takes_targets, input.number("Viscosity"),
                              [&](const std::string &cause) { input.warn("Wells/Source", cause); }};
@@ -184,7 +199,10 @@ void read_controls(const Input<dim> &input, std::vector<WellPlan> &wells) {
     if (fold(controls[k]) != "rate" && fold(controls[k]) != "pressure")
       input.refuse("Wells/Controls", quote(controls[k]) + " is not one of rate, pressure");
     wells[k].has_rate = fold(controls[k]) == "rate";
-    wells[k].value = values[values.size() > 1 ? k : 0].now;
+    wells[k].value = [now = values[values.size() > 1 ? k : 0].now,
+                      kind = wells[k].has_rate ? FieldKind::rate : FieldKind::scalar] {
+      return now(kind);
+    };
   }
 }
 } // namespace

@@ -35,6 +35,8 @@ struct WellPlan {
   /// In place of those, for a deck's well: its cells, and the point at which its pressure is given.
   std::vector<Completion> completions = {};
   std::optional<Coordinates> reference = {};
+  /// As the deck has them, with those that are not active.
+  unsigned int n_open_cells = 0;
   /// Whether it is left out, and not refused, if it meets no active cell.
   bool is_optional = false;
 
