@@ -86,7 +86,8 @@ class Tracing(ProgramTest):
                 self.assertEqual(plot.returncode, 0, plot.stderr)
                 self.assertIn("capture zones", (self.directory / "map.svg").read_text(encoding="utf-8"))
 
-    def test_a_run_in_time_is_not_traced(self):
+    def test_bad_porosities_are_refused(self):
+        self.assert_fails({**FIELD, **darcy({"Porosity": 25})}, "Porosity", "percent", ranks=2)
         self.assert_fails({**FIELD, "Time/End": 1}, "Porosity", "Time/End")
 
 

@@ -52,6 +52,10 @@ class WellPaths(ProgramTest):
                 length = min((1 - middle[crossed]) / along[crossed]) + min(middle[crossed] / along[crossed])
                 self.assert_close(summary["wells"]["w"]["rate"], -2 * math.pi * length, tolerance)
 
+    def test_tetrahedra_in_rock_that_changes_from_cell_to_cell(self):
+        summary = self.solve({**THREE, **box("tetrahedra", 5), **darcy({"Permeability": "10^(6*rand())"})})
+        self.assert_close(summary["boundary_flux"]["xmin"], -1, 1e-7)
+
     def test_water_at_rest_stays_so_along_a_bent_path(self):
         summary = self.solve({**box("hexahedra", 5), **thiem(0, 0), **darcy({
             "Gravity": "0; 0; -10", "Pressure": "10*(0.9 - z)", "Wells/Controls": "rate"}),

@@ -170,9 +170,12 @@ bool OuterLoop::is_stuck(const Correction &pass) const {
 void OuterLoop::aim_at_tolerance() {
   // The iteration does not measure the Euclidean norm.
   const double margin = is_absolute ? 0.1 : 0.9;
+  // A pass of a step or two may add as much error as it takes, so one that has stalled was too
+  // loose.
+  const double least_gain = is_exact() ? 0.9 : (stalls > 0 ? 1e-3 : 0.2);
   const double wanted_gain = std::clamp(
       std::min(ratio(margin * tolerance, error), excess > 1 ? 0.3 * idle_gain / excess : 1),
-      best_gain, is_exact() ? 0.9 : 0.2);
+      best_gain, least_gain);
   // Without a goal in the solution's energy, the next pass measures against its own.
   goal.energy = has_energy && !is_absolute && error > tolerance ? scale : 0;
   goal.tolerance = goal.energy > 0 ? wanted_gain * error : wanted_gain;

@@ -48,7 +48,15 @@ std::vector<double> radii_on(const std::vector<PatchCell> &cells, const unsigned
                                  ? cells[c].permeability
                                  : (next == layers.begin() ? next : std::prev(next))->second);
   }
-  return equivalent_radii<dim>(patch, lengths, permeabilities, degree);
+  std::vector<double> radii = equivalent_radii<dim>(patch, lengths, permeabilities, degree);
+  if (std::equal(permeabilities.begin() + 1, permeabilities.end(), permeabilities.begin()))
+    return radii;
+  // Rock that changes from cell to cell is no such layers, and may give any radius.
+  const std::vector<double> plain =
+      equivalent_radii<dim>(patch, lengths, std::vector(cells.size(), 1.), degree);
+  for (std::size_t c = 0; c < radii.size(); ++c)
+    radii[c] = std::clamp(radii[c], plain[c] / 2, 2 * plain[c]);
+  return radii;
 }
 } // namespace
 

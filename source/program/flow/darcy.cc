@@ -135,6 +135,16 @@ void Darcy<dim>::connect_wells() {
 }
 
 template <int dim>
+void Darcy<dim>::set_pore_volume(const unsigned int cell, const double volume,
+                                 const double share) const {
+  if (dim == 3 && share > 1.01)
+    this->input.refuse("Porosity",
+                       concat("is ", share, " in the cell at (", shapes.cell(cell).center(),
+                              "); give it as a fraction, and not in percent"));
+  pore_volumes[cell] = volume * std::max(share, 0.) * volume_unit;
+}
+
+template <int dim>
 void Darcy<dim>::add_wells(const unsigned int cell, double &diagonal, double &load) const {
   const auto [index, inflow] = wells.terms_of(cell);
   diagonal -= index;

@@ -79,6 +79,7 @@ private:
   /// After `cells`, `shapes` and `boundary` are there.
   void take_cells();
   void connect_wells();
+  void set_pore_volume(unsigned int cell, double volume, double share) const;
   /// Completes the row of a cell's mean pressure.
   void add_wells(unsigned int cell, double &diagonal, double &load) const;
 

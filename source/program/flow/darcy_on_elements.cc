@@ -130,8 +130,10 @@ void Darcy<dim>::assemble(FluxValues<dim> &values, FullMatrix<double> &matrix,
   if (wants_only_loads)
     return;
 
-  if (porosity)
-    pore_volumes[cell] = moment(porosity->scalars(sites), 0, 0) * volume_unit;
+  if (porosity) {
+    const double volume = moment(std::vector(values.n_points, 1.), 0, 0);
+    set_pore_volume(cell, volume, moment(porosity->scalars(sites), 0, 0) / volume);
+  }
   if (storage->has_blocks()) {
     const std::vector<double> s = storativity.scalars(sites);
     double *entry = storage->block(cell), outflow = 0;

@@ -93,7 +93,7 @@ void Darcy<dim>::assemble(PolyhedronValues<dim> &values, CellSystem &system) con
     return;
 
   if (porosity)
-    pore_volumes[number] = cell.volume * values.mean(*porosity) * volume_unit;
+    set_pore_volume(number, cell.volume, values.mean(*porosity));
   if (storage->has_blocks()) {
     double outflow = 0;
     for (unsigned int i = 0; i < n; ++i)
