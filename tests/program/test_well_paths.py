@@ -80,6 +80,12 @@ class WellPaths(ProgramTest):
         self.assert_warns(one, "Wells/Names", "leaves out 'w0_0'")
         self.assertLessEqual(many["iterations"], one["iterations"] + 6)
 
+    def test_a_high_datum_behind_a_nearly_closed_boundary(self):
+        low, high = (self.solve({**THREE, **darcy({
+            "Pressure boundaries": "", "Leaky boundaries": "xmin", "Conductance": 1e-8, "Pressure": datum,
+            "Wells/Values": "1; -1; 0"})})["wells"]["a"]["pressure"] for datum in (0, 3e7))
+        self.assertAlmostEqual(high - 3e7, low, delta=1e-4)
+
     def test_more_wells_than_a_rank_has_cells(self):
         keys = {**THREE, "Mesh/Cells": "2, 1, 2", **darcy({"Wells/Screens": ""})}
         self.assert_close(self.solve(keys, ranks=3)["boundary_flux"]["xmin"], -1, 1e-7)

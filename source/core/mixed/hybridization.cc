@@ -218,7 +218,8 @@ void Hybridization::Flow::merge(const Flow &other) {
 Hybridization::Flow Hybridization::subtract_product(const double *x, double *r) const {
   constexpr double squared_rounding = 1e-31;
   const SharedSum sum(r);
-  torn.junctions.subtract_product(cells, torn.dofs, x, r, torn.partitioner->comm);
+  torn.junctions.subtract_product(torn.dofs, x, r, torn.partitioner->comm);
+  torn.junctions.swap_diagonals();
   std::vector<Flow> flows(cells.n_cells() / cells_in_chunk + 1);
   for_cell_lanes(cells, [&](auto &lanes) {
     const unsigned int n = lanes.n(), n_fluxes = lanes.n_fluxes();
@@ -258,6 +259,7 @@ Hybridization::Flow Hybridization::subtract_product(const double *x, double *r) 
           {energy[l], squared_rounding * noise[l], gross[l] + std::abs(net[l]),
            std::abs(imbalance[l]), through[l], pressure[l]});
   });
+  torn.junctions.swap_diagonals();
   Flow total;
   for (const Flow &flow : flows)
     total.merge(flow);

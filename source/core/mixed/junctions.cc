@@ -15,8 +15,7 @@ void Junctions::close(const MPI_Comm comm) {
   ranks::reduce(conductances.data(), conductances.size(), MPI_SUM, comm);
 }
 
-std::vector<Index> Junctions::choose_indices(const MixedCells &cells,
-                                             const BigVector<unsigned int> &dofs, const Index first,
+std::vector<Index> Junctions::choose_indices(const BigVector<unsigned int> &dofs, const Index first,
                                              const MPI_Comm comm) const {
   if (conductances.empty())
     return {};
@@ -32,15 +31,38 @@ std::vector<Index> Junctions::choose_indices(const MixedCells &cells,
   return {indices.begin(), indices.end()};
 }
 
-void Junctions::subtract_product(const MixedCells &cells, const BigVector<unsigned int> &dofs,
-                                 const double *x, double *r, const MPI_Comm comm) const {
+void Junctions::add_to_cells() {
+  other_diagonals.clear();
+  for (const Link &link : links) {
+    double &diagonal = cells.first_pressure_diagonal(link.cell);
+    if (other_diagonals.empty() || other_diagonals.back().first != link.cell)
+      other_diagonals.emplace_back(link.cell, diagonal);
+    diagonal -= link.conductance;
+  }
+}
+
+void Junctions::swap_diagonals() const {
+  for (auto &[cell, diagonal] : other_diagonals)
+    std::swap(diagonal, cells.first_pressure_diagonal(cell));
+}
+
+void Junctions::subtract_product(const BigVector<unsigned int> &dofs, const double *x, double *r,
+                                 const MPI_Comm comm) const {
   if (conductances.empty())
     return;
-  std::vector<double> sums(conductances.size());
-  for (const auto &[cell, junction, conductance] : links)
-    sums[junction] += conductance * x[dofs[cells.first_pressure(cell)]];
-  ranks::reduce(sums.data(), sums.size(), MPI_SUM, comm);
-  for (const auto &[cell, junction, conductance] : links)
-    r[dofs[cells.first_pressure(cell)]] -= conductance * (sums[junction] / conductances[junction]);
+  // The mean, and then what its rounding has left.
+  std::vector<double> means(conductances.size()), rests(means.size());
+  const auto excess = [&](const Link &link) {
+    return x[dofs[cells.first_pressure(link.cell)]] - means[link.junction];
+  };
+  for (unsigned int pass = 0; pass < 2; ++pass) {
+    means.swap(rests);
+    for (const Link &link : links)
+      rests[link.junction] += link.conductance / conductances[link.junction] * excess(link);
+    ranks::reduce(rests.data(), rests.size(), MPI_SUM, comm);
+  }
+  for (const Link &link : links)
+    r[dofs[cells.first_pressure(link.cell)]] -=
+        link.conductance * (rests[link.junction] - excess(link));
 }
 } // namespace robindd::internal

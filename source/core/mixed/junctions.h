@@ -12,6 +12,8 @@ public:
     unsigned int cell, junction;
     double conductance;
   };
+  explicit Junctions(MixedCells &cells) : cells(cells) {}
+
   /// This rank's. They rise by cell once they are closed.
   std::vector<Link> links;
 
@@ -20,14 +22,23 @@ public:
 
   /// An index for each junction's multiplier: that of a pressure, since no flux has it. `dofs` are
   /// those of the cells, and count from `first`. Collective.
-  std::vector<Index> choose_indices(const MixedCells &cells, const BigVector<unsigned int> &dofs,
-                                    Index first, MPI_Comm comm) const;
+  std::vector<Index> choose_indices(const BigVector<unsigned int> &dofs, Index first,
+                                    MPI_Comm comm) const;
 
-  /// Takes from r what the junctions' pressures add to the rows of the cells. Collective.
-  void subtract_product(const MixedCells &cells, const BigVector<unsigned int> &dofs,
-                        const double *x, double *r, MPI_Comm comm) const;
+  /// Adds the conductances to the cells' matrices, as the hybridization needs them.
+  void add_to_cells();
+  /// Takes them out without rounding, or puts them back.
+  void swap_diagonals() const;
+
+  /// Takes the junctions' flows from r, which leaves it their sum of zero at any level of the
+  /// pressure. Collective.
+  void subtract_product(const BigVector<unsigned int> &dofs, const double *x, double *r,
+                        MPI_Comm comm) const;
 
 private:
+  MixedCells &cells;
+  /// Each cell with a link, and the diagonal entry that its matrix does not have at present.
+  mutable std::vector<std::pair<unsigned int, double>> other_diagonals;
   /// By junction, over all ranks.
   std::vector<double> conductances;
 };

@@ -25,7 +25,7 @@ TornFluxes::TornFluxes(BigVector<unsigned int> cell_dofs, LocalIndices &local,
     for (std::size_t i = 1; i < message.size(); i += 3)
       local(message[i]);
   junction_indices =
-      junctions.choose_indices(cells, dofs, layout.offsets[ranks::mine(layout.comm)], layout.comm);
+      junctions.choose_indices(dofs, layout.offsets[ranks::mine(layout.comm)], layout.comm);
   for (const Junctions::Link &link : junctions.links)
     local(junction_indices[link.junction]);
   partitioner = local.close(dofs);

@@ -72,8 +72,7 @@ public:
     std::vector<unsigned int> upset = torn->find_open(*constraints.ties);
     add_drained(upset);
     pin();
-    for (const Junctions::Link &link : junctions.links)
-      cells.first_pressure_diagonal(link.cell) -= link.conductance;
+    junctions.add_to_cells();
     mixed->factorize(*constraints.ties, std::move(upset));
   }
 
@@ -93,7 +92,7 @@ public:
 private:
   const Setting &setting;
   MixedCells cells;
-  Junctions junctions;
+  Junctions junctions{cells};
   /// These three serve until the first set-up.
   LocalIndices local;
   BigVector<unsigned int> dofs;

@@ -162,7 +162,9 @@ bool OuterLoop::needs_double(const Correction &pass) const {
 }
 
 bool OuterLoop::is_stuck(const Correction &pass) const {
-  return pass.outcome.stopped || std::isnan(error) || stalls >= 2 ||
+  // Where only the next pass shows what one has gained, the closer one after a stall needs another.
+  return pass.outcome.stopped || std::isnan(error) ||
+         stalls >= (system.solves_own_matrix() ? 2 : 3) ||
          (is_exact() && !pass.outcome.reached_goal) ||
          (steps >= control.max_steps && pass.outcome.steps > 0);
 }
