@@ -86,6 +86,10 @@ class WellPaths(ProgramTest):
             "Wells/Values": "1; -1; 0"})})["wells"]["a"]["pressure"] for datum in (0, 3e7))
         self.assertAlmostEqual(high - 3e7, low, delta=1e-4)
 
+    def test_rates_are_met_at_a_high_datum(self):
+        summary = self.solve({**THREE, "Mesh/Cells": 9, **darcy({"Pressure": 3e9, "Gravity": 0})})
+        self.assert_close(summary["boundary_flux"]["xmin"], -1, 1e-4)
+
     def test_more_wells_than_a_rank_has_cells(self):
         keys = {**THREE, "Mesh/Cells": "2, 1, 2", **darcy({"Wells/Screens": ""})}
         self.assert_close(self.solve(keys, ranks=3)["boundary_flux"]["xmin"], -1, 1e-7)

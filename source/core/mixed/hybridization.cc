@@ -218,7 +218,8 @@ void Hybridization::Flow::merge(const Flow &other) {
 Hybridization::Flow Hybridization::subtract_product(const double *x, double *r) const {
   constexpr double squared_rounding = 1e-31;
   const SharedSum sum(r);
-  torn.junctions.subtract_product(torn.dofs, x, r, torn.partitioner->comm);
+  Flow total;
+  total.through = torn.junctions.subtract_product(torn.dofs, x, r, torn.partitioner->comm);
   torn.junctions.swap_diagonals();
   std::vector<Flow> flows(cells.n_cells() / cells_in_chunk + 1);
   for_cell_lanes(cells, [&](auto &lanes) {
@@ -260,7 +261,6 @@ Hybridization::Flow Hybridization::subtract_product(const double *x, double *r) 
            std::abs(imbalance[l]), through[l], pressure[l]});
   });
   torn.junctions.swap_diagonals();
-  Flow total;
   for (const Flow &flow : flows)
     total.merge(flow);
   return total;

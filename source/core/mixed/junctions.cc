@@ -46,10 +46,10 @@ void Junctions::swap_diagonals() const {
     std::swap(diagonal, cells.first_pressure_diagonal(cell));
 }
 
-void Junctions::subtract_product(const BigVector<unsigned int> &dofs, const double *x, double *r,
-                                 const MPI_Comm comm) const {
+double Junctions::subtract_product(const BigVector<unsigned int> &dofs, const double *x, double *r,
+                                   const MPI_Comm comm) const {
   if (conductances.empty())
-    return;
+    return 0;
   // The mean, and then what its rounding has left.
   std::vector<double> means(conductances.size()), rests(means.size());
   const auto excess = [&](const Link &link) {
@@ -61,8 +61,12 @@ void Junctions::subtract_product(const BigVector<unsigned int> &dofs, const doub
       rests[link.junction] += link.conductance / conductances[link.junction] * excess(link);
     ranks::reduce(rests.data(), rests.size(), MPI_SUM, comm);
   }
-  for (const Link &link : links)
+  double largest = 0;
+  for (const Link &link : links) {
     r[dofs[cells.first_pressure(link.cell)]] -=
         link.conductance * (rests[link.junction] - excess(link));
+    largest = std::max(largest, link.conductance * std::abs(means[link.junction]));
+  }
+  return largest;
 }
 } // namespace robindd::internal

@@ -31,9 +31,10 @@ public:
   void swap_diagonals() const;
 
   /// Takes the junctions' flows from r, which leaves it their sum of zero at any level of the
-  /// pressure. Collective.
-  void subtract_product(const BigVector<unsigned int> &dofs, const double *x, double *r,
-                        MPI_Comm comm) const;
+  /// pressure. Returns the largest product of a conductance and its pressure, to which the flows'
+  /// rounding is relative. Collective.
+  double subtract_product(const BigVector<unsigned int> &dofs, const double *x, double *r,
+                          MPI_Comm comm) const;
 
 private:
   MixedCells &cells;

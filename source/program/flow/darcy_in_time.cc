@@ -116,6 +116,8 @@ void Darcy<dim>::start_steady(MixedContext &context) {
   const Storage::State initial = storage->state_of(context.solution);
   Storage::State rise;
   solve_stage(context, initial, rise);
+  // That has shown the level, and a solve above it gains the digits of a high datum.
+  solve_stage(context, storage->state_of(context.solution), rise);
   if (!storativity.is_zero())
     storage->keep_water(initial, context.solution);
   if (!initial_pressure.is_zero() &&
