@@ -46,5 +46,6 @@ ROWS = {
     # Their peers are whole programs: OPM's upscale_perm, OPM Flow and MODFLOW 6.
     "upscaling": Row("Upscaling, 60 × 110 × 20 of SPE10", [], needs_spe10=True),
     "faulted_field": Row("Faulted field 100 × 100 × 30, 25 wells", []),
-    "pumping_test": Row("Pumping test 201 × 201 × 8, 30 growing steps", []),
+    "pumping_test": Row("Pumping test 601², 30 growing steps", []),
+    "pumping_layers": Row("Pumping test 201 × 201 × 8, 30 growing steps", []),
 }

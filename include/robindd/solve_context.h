@@ -8,7 +8,7 @@
 #include <map>
 
 namespace robindd {
-/// An unknown y outside the element, such as a bath's temperature. With A x = f the cells' system, it
+/// An unknown y outside the element, such as a temperature. With A x = f the cells' system, it
 /// adds c y to the left of that, and has the equation c.x + diagonal y = load.
 struct ExtraUnknown {
   /// This rank's terms of c, on unknowns of its own cells. They are summed.
