@@ -82,5 +82,5 @@ def modflow(program: pathlib.Path, name: str, relaxation: str, is_fine: bool = F
 
 def gap(ours: Run, theirs: Run) -> float:
     """The largest difference of a probe's head in any step, over its largest drawdown."""
-    return float(max(max(abs(a - b) for a, b in zip(own, other)) / max(map(abs, own))
+    return float(max(max(abs(a - b) for a, b in zip(own, other)) / max(abs(a) for a in own)
                      for own, other in zip(zip(*ours["heads"]), zip(*theirs["heads"]))))

@@ -4,7 +4,7 @@
 
 namespace robindd::internal::test {
 namespace {
-Table read(const std::string &text) {
+Table read_wells_table(const std::string &text) {
   return {text, "w.csv", {"name", "x"}};
 }
 
@@ -16,7 +16,7 @@ TEST(Table, TakesTheFormsThatSpreadsheetsAndUsersGive) {
         std::string("Name;X (m);remark\n15/9-F #2;1,5;deep\nb;-2;;"),
         std::string("\"name\", \"x\"\n\"15/9-F #2\",\"1,5\"\n b , -2e0"),
         std::string("x (m) name\n1.5 \"15/9-F #2\"\n -2   b\n")}) {
-    const Table table = read(text);
+    const Table table = read_wells_table(text);
     ASSERT_EQ(table.n_rows(), 2) << text;
     EXPECT_EQ(table.text(0, table.find("name").value()), "15/9-F #2") << text;
     EXPECT_EQ(table.number(0, table.find("x").value()), 1.5) << text;
@@ -34,7 +34,8 @@ TEST(Table, NamesTheLineAtFault) {
                             {"name,x\na,#N/A", "w.csv:2: '#N/A' in the column 'x'"},
                             {"name,x\na,\"1,500\"", "w.csv:2: the comma in '1,500'"},
                             {"name,x\na\"b,1", "w.csv:2: a quotation mark"}})
-    EXPECT_THAT(refusal([&] { read(bad.input).number(0, 1); }), StartsWith(bad.message));
+    EXPECT_THAT(refusal([&] { read_wells_table(bad.input).number(0, 1); }),
+                StartsWith(bad.message));
 }
 } // namespace
 } // namespace robindd::internal::test

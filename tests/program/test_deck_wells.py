@@ -4,7 +4,7 @@ import math
 import unittest
 
 from harness import ProgramTest
-from test_wells import darcy
+from test_wells import AROUND, darcy
 
 DARCY = {"METRIC": 0.00852702, "FIELD": 0.00112712}
 CELL = "DIMENS\n 1 1 1 /\nDX\n 40 /\nDY\n 30 /\nDZ\n 20 /\nTOPS\n 1000 /\nPERMX\n 100 /\nPERMY\n 400 /\nPERMZ\n 9 /\n"
@@ -36,8 +36,8 @@ class DeckWells(ProgramTest):
                 ("FIELD", "1* 7", 7 / DARCY["FIELD"])):
             with self.subTest(units=units, items=items):
                 wells = self.solve(self.keys(
-                    f"{units}\n{CELL}NTG\n 0.5 /\n{TWO}COMPDAT\n I 2* 1 1 OPEN {items} /\n 'P/1' 2* 1 1 OPEN 1* 10 /\n/\n"
-                    + TARGETS, Viscosity=2))["wells"]
+                    f"{units}\n{CELL}NTG\n 0.5 /\n{TWO}COMPDAT\n I 2* 1 1 OPEN {items} /\n"
+                    f" 'P/1' 2* 1 1 OPEN 1* 10 /\n/\n{TARGETS}", Viscosity=2))["wells"]
                 self.assert_close(wells["P/1"]["rate"], -50, 1e-9)
                 self.assert_close(wells["I"]["pressure"] - 110, 2 * 50 / (DARCY[units] * factor), 1e-8)
 
@@ -50,7 +50,8 @@ class DeckWells(ProgramTest):
             self.assert_warns(summary, "case.data:", *words)
 
     def test_the_pressure_is_given_at_the_depth_of_welspecs(self):
-        wells = self.solve(self.keys(PLAIN.replace("I G 1 1 1*", "I G 1 1 900") + TARGETS, Gravity="0; 0; -0.1"))["wells"]
+        deck = PLAIN.replace("I G 1 1 1*", "I G 1 1 900") + TARGETS
+        wells = self.solve(self.keys(deck, Gravity="0; 0; -0.1"))["wells"]
         self.assert_close(wells["I"]["pressure"], 110 - 0.1 * 110, 1e-9)
 
     def test_a_limit_that_is_passed_and_a_shut_well_get_warnings(self):
@@ -77,7 +78,7 @@ class DeckWells(ProgramTest):
                 keys = self.keys(f"{grid}SCHEDULE\nWELSPECS\n w G 8 8 /\n/\nCOMPDAT\n w 2* 1 1 OPEN {items} /\n/\n",
                                  Scheme=scheme, Wells_Controls="pressure", Wells_Values=0,
                                  Pressure="log(sqrt((x - 75)^2 + (y - 75)^2) / 0.1) + 2")
-                summary = self.solve({**keys, **more, **darcy({"Pressure boundaries": "xmin, xmax, ymin, ymax"})}, ranks)
+                summary = self.solve({**keys, **more, **darcy({"Pressure boundaries": AROUND})}, ranks)
                 self.assert_close(summary["wells"]["w"]["rate"], -2 * math.pi * 3 * DARCY["METRIC"], 0.005)
 
     def test_bad_wells_are_refused(self):

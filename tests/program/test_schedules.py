@@ -20,7 +20,8 @@ PAIR = {**box("hexahedra", "8, 8, 2"), **darcy({"Wells/Names": "a, b", "Wells/Ra
                                                 "Wells/Positions": "0.2, 0.2; 0.8, 0.8"})}
 RATES = "t,q,rain,remark\n0,-1,0.5,start\n0.35,-4,0.5,\n1,0,0,stop\n1.7,2,3,\n"
 BUSY = {**PAIR, "Time/End": 2, "Time/Periods": 1, "Time/Steps": 3, "Time/Growth": 1.5, "Time/Series": "rates.csv",
-        **darcy({"Storage": "1 + x", "Source": "2*(t < 0.5 + floor(2*x)/4) + sin(40*t)", "Normal flux": "-rain*(id == 5)",
+        **darcy({"Storage": "1 + x", "Source": "2*(t < 0.5 + floor(2*x)/4) + sin(40*t)",
+                 "Normal flux": "-rain*(id == 5)",
                  "Leaky boundaries": "zmax", "Conductance": "3*(x < 0.3)", "Pressure boundaries": "ymin",
                  "Pressure": "t", "Wells/Controls": "rate, pressure", "Wells/Values": "q; 1"})}
 
@@ -120,7 +121,8 @@ class Schedules(ProgramTest):
         for more, ranks in WAYS:
             for elsewhere in 0, 1e-25:
                 with self.subTest(more=more, elsewhere=elsewhere):
-                    summary = self.solve({**box("hexahedra", "4, 2, 2"), **more, "Output/Probes": "0.9, 0.5, 0.5", **darcy({
+                    keys = {**box("hexahedra", "4, 2, 2"), **more, "Output/Probes": "0.9, 0.5, 0.5"}
+                    summary = self.solve({**keys, **darcy({
                         "Permeability": 1e7, "Leaky boundaries": "zmax", "Normal flux": "-3*(id == 5)", "Pressure": 7,
                         "Conductance": f"if(abs(x - 0.3125) < 0.03125, 8, {elsewhere})"})}, ranks)
                     self.assert_close(summary["probes"]["1"]["pressure"], 7 + 3 / (8 * 0.0625), 1e-6)
@@ -130,7 +132,8 @@ class Schedules(ProgramTest):
         for more, ranks in WAYS:
             with self.subTest(more=more):
                 self.solve({**box("quadrilaterals", 3), **more, "Time/End": 3, "Time/Steps": 3, **darcy({
-                    "Storage": 1, "Pressure": 1, "Leaky boundaries": "xmin", "Conductance": "abs(t - 1.5) > 0.5"})}, ranks)
+                    "Storage": 1, "Pressure": 1, "Leaky boundaries": "xmin",
+                    "Conductance": "abs(t - 1.5) > 0.5"})}, ranks)
                 first, second, third = (row["water_balance.stored"] for row in self.table("balance.csv"))
                 self.assert_close(second, first, 1e-9)
                 self.assertGreater(third, 1.2 * second)

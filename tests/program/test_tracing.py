@@ -15,7 +15,8 @@ from vtu import CELLS, PATCHES, read_solution
 ROOT = Path(__file__).parents[2]
 FIELD = {**box("hexahedra", "8, 8, 2"), **CELLS, **darcy({
     "Permeability": "1 + 9*(y > x)", "Porosity": "0.1 + 0.2*x", "Wells/Names": "I.1, I.2, P.1, P.2",
-    "Wells/Positions": "0.1, 0.1; 0.6, 0.3; 0.9, 0.9; 0.2, 0.7", "Wells/Radii": 0.001, "Wells/Values": "1; 2; -2.5; -0.5"})}
+    "Wells/Positions": "0.1, 0.1; 0.6, 0.3; 0.9, 0.9; 0.2, 0.7", "Wells/Radii": 0.001,
+    "Wells/Values": "1; 2; -2.5; -0.5"})}
 
 
 class Tracing(ProgramTest):

@@ -23,7 +23,7 @@ class WellPaths(ProgramTest):
         return darcy({"Wells/File name": self.write("path.csv", "name,x,y,z\n" + rows), "Wells/Positions": ""})
 
     def test_a_screen_takes_its_share_of_each_layer(self):
-        """Half of the first layer, and all of the second, in which the pressure stays radial."""
+        """The layers do not feed each other, so the pressure is radial in those that are open."""
         for screens, transmissivity in ("0.5, 0.25", 0.5), ("2, 0.5", 1.75):
             summary = self.solve({**LAYERS, **darcy({"Wells/Screens": screens})}, ranks=2)
             self.assert_close(summary["wells"]["w"]["rate"], -2 * math.pi * transmissivity, 0.01)
@@ -31,7 +31,8 @@ class WellPaths(ProgramTest):
     def test_a_path_in_legs_is_the_well_with_that_screen(self):
         keys = {**LAYERS, **darcy({"Gravity": "0; 0; -1"})}
         screened = self.solve({**keys, **darcy({"Wells/Screens": "0.9, 0.2"})})["wells"]["w"]
-        legs = self.solve({**keys, **self.path(*((0.5, 0.5, z) for z in (0.2, 0.3, 0.3, 0.75, 0.25, 0.9)))})["wells"]["w"]
+        path = self.path(*((0.5, 0.5, z) for z in (0.2, 0.3, 0.3, 0.75, 0.25, 0.9)))
+        legs = self.solve({**keys, **path})["wells"]["w"]
         self.assert_close(legs["rate"], screened["rate"], 1e-6)
 
     def test_slanting_and_level_wells(self):
@@ -67,7 +68,8 @@ class WellPaths(ProgramTest):
             with self.subTest(more=more, ranks=ranks):
                 keys = {**THREE, **more, "Decomposition/Subdomains": "2, 2, 3"}
                 pressures = "; ".join(repr(well["pressure"]) for well in self.solve(keys, ranks)["wells"].values())
-                wells = self.solve({**keys, **darcy({"Wells/Controls": "pressure", "Wells/Values": pressures})})["wells"]
+                keys.update(darcy({"Wells/Controls": "pressure", "Wells/Values": pressures}))
+                wells = self.solve(keys)["wells"]
                 np.testing.assert_allclose([well["rate"] for well in wells.values()], [1, -2, 0], atol=1e-6)
 
     def test_many_wells_take_the_steps_of_one(self):
@@ -94,6 +96,11 @@ class WellPaths(ProgramTest):
         keys = {**THREE, "Mesh/Cells": "2, 1, 2", **darcy({"Wells/Screens": ""})}
         self.assert_close(self.solve(keys, ranks=3)["boundary_flux"]["xmin"], -1, 1e-7)
         self.assert_fails({**keys, "Mesh/Cells": "1, 1, 2"}, "Wells/Names", "2 cells")
+
+    def test_a_well_with_a_pressure_that_nothing_feeds_gets_a_warning(self):
+        summary = self.solve({**THREE, "Mesh/Active": "abs(x - 0.55) > 0.1", **darcy({"Wells/Controls": "pressure"})})
+        self.assertEqual(len(summary["warnings"]), 1)
+        self.assert_warns(summary, "'b'", "nothing feeds")
 
     def test_bad_wells_are_refused(self):
         self.assert_fails({**THREE, "Mesh/Active": "abs(x - 0.55) > 0.1"}, "Wells/Values", "well 'b'", "nothing feeds")

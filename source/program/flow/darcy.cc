@@ -158,6 +158,7 @@ void Darcy<dim>::solve_flow(MixedContext &context) {
   context.remove_mean_pressure();
   report(context, [](unsigned int) { return 0.; });
   note_pockets(context);
+  note_idle_wells(context);
   if (porosity)
     trace(context, cells, wells, cell_sources, pore_volumes);
 }
@@ -252,6 +253,22 @@ void Darcy<dim>::note_pockets(MixedContext &context) const {
                      concat(n,
                             " sealed pockets are left out of the flow through the rest, such as ",
                             context.describe_piece(0), "; the pressure has mean zero in each"));
+}
+
+template <int dim>
+void Darcy<dim>::note_idle_wells(MixedContext &context) const {
+  if (!wells.hold_a_pressure() || !source.is_zero() || !this->normal_flux.is_zero())
+    return;
+  const FlowPieces own(context.solver(), cells, boundary, wells);
+  const std::vector<unsigned int> of_wells = own.of_wells(wells);
+  // One that is in several pieces may feed any.
+  if (std::count(of_wells.begin(), of_wells.end(), own.size()) > 0)
+    return;
+  for (std::size_t w = 0; w < of_wells.size(); ++w)
+    if (const WellPlan &plan = wells.all[w].plan;
+        !plan.has_rate && !own.is_open[of_wells[w]] &&
+        std::count(of_wells.begin(), of_wells.end(), of_wells[w]) == 1)
+      this->input.warn(plan.key, plan.shown() + " is alone in closed rock, so nothing feeds it");
 }
 
 template class Darcy<2>;

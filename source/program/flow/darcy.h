@@ -90,6 +90,7 @@ private:
   /// Takes the results from a solution above these levels, by cell. Returns the net inflow.
   double report(MixedContext &context, const std::function<double(unsigned int)> &level);
   void note_pockets(MixedContext &context) const;
+  void note_idle_wells(MixedContext &context) const;
 
   // In darcy_on_elements.cc and darcy_on_polyhedra.cc.
   void add_leaks(const typename Pde<dim>::Cell &cell, dealii::FEFaceValues<dim> &face,

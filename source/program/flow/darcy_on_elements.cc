@@ -92,7 +92,8 @@ typename Pde<dim>::Assembler Darcy<dim>::assembler(const FiniteElement<dim> &fe)
   const auto face = std::make_shared<FEFaceValues<dim>>(
       linear_mapping(fe), fe, gauss_rule<dim - 1>(this->simplex, fe.degree + 2),
       update_values | update_quadrature_points | update_normal_vectors | update_JxW_values);
-  return [this, inside, face](const auto &cell, FullMatrix<double> &matrix, Vector<double> &load) {
+  return [this, inside, face](const typename Pde<dim>::Cell &cell, FullMatrix<double> &matrix,
+                              Vector<double> &load) {
     inside(cell, matrix, load);
     if (cell->at_boundary())
       add_leaks(cell, *face, matrix, load);

@@ -9,14 +9,17 @@ FlowPieces::FlowPieces(const ElementSolver &solver, const FlowCells &cells,
   unsigned int count = 0;
   for (std::size_t c = 0; c < cells.size(); ++c)
     count = std::max(count, 1 + (of_cell[c] = solver.piece(c)));
+  // 2 for a boundary, and 1 for a well.
   std::vector<int> holds(mpi::max(count, comm));
-  for (const FlowBoundary::Face &face : boundary.faces)
-    holds[of_cell[face.cell]] |= face.is_open ? 1 : 0;
   wells.for_connections([&](const Wells::Well &well, const Wells::Connection &connection) {
     holds[of_cell[connection.cell]] |= well.plan.has_rate ? 0 : 1;
   });
+  for (const FlowBoundary::Face &face : boundary.faces)
+    holds[of_cell[face.cell]] |= face.is_open ? 2 : 0;
   mpi::max(holds, comm, holds);
   is_held.assign(holds.begin(), holds.end());
+  for (const int hold : holds)
+    is_open.push_back(hold >= 2);
 }
 
 std::vector<unsigned int> FlowPieces::of_wells(const Wells &wells) const {

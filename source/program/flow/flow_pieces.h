@@ -11,8 +11,8 @@ struct FlowPieces {
              const Wells &wells);
 
   std::vector<unsigned int> of_cell;
-  /// By piece: whether a boundary or a well gives it a pressure.
-  std::vector<bool> is_held;
+  /// By piece: whether a boundary gives it a pressure, and whether that or a well does.
+  std::vector<bool> is_open, is_held;
   MPI_Comm comm;
 
   std::size_t size() const { return is_held.size(); }

@@ -140,13 +140,12 @@ private:
       lines.has_slash = false;
     }
     if (kind == Kind::section)
-      start_section(*keyword);
-    else if (kind == Kind::command && steer(*keyword, lines))
+      return start_section(*keyword);
+    const bool is_of_schedule = kind == Kind::wells || kind == Kind::time_step;
+    if ((kind == Kind::command && steer(*keyword, lines)) ||
+        ((is_after_edit || is_of_schedule) && deck.schedule.read(*keyword, lines)))
       return;
-    else if ((is_after_edit || kind == Kind::wells || kind == Kind::time_step) &&
-             deck.schedule.read(*keyword, lines))
-      return;
-    else if (passes_over_all() || kind == Kind::wells || kind == Kind::time_step)
+    if (passes_over_all() || is_of_schedule)
       pass_over(*keyword, lines);
     else
       use(*keyword, lines);

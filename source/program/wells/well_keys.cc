@@ -9,7 +9,7 @@ namespace robindd::internal {
 namespace {
 template <int dim>
 std::vector<std::string> read_names(const Input<dim> &input) {
-  const std::vector<std::string> names = input.list("Wells/Names");
+  std::vector<std::string> names = input.list("Wells/Names");
   for (const std::string &name : names)
     if (name.empty() || std::count(names.begin(), names.end(), name) > 1)
       input.refuse("Wells/Names", quote(name) + " is empty or repeated");
