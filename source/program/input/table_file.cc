@@ -12,6 +12,14 @@ namespace robindd::internal {
 namespace {
 constexpr std::size_t most_title_lines = 100;
 
+/// As in 1.400, or -12.000.
+bool may_group_thousands(const std::string &field) {
+  const std::size_t first = field.find_first_not_of("+-"), point = field.find('.');
+  return point != field.npos && point > first && point <= first + 3 && field[first] != '0' &&
+         field.size() == point + 4 && is_digit(field.back()) &&
+         field.find_first_of("eE") == field.npos;
+}
+
 std::string without_brackets(const std::string_view line) {
   std::string rest;
   int depth = 0;
@@ -94,6 +102,9 @@ void Table::take_row(const std::string_view line, const std::size_t number) {
     throw InputError(concat(place_of_line(number), ": has ", fields->size(), " values for ",
                             columns.size(), " columns",
                             separator == ',' ? "; write decimals with '.'" : ""));
+  for (const std::string &field : *fields)
+    has_decimal_points |=
+        field.find('.') != field.npos && !may_group_thousands(field) && to_number(field);
   if (!fields->empty())
     rows.push_back({number, std::move(*fields)});
 }
@@ -115,6 +126,10 @@ const std::string &Table::text(const std::size_t row, const std::size_t column) 
 
 double Table::number(const std::size_t row, const std::size_t column) const {
   std::string field = text(row, column);
+  if (separator == ';' && !has_decimal_points && may_group_thousands(field))
+    refuse(row, "the point in " + quote(field) +
+                    " may be a decimal one or may group thousands; write plain numbers, or "
+                    "decimals with ','");
   if (const std::size_t comma = field.find(','); comma != field.npos) {
     if (field.find('.') != field.npos || (separator != ';' && field.size() == comma + 4))
       refuse(row, "the comma in " + quote(field) +

@@ -41,6 +41,8 @@ private:
   };
   std::string name;
   char separator = ',';
+  /// Whether some number shows that a point groups no thousands.
+  bool has_decimal_points = false;
   std::size_t header_line = 0;
   std::vector<Row> rows;
 

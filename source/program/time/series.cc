@@ -43,6 +43,8 @@ std::size_t Series::row_at(const double t) const {
 }
 
 void Series::warn_of_unused(const Warn &warn) const {
+  for (std::size_t k = 0; table && k < table->remarks_like_rows.size(); ++k)
+    warn(table->remarks_like_rows[k] + ": starts with #, and so is no row");
   std::vector<std::string> unused;
   for (std::size_t column = 0; column < numbers.size(); ++column)
     if (numbers[column].empty() && !table->columns[column].empty())

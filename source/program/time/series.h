@@ -19,7 +19,7 @@ public:
   const std::vector<double> &values(std::size_t name) const;
   std::size_t row_at(double t) const;
 
-  /// Tells of the columns that nothing has asked for.
+  /// Tells of the columns that nothing has asked for, and of rows that are taken for remarks.
   void warn_of_unused(const Warn &warn) const;
 
 private:
