@@ -215,6 +215,8 @@ void Darcy<dim>::solve_checked(MixedContext &context, const std::function<void()
   } catch (const SolverControl::NoConvergence &) {
     complete();
     report(context, [&](const unsigned int cell) { return is_in_time ? storage->level(cell) : 0; });
+    if (Storage::State rise; is_in_time)
+      storage->end_stage(context.solution, rise);
     throw;
   }
   complete();

@@ -98,6 +98,7 @@ std::pair<double, double> Darcy<dim>::solve_stage(MixedContext &context,
       break;
     if (count == most_solves_for_springs) {
       this->input.warn("Storage", "is too small to settle the pressure in closed rock");
+      storage->end_stage(solution, rise);
       throw SolverControl::NoConvergence(0, 0);
     }
   }
