@@ -124,7 +124,7 @@ void start_without_daemon() {
       !is_launched("PMI_RANK") && !is_launched("SLURM_PROCID")) {
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
-    setenv("OMPI_MCA_osc", "pt2pt", 0);
+    setenv("OMPI_MCA_osc", "sm", 0); // the one that Open MPI 4 and 5 both have
   }
   std::error_code ignored;
   const std::filesystem::path folder =
