@@ -80,6 +80,13 @@ public:
     /// Where each unknown of a nodal vector field lies; for all elements or for none. They show
     /// free rotations, and save steps with a shared pressure.
     std::vector<std::array<double, 3>> positions = {};
+    /// The matrix's imaginary part, by rows: symmetric and positive semidefinite, as the real part
+    /// must then be. If any element has one, even of zeros, the system is for `solve_complex()`.
+    std::vector<double> imaginary = {};
+    /// For `SpaceKind::edge`: adds the shape functions' products in L2 to a matrix of zeros, and
+    /// returns the volume. It is called if the element has no mass term. The gauge is then
+    /// Coulomb's, and a load's gradient part that of L2; without it, both go by the diagonal.
+    std::function<double(std::vector<double> &)> mass = {};
   };
 
   /// The matrix is given by rows. Call it from one thread at a time.
@@ -154,6 +161,13 @@ public:
   };
   /// The general form, for arrays of the owned unknowns. Threads that solve at once take turns.
   unsigned int solve(Task task, double *x, const double *load, const Control &control) const;
+
+  /// For a system with an imaginary part. The constraints' values and the elements' loads are real.
+  unsigned int solve_complex(std::vector<std::complex<double>> &x,
+                             const std::vector<std::complex<double>> &load) const;
+  /// Its general form. The arrays hold the owned unknowns' real and then their imaginary parts.
+  unsigned int solve_complex(Task task, double *x, const double *load,
+                             const Control &control) const;
 
   const Statistics &statistics() const;
   /// Of the last solve.

@@ -13,7 +13,7 @@ public:
 };
 
 /// Nothing holds a constant or a rigid motion in a connected piece of the mesh, and the load there
-/// does not balance.
+/// does not balance. Or nothing holds gradients, and the load has a divergence.
 class ROBINDD_EXPORT NoSolution : public InputError {
 public:
   NoSolution(const unsigned int component, const std::string &place, const double net)
@@ -21,6 +21,8 @@ public:
 
   /// In place of a component: a rotation, or a translation along no axis.
   static constexpr unsigned int rigid_motion = -1;
+  /// Likewise. Then `net` is their share of the load, and there is no place.
+  static constexpr unsigned int gradients = -2;
 
   unsigned int component;
   /// The piece's centroid, or else one of its unknowns, as text.
@@ -32,6 +34,11 @@ private:
   static std::string message(const unsigned int component, const std::string &place,
                              const double net) {
     std::ostringstream text;
+    if (component == gradients) {
+      text << "robindd: there is no solution: " << int(100 * net + 0.5)
+           << "% of the load is a gradient where no mass term holds one, so it has a divergence";
+      return text.str();
+    }
     text << "robindd: there is no solution: in the piece of the mesh around " << place;
     if (component == rigid_motion)
       text << ", nothing holds a rigid rotation or translation, so the load's net torque or force "

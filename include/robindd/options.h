@@ -58,6 +58,10 @@ struct ROBINDD_EXPORT Options {
   /// The tolerance bounds the Euclidean norm of the assembled residual, as in deal.II's solvers.
   bool absolute = false;
 
+  /// Where edge elements leave gradients free, the share of the load that may be one. It is
+  /// removed, with a warning above 1%.
+  double gradient_tolerance = 0.2;
+
   /// The keys of the program's `Solver` section, in the handler's current section.
   static void declare_parameters(dealii::ParameterHandler &handler);
   void parse_parameters(const dealii::ParameterHandler &handler);
@@ -98,5 +102,8 @@ struct Report {
   unsigned int steps = 0;
   /// What was held against the tolerance at the end.
   double residual = 0;
+
+  /// Where edge elements leave gradients free: the share of the load that was one, in L2, about.
+  double gradient = 0;
 };
 } // namespace robindd

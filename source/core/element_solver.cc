@@ -14,6 +14,16 @@ using namespace internal;
 namespace {
 constexpr unsigned int most_junctions = 1 << 20;
 constexpr std::uint64_t scrambler = 0x9e3779b97f4a7c15U;
+constexpr double notable_gradient = 0.01;
+
+std::vector<double> by_parts(const std::vector<std::complex<double>> &values) {
+  std::vector<double> parts(2 * values.size());
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    parts[i] = values[i].real();
+    parts[values.size() + i] = values[i].imag();
+  }
+  return parts;
+}
 
 [[noreturn]] void refuse(const char *call, const std::string &cause) {
   throw InputError(concat("robindd::ElementSolver::", call, ": ", cause));
@@ -94,6 +104,8 @@ struct ElementSolver::Implementation {
   BigVector<double> load = {};
   Report report = {};
   Statistics statistics = {};
+  /// The largest that there has been a warning of.
+  double told_gradient = 0;
 
   /// The round that is open, which may be a new one.
   Round &open_round(const char *call);
@@ -102,14 +114,18 @@ struct ElementSolver::Implementation {
   void analyse();
   void setup();
   void factorize();
-  /// Returns what the inverse has in the constrained rows.
-  std::vector<double> prepare_load(Task task, const double *given);
+  unsigned int n_parts() const { return system->is_complex() ? 2 : 1; }
+  /// For the real part or the imaginary one. Returns what the inverse has in the constrained rows.
+  std::vector<double> prepare_load(Task task, const double *given, unsigned int part);
   /// Returns whether the solve is to start from x.
   bool prepare_start(Task task, double *x);
   void check(Task task, const double *x, const double *given, const Control &control) const;
-  unsigned int solve(Task task, double *x, const double *given, const Control &control);
-  unsigned int solve_by_options(Task task, std::vector<double> &x,
-                                const std::vector<double> &given);
+  void check_parts(Task task, unsigned int parts) const;
+  unsigned int solve(Task task, double *x, const double *given, const Control &control,
+                     unsigned int parts);
+  unsigned int solve_by_options(Task task, std::vector<double> &x, const std::vector<double> &given,
+                                unsigned int parts);
+  void judge_gradient();
 
   void require_setup(const char *call) const {
     if (!round || !round->free_modes)
@@ -209,14 +225,16 @@ void ElementSolver::Implementation::setup() {
 
 void ElementSolver::Implementation::factorize() {
   system->setup(labels, round->constraints);
-  load.resize(setting.n_owned);
+  load.resize(std::size_t(n_parts()) * setting.n_owned);
   FreeModes free_modes(setting, *system, placement);
   ranks::meet(setting.comm);
   round->free_modes.emplace(std::move(free_modes));
 }
 
 std::vector<double> ElementSolver::Implementation::prepare_load(const Task task,
-                                                                const double *given) {
+                                                                const double *given,
+                                                                const unsigned int part) {
+  double *const load = this->load.data() + std::size_t(part) * setting.n_owned;
   const ConstraintTable &constraints = round->constraints;
   const ElementLoads &loads = round->loads;
   std::vector<double> constrained_rows;
@@ -224,7 +242,8 @@ std::vector<double> ElementSolver::Implementation::prepare_load(const Task task,
     if (task == Task::element_loads && !loads.has_loads)
       refuse("solve", "no load was given, here or with the elements");
     for_entries(setting.n_owned, [&](const std::size_t i) {
-      load[i] = task == Task::element_loads ? loads.loads[i] : given[i];
+      load[i] = task != Task::element_loads ? given[std::size_t(part) * setting.n_owned + i]
+                                            : (part == 0 ? loads.loads[i] : 0);
     });
     const bool is_condensed = inverts(task) || task == Task::assembled_load;
     for (std::size_t t = 0; is_condensed && t < constraints.diagonal.size(); ++t)
@@ -232,12 +251,12 @@ std::vector<double> ElementSolver::Implementation::prepare_load(const Task task,
           inverts(task))
         constrained_rows.push_back(row / constraints.diagonal[t]);
     if (task != Task::element_loads && task != Task::transposed_inverse)
-      loads.turn(load.data());
+      loads.turn(load);
     if (task == Task::assembled_load)
       for_entries(setting.n_owned, [&](const std::size_t i) { load[i] -= loads.lift[i]; });
   });
   if (task == Task::given_load)
-    constraints.ties->condense(load.data());
+    constraints.ties->condense(load);
   on_all_ranks(setting.comm, [&] {
     for (const unsigned int i : constraints.unused)
       if (load[i] != 0)
@@ -251,16 +270,18 @@ bool ElementSolver::Implementation::prepare_start(const Task task, double *x) {
   // No error is small against a solution of zero, unless the solve starts there.
   if (!setting.options.use_initial_guess || inverts(task) ||
       (round->loads.lift_energy == 0 &&
-       global_dot(load.data(), load.data(), setting.n_owned, setting.comm) == 0)) {
+       global_dot(load.data(), load.data(), load.size(), setting.comm) == 0)) {
     if (setting.options.absolute)
-      std::fill_n(x, setting.n_owned, 0.);
+      std::fill_n(x, load.size(), 0.);
     return setting.options.absolute;
   }
-  for (const Tie &tie : round->constraints.ties->all)
-    x[tie.dof - setting.first] = 0;
-  for (const unsigned int i : round->constraints.unused)
-    x[i] = 0;
-  const double square = global_dot(x, x, setting.n_owned, setting.comm);
+  for (std::size_t first = 0; first < load.size(); first += setting.n_owned) {
+    for (const Tie &tie : round->constraints.ties->all)
+      x[first + tie.dof - setting.first] = 0;
+    for (const unsigned int i : round->constraints.unused)
+      x[first + i] = 0;
+  }
+  const double square = global_dot(x, x, load.size(), setting.comm);
   if (!std::isfinite(square))
     refuse("solve", "the initial guess is not finite");
   return square > 0 || setting.options.absolute;
@@ -279,17 +300,42 @@ void ElementSolver::Implementation::check(const Task task, const double *x, cons
     refuse("solve", "the solution or the load is a null pointer");
 }
 
+void ElementSolver::Implementation::check_parts(const Task task, const unsigned int parts) const {
+  if (parts < n_parts())
+    refuse("solve", "the elements have an imaginary part; call solve_complex()");
+  if (parts > n_parts())
+    refuse("solve_complex", "no element has an imaginary part; call solve()");
+  if (parts > 1 && task != Task::element_loads && task != Task::given_load)
+    refuse("solve_complex", "takes only the elements' loads, or a plain sum of loads");
+}
+
+void ElementSolver::Implementation::judge_gradient() {
+  if (report.gradient > setting.options.gradient_tolerance)
+    throw NoSolution(NoSolution::gradients, "", report.gradient);
+  if (report.gradient <= std::max(notable_gradient, 2 * told_gradient))
+    return;
+  told_gradient = report.gradient;
+  tell(concat(std::lround(100 * report.gradient),
+              "% of the load is a gradient, and is removed: it has a divergence where there is no "
+              "mass term, as a current has that crosses a coil's facets"),
+       setting.options, setting.comm);
+}
+
 unsigned int ElementSolver::Implementation::solve(const Task task, double *x, const double *given,
-                                                  const Control &control) {
+                                                  const Control &control,
+                                                  const unsigned int parts) {
   const std::lock_guard lock(mutex);
   on_all_ranks(setting.comm, [&] {
     check(task, x, given, control);
+    check_parts(task, parts);
     if (!inverts(task) && ranks::any(round->constraints.has_new_values, setting.comm)) {
       round->constraints.share_values();
       round->loads.update_lift();
     }
   });
-  const std::vector<double> constrained_rows = prepare_load(task, given);
+  const std::vector<double> constrained_rows = prepare_load(task, given, 0);
+  if (parts > 1)
+    prepare_load(task, given, 1);
   const Job job = {load.data(), inverts(task) ? nullptr : &round->loads, x, prepare_start(task, x),
                    task == Task::transposed_inverse};
   report = {};
@@ -310,23 +356,26 @@ unsigned int ElementSolver::Implementation::solve(const Task task, double *x, co
     throw;
   }
   complete();
+  if (!inverts(task))
+    judge_gradient();
   return report.steps;
 }
 
 unsigned int ElementSolver::Implementation::solve_by_options(const Task task,
                                                              std::vector<double> &x,
-                                                             const std::vector<double> &given) {
+                                                             const std::vector<double> &given,
+                                                             const unsigned int parts) {
   const Options &options = setting.options;
   on_all_ranks(setting.comm, [&] {
-    if (task == Task::given_load && given.size() != setting.n_owned)
-      refuse("solve", concat("the load has ", given.size(), " entries, and this rank owns ",
+    if (task == Task::given_load && given.size() / parts != setting.n_owned)
+      refuse("solve", concat("the load has ", given.size() / parts, " entries, and this rank owns ",
                              setting.n_owned, " unknowns"));
-    x.resize(setting.n_owned);
+    x.resize(std::size_t(parts) * setting.n_owned);
   });
   Control control;
   control.tolerance = options.tolerance != 0 ? options.tolerance : control.tolerance;
   control.max_steps = options.max_steps > 0 ? options.max_steps : control.max_steps;
-  return solve(task, x.data(), given.data(), control);
+  return solve(task, x.data(), given.data(), control, parts);
 }
 
 ElementSolver::ElementSolver(const Index n_unknowns, const Options &options, const MPI_Comm comm)
@@ -437,15 +486,38 @@ void ElementSolver::setup(const std::vector<double> &pressure_blocks) {
 
 unsigned int ElementSolver::solve(const Task task, double *x, const double *load,
                                   const Control &control) const {
-  return implementation->solve(task, x, load, control);
+  return implementation->solve(task, x, load, control, 1);
 }
 
 unsigned int ElementSolver::solve(std::vector<double> &x, const std::vector<double> &load) const {
-  return implementation->solve_by_options(Task::given_load, x, load);
+  return implementation->solve_by_options(Task::given_load, x, load, 1);
 }
 
 unsigned int ElementSolver::solve(std::vector<double> &x) const {
-  return implementation->solve_by_options(Task::element_loads, x, {});
+  return implementation->solve_by_options(Task::element_loads, x, {}, 1);
+}
+
+unsigned int ElementSolver::solve_complex(const Task task, double *x, const double *load,
+                                          const Control &control) const {
+  return implementation->solve(task, x, load, control, 2);
+}
+
+unsigned int ElementSolver::solve_complex(std::vector<std::complex<double>> &x,
+                                          const std::vector<std::complex<double>> &load) const {
+  x.resize(implementation->setting.n_owned);
+  std::vector<double> parts = by_parts(x);
+  const auto write = [&] {
+    for (std::size_t i = 0; i < x.size(); ++i)
+      x[i] = {parts[i], parts[x.size() + i]};
+  };
+  try {
+    implementation->solve_by_options(Task::given_load, parts, by_parts(load), 2);
+  } catch (const NotConverged &) {
+    write();
+    throw;
+  }
+  write();
+  return report().steps;
 }
 
 const Statistics &ElementSolver::statistics() const {

@@ -16,6 +16,7 @@ struct Boaster : Refinement {
 
   explicit Boaster(const double gain) : gain(gain) {}
 
+  void start(const Job &) override {}
   bool solves_own_matrix() const override { return true; }
   Correction correct(const Goal &) override {
     const double change = (1 - gain) * (1 - x);

@@ -26,7 +26,7 @@ public:
   /// Whether conjugate gradients find no direction of negative energy. For a symmetric matrix.
   bool is_positive_definite();
 
-  void start(const Job &given);
+  void start(const Job &given) override;
 
   bool solves_own_matrix() const override { return true; }
   Correction correct(const Goal &goal) override;

@@ -17,7 +17,7 @@ public:
   /// `ties` must live until the next call. `upset` is as in ElementValues.
   void factorize(const Ties &ties, std::vector<unsigned int> upset);
 
-  void start(const Job &job);
+  void start(const Job &job) override;
 
   bool solves_own_matrix() const override { return false; }
   double loss() const override { return solver.loss(); }

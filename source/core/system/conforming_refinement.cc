@@ -3,18 +3,8 @@
 #include "base/global_sums.h"
 
 namespace robindd::internal {
-namespace {
-/// Of a row of the residual, against the sizes of its terms.
-constexpr double row_rounding = 1e-14;
-} // namespace
-
 ConformingRefinement::ConformingRefinement(SymmetricSum &matrix, const Ties &ties)
-    : matrix(matrix), ties(ties), layout(matrix.layout()) {
-  unsigned int largest = 1;
-  for (std::size_t e = 0; e < matrix.n_elements; ++e)
-    largest = std::max(largest, matrix.pattern.size(e));
-  largest_element = ranks::max(largest, layout.comm);
-}
+    : matrix(matrix), ties(ties), layout(matrix.layout()) {}
 
 void ConformingRefinement::start(const Job &given) {
   job = given;
@@ -86,9 +76,7 @@ Refinement::Assessment ConformingRefinement::assess() {
   Assessment now;
   now.energy = first ? first->energy : std::abs(own_work);
   now.diagonal_energy = scaled_solution;
-  // With A at most c D, the error has at least the energy r^T inverse(D) r / c.
-  const double own_rounding = largest_element * row_rounding * row_rounding * scaled_solution;
-  now.least_error = std::max(scaled_residual / largest_element - own_rounding, 0.);
+  now.least_error = matrix.least_error(scaled_residual, scaled_solution);
   // Boundary values, extended by zero or held by a penalty, may have far more energy than the
   // solution. A penalty's rounding hides that, so a smooth field of this size stands in for it.
   // A pressure that holds up gravity may have too.

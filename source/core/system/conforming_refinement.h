@@ -8,10 +8,10 @@ namespace robindd::internal {
 /// One solve after another of a system that the levels have got as it is.
 class ConformingRefinement : public Refinement {
 public:
-  /// Both must outlive it. Collective.
+  /// Both must outlive it.
   ConformingRefinement(SymmetricSum &matrix, const Ties &ties);
 
-  void start(const Job &given);
+  void start(const Job &given) override;
 
   bool solves_own_matrix() const override { return true; }
   double loss() const override { return matrix.levels->loss(); }
@@ -25,8 +25,6 @@ private:
   SymmetricSum &matrix;
   const Ties &ties;
   const Partitioner &layout;
-  /// The matrix is at most this many times its diagonal.
-  double largest_element = 1;
 
   // Of the present solve.
   Job job = {};

@@ -1,6 +1,7 @@
 #include "dense/breakdown.h"
 #include "flexible/definite_part.h"
 #include "flexible/free_constants.h"
+#include "shifted/shifts.h"
 #include "system/conforming_refinement.h"
 #include "system/flux_roles.h"
 #include "system/system.h"
@@ -16,12 +17,13 @@ public:
   explicit ConformingSystem(const Setting &setting)
       : setting(setting), sum(setting, traits_of(setting.space)), space(sum.pattern.space),
         columns(sum.pattern.columns), values(sum.values),
-        roles(sum, setting.options.method == Method::direct), rest(setting) {
+        roles(sum, setting.options.method == Method::direct), rest(setting), shifts(setting, sum) {
     if (setting.may_float())
       nodes.emplace(setting);
   }
 
   void open_round() override {
+    shifts.open_round();
     exact.reset();
     flexible.reset();
     sum.open_round();
@@ -30,7 +32,8 @@ public:
 
   void add(const std::vector<Index> &, const ElementTerms &terms,
            const ElementMatrix &element) override {
-    const double *entries = element.is_symmetric ? element.entries : split(terms, element);
+    const auto [entries, is_singular] =
+        element.is_symmetric ? shifts.add(terms, element) : std::pair(split(terms, element), false);
     if (nodes && !sum.levels)
       nodes->add(terms, element);
     if (!sum.set(element.number, terms, entries, element.size))
@@ -40,7 +43,8 @@ public:
       add_schur_diagonal(terms, element, entries);
     }
     write_weights(terms, element, values.weights(element.number));
-    sum.rounding.sample(element);
+    if (!is_singular)
+      sum.rounding.sample(element, entries);
   }
 
   ElementPattern &close(const Ties &) override {
@@ -53,6 +57,7 @@ public:
   void setup(const std::vector<unsigned int> &labels, ConstraintTable &constraints) override {
     const InterfaceIntegrals::Sizes sizes = integrate_faces(labels, constraints);
     const bool is_symmetric = !ranks::any(rest.has_blocks(), setting.comm);
+    shifts.shift(is_symmetric);
     if (pieces)
       pin(is_symmetric);
     const bool was_raised =
@@ -64,6 +69,11 @@ public:
     else
       flexible.emplace(FlexibleRefinement::Matrix{sum, rest, nullptr, is_symmetric},
                        *constraints.ties);
+    solves = exact ? static_cast<Refinement *>(&*exact) : &*flexible;
+    if (Refinement *shifted = shifts.make_solves(*solves, *constraints.ties))
+      solves = shifted;
+    if (shifts.is_complex && !free_modes.empty())
+      throw InputError("robindd: a complex matrix must not leave a constant free");
     if (!is_symmetric && space.may_float()) {
       const std::vector<FreeMode> constants =
           find_free_constants(*flexible, sum, *pieces, *nodes, space.n_components);
@@ -74,9 +84,11 @@ public:
   }
 
   Refinement &start(const Job &job) override {
-    exact ? exact->start(job) : flexible->start(job);
-    return exact ? static_cast<Refinement &>(*exact) : *flexible;
+    solves->start(job);
+    return *solves;
   }
+
+  bool is_complex() const override { return shifts.is_complex; }
 
   SystemSolver &solver() override { return *sum.levels; }
 
@@ -95,8 +107,10 @@ private:
   FluxRoles roles;
   /// What the matrix has beyond that.
   BlockSum rest;
+  Shifts shifts;
   std::optional<ConformingRefinement> exact;
   std::optional<FlexibleRefinement> flexible;
+  Refinement *solves = nullptr;
 
   DefinitePart definite;
   std::vector<double> symmetric;
@@ -141,8 +155,8 @@ private:
       on_all_ranks(setting.comm, [&] { sum.factorize(labels, parameters); });
       return false;
     } catch (const Breakdown &) {
-      if (space.is_saddle_point || !is_default_method(setting.options) ||
-          !raise_elements(sum, rest))
+      if (space.is_saddle_point || !is_default_method(setting.options) || shifts.is_complex ||
+          shifts.is_singular || !raise_elements(sum, rest))
         throw;
     }
     sum.factorize(labels, parameters);

@@ -162,6 +162,20 @@ void ElementMatrix::check_diagonal() const {
   }
 }
 
+void ElementMatrix::check_imaginary() const {
+  const std::vector<double> &m = details->imaginary;
+  if (setting.space.has_pressure() || !is_symmetric)
+    refuse("has an imaginary part, which needs a symmetric matrix without a pressure");
+  if (m.size() != std::size_t(size) * size)
+    refuse(concat("has ", size, " unknowns, and its imaginary part another size"));
+  for (std::size_t i = 0; i < size; ++i)
+    for (std::size_t j = 0; j <= i; ++j)
+      if (const double entry = m[i * size + j], bound = (m[i * (size + 1)] + m[j * (size + 1)]) / 2;
+          !(std::abs(entry - m[j * size + i]) <= slight_asymmetry * bound &&
+            std::abs(entry) <= (1 + slight_asymmetry) * bound && bound < HUGE_VAL))
+        refuse("has an imaginary part that is not finite, symmetric and positive semidefinite");
+}
+
 void ElementMatrix::take(const std::size_t element, const std::vector<Index> &indices,
                          const std::vector<double> &matrix, const Details &given) {
   number = element;
@@ -181,6 +195,8 @@ void ElementMatrix::take(const std::size_t element, const std::vector<Index> &in
   else if (!std::isfinite(dot(entries, entries, matrix.size())))
     refuse("has a matrix that is not finite");
   check_diagonal();
+  if (!given.imaginary.empty())
+    check_imaginary();
   if (turned != is_turned.value_or(turned))
     refuse("has another sign in the rows of its pressure than the elements before");
   is_turned = turned;

@@ -70,5 +70,6 @@ private:
   bool turn_if_needed();
   void check_symmetry();
   void check_diagonal() const;
+  void check_imaginary() const;
 };
 } // namespace robindd::internal

@@ -72,12 +72,20 @@ public:
   bool run(bool from_element_loads, bool starts_from_x);
   std::string cause_of_failure() const;
 
+  /// Before `run()`, for a solve within another.
+  void nest(const InnerGoal &given) {
+    inner = &given;
+    starting_energy = given.energy;
+  }
+  bool was_stopped() const { return monitor.verdict == Verdict::failure; }
+
 private:
   Refinement &system;
   const Control &control;
   const bool has_energy, is_absolute;
   const Method method;
   Monitor monitor;
+  const InnerGoal *inner = nullptr;
   /// The estimate of the relative error; or if `is_absolute`, the residual over the first.
   double error = 1, tolerance = 0;
   /// That of the solution that the solve starts from, if the tolerance is relative to it.
@@ -104,10 +112,19 @@ private:
   void turn_to_double(const Correction &pass, bool from_element_loads);
   /// The stopping rule. It also sets the error.
   bool is_met(const Correction &pass, const Assessment &now);
+  double unit_of(const Assessment &now) const;
   bool has_small_residual();
   bool needs_double(const Correction &pass) const;
   bool is_stuck(const Correction &pass) const;
 };
+
+double OuterLoop::unit_of(const Assessment &now) const {
+  if (inner == nullptr)
+    return std::max(now.energy, ratio(now.noise, tolerance * tolerance));
+  const double given =
+      inner->unit ? inner->unit(now.energy) : (inner->energy > 0 ? inner->energy : now.energy);
+  return std::max(given, now.energy * std::pow(std::max(inner->best_gain, 1e-13) / tolerance, 2));
+}
 
 bool OuterLoop::has_small_residual() {
   const double previous = std::exchange(error, system.residual_norm() / monitor.unit);
@@ -119,7 +136,7 @@ bool OuterLoop::is_met(const Correction &pass, const Assessment &now) {
   meter.measure(goal, pass, before, now, system.loss());
   if (is_absolute)
     return has_small_residual();
-  scale = std::max(now.energy, ratio(now.noise, tolerance * tolerance));
+  scale = unit_of(now);
   const auto relative = [&](const double energy) {
     return energy == scale ? 1 : std::sqrt(ratio(energy, scale));
   };
@@ -212,7 +229,7 @@ bool OuterLoop::begin(const bool starts_from_x) {
   const Assessment start = starts_from_x ? system.assess() : Assessment();
   if (is_absolute)
     monitor.unit = system.residual_norm();
-  else if (has_energy)
+  else if (has_energy && inner == nullptr)
     starting_energy = std::max(start.energy, start.least_error);
   monitor.tolerance = std::max(control.tolerance, control.reduction * monitor.unit);
   tolerance = std::max(monitor.tolerance / monitor.unit, is_exact() ? 0 : 1e-15);
@@ -239,6 +256,8 @@ bool OuterLoop::run(const bool from_element_loads, const bool starts_from_x) {
     return monitor.verdict == Verdict::success || monitor.unit == 0;
   // The pivots expect about three times the loss that comes.
   goal.least_share = is_single() ? std::max(best_single_gain, 0.3 * system.loss()) : 0;
+  if (inner != nullptr)
+    goal.least_share = std::max(goal.least_share, 0.9 * inner->best_gain);
   aim_first(from_element_loads);
   goal.go_on = [&](const unsigned int step, const double value) {
     // A control that accepts early must not take the iteration's word beyond what rounding allows.
@@ -286,14 +305,18 @@ void judge_rounding(const Report &report, const Control &control, const Options 
              std::scientific, std::min(report.rounding, 1.),
              " in the solution, whatever the tolerance; the coefficients lie too far apart for "
              "double precision");
-  if (options.warn)
-    return options.warn(warning);
-  if (ranks::mine(comm) == 0)
-    std::cerr << "robindd: warning: " << warning << std::endl;
-  if (report.rounding > ruinous_rounding)
+  tell(warning, options, comm);
+  if (!options.warn && report.rounding > ruinous_rounding)
     throw NotConverged(report.steps, report.rounding, warning);
 }
 } // namespace
+
+void tell(const std::string &warning, const Options &options, const MPI_Comm comm) {
+  if (options.warn)
+    options.warn(warning);
+  else if (ranks::mine(comm) == 0)
+    std::cerr << "robindd: warning: " << warning << std::endl;
+}
 
 void run_outer_loop(Refinement &system, const ElementSolver::Task task, const bool starts_from_x,
                     const Control &control, const Options &options, const MPI_Comm comm,
@@ -310,5 +333,19 @@ void run_outer_loop(Refinement &system, const ElementSolver::Task task, const bo
     throw NotConverged(report.steps, report.residual, loop.cause_of_failure());
   if (is_judged)
     judge_rounding(report, control, options, comm);
+}
+
+Outcome run_inner_loop(Refinement &system, const InnerGoal &goal, Options options) {
+  options.absolute = false;
+  const Control control = {
+      goal.tolerance, goal.max_steps, [&](const unsigned int step, const double residual) {
+        if (!goal.go_on(step, residual))
+          return Verdict::failure;
+        return residual <= goal.tolerance ? Verdict::success : Verdict::iterate;
+      }};
+  OuterLoop loop(system, control, options);
+  loop.nest(goal);
+  const bool succeeded = loop.run(false, false);
+  return {succeeded, loop.steps, loop.residual(), 0, loop.was_stopped()};
 }
 } // namespace robindd::internal

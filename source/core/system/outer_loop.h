@@ -11,7 +11,7 @@ inline bool inverts(const ElementSolver::Task task) {
   return task == ElementSolver::Task::inverse || task == ElementSolver::Task::transposed_inverse;
 }
 
-/// One solve, for owned entries.
+/// One solve, for owned entries. Those of a complex system are followed by their imaginary parts.
 struct Job {
   /// Condensed, and without the lift. The solve may overwrite it.
   double *load;
@@ -55,6 +55,8 @@ public:
 
   virtual ~Refinement() = default;
 
+  virtual void start(const Job &job) = 0;
+
   /// Whether the loose solver has this system's own matrix, so that it knows its own error. If not,
   /// rounding on the way there and back adds to it.
   virtual bool solves_own_matrix() const = 0;
@@ -79,8 +81,22 @@ public:
   virtual std::string why_slow() const { return ""; }
 };
 
+/// Gives a warning to `Options::warn`, or else to standard error.
+void tell(const std::string &warning, const Options &options, MPI_Comm comm);
+
 /// Refines until the one stopping rule says so, and completes the report. Throws NotConverged.
 void run_outer_loop(Refinement &system, ElementSolver::Task task, bool starts_from_x,
                     const ElementSolver::Control &control, const Options &options, MPI_Comm comm,
                     Report &report);
+
+/// What a solve within another is to gain.
+struct InnerGoal : Goal {
+  /// It ends when it has left this share of its solution, if it has not before.
+  double best_gain = 0;
+  /// If given, it makes what the tolerance is relative to from the solution's energy.
+  std::function<double(double)> unit = {};
+};
+
+/// The same loop for a solve that has been started from zero. The solution is not completed.
+Outcome run_inner_loop(Refinement &system, const InnerGoal &goal, Options options);
 } // namespace robindd::internal

@@ -14,6 +14,23 @@ constexpr double risky_contrast = 1e12;
 constexpr unsigned int pivot_sample = 61;
 } // namespace
 
+Pivot find_least_pivot(const double *entries, const std::size_t n, const double enough,
+                       std::vector<double> &work) {
+  work.assign(entries, entries + n * n);
+  Pivot least = {1, HUGE_VAL};
+  for (std::size_t k = 0; k < n; ++k) {
+    const double *const row = &work[k * n], diagonal = entries[k * n + k];
+    if (const double share = diagonal > 0 ? row[k] / diagonal : 0; share < least.share)
+      least = {share, row[k]};
+    if (!(least.share > enough))
+      break;
+    const double inverse = 1 / row[k];
+    for (std::size_t i = k + 1; i < n; ++i)
+      add_multiple(&work[i * n + i], -row[i] * inverse, row + i, n - i);
+  }
+  return least;
+}
+
 void RoundingTest::inspect(const Partitioner &layout, const Accumulator &diagonal) {
   double stiffest = 0, softest = HUGE_VAL;
   for (std::size_t i = 0; i < layout.n_owned; ++i)
@@ -66,18 +83,15 @@ double RoundingTest::estimate(SystemSolver &solver, const Partitioner &layout,
   return rounding * ranks::max(largest_response, comm);
 }
 
-void RoundingTest::sample(const ElementMatrix &element) {
+void RoundingTest::sample(const ElementMatrix &element, const double *entries) {
   if (is_nodal || element.number % pivot_sample != 0)
     return;
   const std::size_t n = element.size;
-  std::vector<double> a(element.entries, element.entries + n * n);
   // A constant that costs the element nothing is no soft mode of the sum.
-  if (std::abs(std::accumulate(a.begin(), a.end(), 0.)) <= 1e-13 * element.trace() && may_float)
+  if (may_float &&
+      std::abs(std::accumulate(entries, entries + n * n, 0.)) <= 1e-13 * element.trace())
     return;
-  for (std::size_t k = 0; k < n && sampled_pivot > 0; ++k) {
-    sampled_pivot = std::min(sampled_pivot, element(k, k) > 0 ? a[k * n + k] / element(k, k) : 0);
-    for (std::size_t i = k + 1; i < n && sampled_pivot > 0; ++i)
-      add_multiple(&a[i * n + k], -a[i * n + k] / a[k * n + k], &a[k * n + k], n - k);
-  }
+  std::vector<double> work;
+  sampled_pivot = std::min(sampled_pivot, find_least_pivot(entries, n, 0, work).share);
 }
 } // namespace robindd::internal

@@ -5,6 +5,14 @@
 #include "system/element_matrix.h"
 
 namespace robindd::internal {
+struct Pivot {
+  /// Over its diagonal entry, and as it is.
+  double share, value;
+};
+/// The least of a symmetric matrix's pivots by share, or the first that is not above `enough`.
+Pivot find_least_pivot(const double *entries, std::size_t n, double enough,
+                       std::vector<double> &work);
+
 /// The accuracy test of a conforming system: the relative error that rounding in the matrix may
 /// cause in a solution, whatever the tolerance.
 class RoundingTest {
@@ -14,7 +22,9 @@ public:
         may_float(space.may_float()) {}
 
   /// Looks at some elements' pivots. They show soft modes that x, and so its energy, may lack.
-  void sample(const ElementMatrix &element);
+  void sample(const ElementMatrix &element, const double *entries);
+  /// For a matrix that is known to be too near to singular for single precision.
+  void ask_for_double() { sampled_pivot = 0; }
   void forget_samples() { sampled_pivot = 1; }
 
   /// Once all elements have come. Collective.

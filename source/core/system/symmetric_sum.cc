@@ -4,6 +4,29 @@
 #include "base/ratio.h"
 
 namespace robindd::internal {
+namespace {
+/// Of a row of the residual, against the sizes of its terms.
+constexpr double row_rounding = 1e-14;
+} // namespace
+
+void pack_element(const ElementTerms &terms, const double *entries, const unsigned int stride,
+                  double *packed) {
+  const unsigned int n = terms.dofs.size();
+  if (!terms.is_plain())
+    std::fill_n(packed, packed_size(n), 0.);
+  for (const auto &[i, slot, weight] : terms.terms) {
+    double *column = packed + packed_column(n, slot);
+    const double *given = entries + std::size_t(i) * stride;
+    if (terms.is_plain())
+      for (unsigned int j = i; j < n; ++j)
+        column[j] = given[j];
+    else
+      for (const ElementTerms::Term &other : terms.terms)
+        if (other.slot >= slot)
+          column[other.slot] += weight * other.weight * given[other.shape_function];
+  }
+}
+
 SymmetricSum::SymmetricSum(const Setting &setting, const SpaceTraits &space)
     : values(Columns::needed(space, setting.options)), diagonal(setting), rounding(space),
       setting(setting), local(setting.offsets, setting.comm) {
@@ -35,21 +58,9 @@ bool SymmetricSum::set(const std::size_t e, const ElementTerms &terms, const dou
     append(terms, stride);
   else if (values.size(e) != n)
     return false;
-  double *const packed = values.matrix(e);
-  if (!terms.is_plain())
-    std::fill_n(packed, packed_size(n), 0.);
-  for (const auto &[i, slot, weight] : terms.terms) {
-    double *column = packed + packed_column(n, slot);
-    const double *given = entries + std::size_t(i) * stride;
-    if (terms.is_plain())
-      for (unsigned int j = i; j < n; ++j)
-        column[j] = given[j];
-    else
-      for (const ElementTerms::Term &other : terms.terms)
-        if (other.slot >= slot)
-          column[other.slot] += weight * other.weight * given[other.shape_function];
-    diagonal.add(terms.dofs[slot], weight * weight * given[i]);
-  }
+  pack_element(terms, entries, stride, values.matrix(e));
+  for (const auto &[i, slot, weight] : terms.terms)
+    diagonal.add(terms.dofs[slot], weight * weight * entries[std::size_t(i) * stride + i]);
   return true;
 }
 
@@ -64,6 +75,9 @@ ElementTerms SymmetricSum::plain_terms(const std::size_t e) const {
 
 void SymmetricSum::close() {
   pattern.partitioner = local.close(pattern.dofs);
+  for (std::size_t e = 0; e < n_elements; ++e)
+    largest_element = std::max<double>(largest_element, pattern.size(e));
+  largest_element = ranks::max(largest_element, setting.comm);
 }
 
 void SymmetricSum::factorize(const std::vector<unsigned int> &labels,
@@ -83,6 +97,12 @@ void SymmetricSum::subtract_product(const double *x, double *r) {
   product.subtract(layout(), x, r, [&](const double *in, double *out) {
     internal::subtract_product(pattern, values, n_elements, in, out);
   });
+}
+
+double SymmetricSum::least_error(const double scaled_residual, const double scaled_solution) const {
+  // With A at most c D, the error has at least the energy r^T inverse(D) r / c.
+  const double own_rounding = largest_element * row_rounding * row_rounding * scaled_solution;
+  return std::max(scaled_residual / largest_element - own_rounding, 0.);
 }
 
 double SymmetricSum::field_energy(const double *x, const ElementLoads *loads) {

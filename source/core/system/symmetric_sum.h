@@ -12,6 +12,10 @@ inline double flow_noise(const double diagonal_energy) {
   return 1e-30 * diagonal_energy;
 }
 
+/// Writes an element's packed matrix in its slots. `entries` are by shape function.
+void pack_element(const ElementTerms &terms, const double *entries, unsigned int stride,
+                  double *packed);
+
 /// A symmetric sum of element matrices with the constraints applied, and the levels that solve it.
 /// Vectors are of owned entries. The calls after `close()` are collective.
 class SymmetricSum {
@@ -50,6 +54,9 @@ public:
 
   /// Takes the product with x from r.
   void subtract_product(const double *x, double *r);
+  /// The energy that an error has at least, from its residual's square over the diagonal, and the
+  /// solution's times the diagonal.
+  double least_error(double scaled_residual, double scaled_solution) const;
   /// The energy of x with the constraints' values of `loads`, if given, and without its pressure.
   double field_energy(const double *x, const ElementLoads *loads);
   /// The relative error that rounding may cause in a job's solution, which has this energy and this
@@ -59,6 +66,8 @@ public:
 private:
   const Setting &setting;
   LocalIndices local;
+  /// The matrix is at most this many times its diagonal.
+  double largest_element = 1;
   GhostedProduct product;
   BigVector<double> field, force;
 

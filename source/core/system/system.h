@@ -31,6 +31,7 @@ public:
   virtual void setup(const std::vector<unsigned int> &labels, ConstraintTable &constraints) = 0;
 
   virtual Refinement &start(const Job &job) = 0;
+  virtual bool is_complex() const { return false; }
 
   virtual SystemSolver &solver() = 0;
 

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "shifted/shifted_refinement.h"
+
+#include <Eigen/Core>
+
+namespace robindd::internal {
+/// Solves for A + iM, where the levels have got A + M and that is definite.
+///
+/// Each step solves loosely for one real part of the residual. The solution is the Galerkin one
+/// among all complex combinations of those real vectors, which is within a factor of 1.4 of the
+/// best. So the steps are bounded for any M, and one solve a step gains what two do in PRESB.
+class ComplexRefinement : public ShiftedRefinement {
+public:
+  /// All must outlive it. Collective.
+  ComplexRefinement(SymmetricSum &sum, MassSum &imaginary, const Ties &ties);
+
+  Correction correct(const Goal &goal) override;
+
+private:
+  /// A real vector, and minus its products with A + M and with M.
+  struct Direction {
+    BigVector<double> vector, force, imaginary_force;
+  };
+  MassSum &imaginary;
+  const Vectors real;
+  std::vector<Direction> directions;
+
+  // Of the present cycle.
+  unsigned int n_directions = 0;
+  /// In the directions: A + M, M, the first residual, and the correction.
+  Eigen::MatrixXd whole, of_imaginary;
+  Eigen::VectorXcd load, coefficients;
+
+  /// The phase in which the residual is largest.
+  Complex main_phase() const;
+  /// Adds a direction for the residual's part in this phase, and returns the energy of that part.
+  double add_direction(Complex phase, double tolerance);
+  void update_residual();
+  /// Adds the correction to x, and returns its energy.
+  double end_cycle();
+  double energy() const;
+};
+} // namespace robindd::internal

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "shifted/mass_sum.h"
+
+namespace robindd::internal {
+/// Edge elements without a mass term leave gradients free. This finds them, and gives the levels a
+/// small mass matrix W in each. A solution is made orthogonal to the kernel in W, and W times a
+/// part of the kernel is removed from a load.
+class Gauge {
+public:
+  Gauge(const Setting &setting, SymmetricSum &sum)
+      : mass(setting, sum), setting(setting), sum(sum) {}
+
+  MassSum mass;
+  /// Of the preconditioned matrix: an eigenvalue below this belongs to the kernel.
+  double least_eigenvalue = 0;
+
+  void open_round();
+  /// Takes an element with the entries that the levels have got. Returns whether it is singular.
+  bool add(const ElementTerms &terms, const ElementMatrix &element, const double *entries);
+  /// Before the factorization: adds W to the sum. Returns whether there is any. Collective.
+  bool shift();
+
+  /// About the square of a load's norm in L2, where only singular elements are. Collective.
+  double square_of(const double *load) const;
+
+private:
+  const Setting &setting;
+  SymmetricSum &sum;
+  /// By element of `mass`: its trace over its mass matrix's, which is about alpha over h squared.
+  std::vector<double> stiffnesses;
+  /// One over the diagonal of W, or 0 beside a regular element.
+  BigVector<double> inverse_diagonal;
+
+  // Of this rank's elements with a mass matrix.
+  double volume = 0, least_alpha = HUGE_VAL;
+  /// Of the regular ones: the least pivot, and the mass term's factor there.
+  double least_pivot = HUGE_VAL, least_beta = HUGE_VAL;
+
+  std::vector<double> work, gram;
+
+  /// Sets `gram`, and returns its trace and the volume.
+  std::pair<double, double> ask_for_mass(const ElementMatrix &element);
+  double choose_factor(double mean_stiffness);
+  void invert_diagonal(Accumulator diagonal);
+};
+} // namespace robindd::internal

@@ -1,0 +1,131 @@
+#include "shifted/kernel_split.h"
+
+#include "base/ratio.h"
+
+#include <Eigen/LU>
+
+namespace robindd::internal {
+namespace {
+constexpr unsigned int most_vectors = 80;
+/// Of the whole response's energy. Below it, u is the rounding of p.
+constexpr double least_range_share = 1e-6;
+
+/// The projection on the eigenvalues below a threshold, by Newton's iteration for the sign.
+Eigen::MatrixXcd project_below(const Eigen::MatrixXcd &matrix, const double threshold) {
+  const Eigen::MatrixXcd one = Eigen::MatrixXcd::Identity(matrix.rows(), matrix.cols());
+  // The eigenvalues lie in the first quadrant.
+  Eigen::MatrixXcd sign = Complex(1, -1) * matrix - threshold * one;
+  for (unsigned int step = 0; step < 100; ++step) {
+    const Eigen::MatrixXcd change = (sign.partialPivLu().solve(one) - sign) / 2;
+    sign += change;
+    if (!(change.norm() > 1e-10))
+      break;
+  }
+  return (one - sign) / 2;
+}
+} // namespace
+
+KernelSplit::KernelSplit(ShiftedMatrix &matrix, Refinement &regular, const Options &options,
+                         const double least_eigenvalue)
+    : matrix(matrix), vectors(matrix.vectors), regular(regular), options(options),
+      least_eigenvalue(least_eigenvalue), gram(most_vectors, most_vectors), work(vectors.make()) {}
+
+void KernelSplit::add(double *x, const double factor, const Basis &basis,
+                      const Eigen::VectorXcd &factors) const {
+  for (Eigen::Index k = 0; k < factors.size(); ++k)
+    vectors.add(x, factor * factors[k], basis[k].data());
+}
+
+double KernelSplit::range_energy(const double energy) {
+  vectors.clear(work.data());
+  matrix.subtract_product(responses[0].data(), work.data());
+  return std::max(std::abs(vectors.dot(responses[0].data(), work.data())),
+                  least_range_share * energy);
+}
+
+void KernelSplit::extend(const unsigned int k, const double norm) {
+  vectors.scale(loads[k].data(), 1 / norm);
+  vectors.scale(responses[k].data(), 1 / norm);
+  if (loads.size() == k + 1)
+    loads.push_back(vectors.make());
+  double *const next = loads[k + 1].data();
+  vectors.clear(next);
+  matrix.subtract_product(responses[k].data(), next);
+  vectors.scale(next, -1);
+
+  Eigen::VectorXcd products(k + 1);
+  for (unsigned int j = 0; j <= k; ++j) {
+    gram(j, k) = vectors.dot(responses[j].data(), loads[k].data());
+    gram(k, j) = j < k ? vectors.dot(responses[k].data(), loads[j].data()) : gram(j, k);
+    products[j] = vectors.dot(responses[j].data(), next);
+  }
+  const Eigen::VectorXcd column = gram.topLeftCorner(k + 1, k + 1).partialPivLu().solve(products);
+  add(next, -1, loads, column);
+  hessenberg.col(k).head(k + 1) = column;
+  if (k > 0)
+    hessenberg(k, k - 1) = norm;
+}
+
+double KernelSplit::project(const unsigned int m, const double load_norm) {
+  const Eigen::MatrixXcd h = hessenberg.topLeftCorner(m, m),
+                         on_kernel = project_below(h, least_eigenvalue),
+                         one = Eigen::MatrixXcd::Identity(m, m),
+                         inverse = (h + on_kernel).partialPivLu().solve(one - on_kernel);
+  kernel = load_norm * on_kernel.col(0);
+  range = load_norm * inverse.col(0);
+  softest = 1 / std::max(1., inverse.colwise().norm().maxCoeff());
+  return std::abs(range.dot(gram.topLeftCorner(m, m) * (h * range)));
+}
+
+Outcome KernelSplit::run(const double *load, const Goal &goal, const double best_gain) {
+  if (loads.empty())
+    loads.push_back(vectors.make());
+  vectors.copy(loads[0].data(), load);
+  hessenberg.setZero(most_vectors, most_vectors);
+  range.resize(0);
+  kernel.resize(0);
+  softest = 1;
+
+  Outcome outcome;
+  // The error is the next vector's norm times its weight. The solves' errors count likewise.
+  double weight = 1, load_norm = 0, unit = goal.energy, least_unit = unit, missed = 0;
+  for (unsigned int k = 0;; ++k) {
+    if (responses.size() == k)
+      responses.push_back(vectors.make());
+    InnerGoal inner = {goal, best_gain};
+    inner.tolerance = 0.5 * goal.tolerance;
+    inner.energy = least_unit / weight / weight;
+    inner.max_steps = goal.max_steps - outcome.steps;
+    inner.go_on = [&](const unsigned int step, const double residual) {
+      return goal.go_on(outcome.steps + step, residual);
+    };
+    if (least_unit == 0 && best_gain == 0)
+      inner.unit = [&](const double energy) { return range_energy(energy); };
+    regular.start({loads[k].data(), nullptr, responses[k].data()});
+    const Outcome solved = run_inner_loop(regular, inner, options);
+    outcome.steps += solved.steps;
+    missed = std::max(missed, solved.reached_goal ? 0 : solved.residual);
+
+    const double norm = std::sqrt(std::abs(vectors.dot(responses[k].data(), loads[k].data())));
+    outcome.residual = unit > 0 ? weight * norm / std::sqrt(unit) : double(norm != 0);
+    if (!std::isfinite(norm + missed))
+      outcome.residual = NAN;
+    if (!(outcome.residual > goal.tolerance) || k == most_vectors)
+      break;
+    load_norm = k == 0 ? norm : load_norm;
+    extend(k, norm);
+    outcome.energy = std::max(project(k + 1, load_norm), least_range_share * load_norm * load_norm);
+    if (goal.energy == 0) {
+      unit = outcome.energy;
+      // Until the kernel has been told apart, the energy of u may be far too large.
+      least_unit = std::max(std::abs(hessenberg(0, 0)), least_range_share) * load_norm * load_norm;
+    }
+    weight = (std::abs(range[k]) + std::abs(kernel[k]) / softest) / std::sqrt(softest);
+    if ((outcome.stopped = solved.stopped) || outcome.steps >= goal.max_steps)
+      break;
+  }
+  outcome.residual = std::max(outcome.residual, missed);
+  outcome.reached_goal = outcome.residual <= goal.tolerance;
+  return outcome;
+}
+} // namespace robindd::internal
