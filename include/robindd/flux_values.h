@@ -70,6 +70,10 @@ public:
   void integrate(const Field<dim> &alpha, const Field<dim> &beta, const Field<dim> &f,
                  dealii::FullMatrix<double> &matrix, dealii::Vector<double> &load);
 
+  /// Adds (c u, v), or (u, v).
+  void integrate_mass(const Field<dim> &c, dealii::FullMatrix<double> &matrix);
+  void integrate_mass(dealii::FullMatrix<double> &matrix);
+
   /// Adds (inverse(k) u, v) and (f, v).
   void integrate_resistance(const Field<dim> &k, const Field<dim> &f,
                             dealii::FullMatrix<double> &matrix, dealii::Vector<double> &load);
@@ -89,7 +93,7 @@ private:
   internal::PointTable alpha_table, beta_table, force_table, weighted;
   const std::unique_ptr<internal::FluxMapper<dim>> mapper;
 
-  void add_products(bool with_alpha, unsigned int n_beta, const Field<dim> &f,
-                    dealii::FullMatrix<double> &matrix, dealii::Vector<double> &load);
+  void add_products(bool with_alpha, unsigned int n_beta, dealii::FullMatrix<double> &matrix);
+  void add_load(const Field<dim> &f, dealii::Vector<double> &load);
 };
 } // namespace robindd

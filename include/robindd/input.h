@@ -9,6 +9,7 @@
 #include <deal.II/base/tensor.h>
 #include <deal.II/fe/fe_values.h>
 
+#include <atomic>
 #include <filesystem>
 #include <functional>
 #include <memory>
@@ -81,7 +82,9 @@ enum class FieldKind {
   positive_tensor,
   nonnegative_scalar,
   /// A scalar whose integral over time counts.
-  rate
+  rate,
+  /// As `positive_tensor`, but semidefinite.
+  nonnegative_tensor
 };
 
 using BoundarySet = std::set<dealii::types::boundary_id>;
@@ -145,6 +148,8 @@ public:
   virtual void warn(const std::string &message) const = 0;
 
   double time = 0, time_step = 0;
+  /// Whether the PDE has asked for the time itself, so that anything may depend on it.
+  std::atomic<bool> has_told_time = false;
   bool starts_steady = false;
   const MeshFacts *mesh_facts = nullptr;
   Clock *clock = nullptr;
@@ -175,6 +180,9 @@ public:
   /// Whether it depends on the coordinates, and on the cell data of a name.
   bool varies_in_cell() const { return source->varies_in_cell; }
   bool uses(const std::string &name) const { return source->data_names.count(name) > 0; }
+
+  /// For the program.
+  bool is(const internal::FieldSource<dim> &other) const { return source.get() == &other; }
 
   /// The same field for integrals. Where a condition on the coordinates cuts a cell or face, a
   /// rule's points get the values of a polynomial with the field's moments.
@@ -261,7 +269,10 @@ public:
   /// Whether the state at t = 0 is to be the steady solution.
   bool starts_steady() const { return source.starts_steady; }
   /// The value of t in all fields. It is the end of the first step until the PDE sets another.
-  double time() const { return source.time; }
+  double time() const {
+    source.has_told_time = true;
+    return source.time;
+  }
   void set_time(const double t) const { source.time = t; }
 
   /// Throws InputError. `key` may also be one outside the section, such as "Degree".

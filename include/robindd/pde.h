@@ -14,6 +14,8 @@ struct MeshNeeds {
   bool is_block = false;
   /// If not empty, a block's opposite sides are joined, as this key asks. For H(div) elements.
   std::string periodic_key = {};
+  /// As the first, but the mesh stays whole. Such a face has its boundary id as its manifold id.
+  std::string sheets_key = {};
 };
 
 /// A run in time writes the results whose names are `group`, or start with that and a dot, in every
@@ -65,7 +67,7 @@ public:
   /// May change the solver's choices.
   virtual void configure(Options &) const {}
 
-  virtual void solve(SolveContext<dim> &context) { context.solver.solve(context.solution); }
+  virtual void solve(SolveContext<dim> &context) { context.solve(); }
 };
 
 /// A second base of a PDE that goes on in time. Where `Input::time_step()` is not 0, the program
@@ -86,6 +88,31 @@ public:
 
   /// Whether of the solution only the discontinuous pressure counts, which makes checkpoints small.
   virtual bool state_is_pressure() const { return false; }
+};
+
+/// A second base that makes A u = f into M du/dt + A u = f. The program adds the key `Initial
+/// values`, and takes the steps: for each stage it calls `Pde::solve()`, which must call
+/// `SolveContext::solve()`.
+template <int dim>
+class ROBINDD_EXPORT WithMass {
+public:
+  /// Adds to a cell's matrix, which comes as zeros.
+  using MassAssembler =
+      std::function<void(const typename Pde<dim>::Cell &, dealii::FullMatrix<double> &)>;
+
+  /// M has the integrals of `capacity` u.v, without any pressure. It is a scalar or a tensor.
+  explicit WithMass(Field<dim> capacity) : capacity(std::move(capacity)) {}
+  virtual ~WithMass() = default;
+
+  /// For another M, which must be symmetric and positive semidefinite. As `Pde::assembler()`.
+  virtual MassAssembler mass_assembler(const dealii::FiniteElement<dim> &fe);
+
+  /// If it is not 0, d/dt is i times this, and there are no steps.
+  virtual double angular_frequency() const { return 0; }
+  /// Whether the results have the power (du/dt)^T M du/dt as `loss`; at a frequency, its mean.
+  virtual bool has_loss() const { return false; }
+
+  const Field<dim> capacity;
 };
 
 /// A PDE for a nodal field with 1 or dim components. The field is `Boundary values` on all but the
@@ -130,7 +157,7 @@ struct RegisteredPde {
   std::tuple<PdeFactory<2>, PdeFactory<3>> factories;
   MeshNeeds (*mesh_needs)(const Pde<2>::KeyReader &);
   std::vector<ResultTable> tables;
-  bool is_transient;
+  bool is_transient, has_mass;
 };
 
 /// The default one, then the others by name.
@@ -150,7 +177,8 @@ bool register_pde(const std::string &name) {
                        {make_pde<Plugin, 2>, make_pde<Plugin, 3>},
                        Plugin<2>::mesh_needs,
                        Plugin<2>::result_tables(),
-                       std::is_base_of_v<Transient<2>, Plugin<2>>});
+                       std::is_base_of_v<Transient<2>, Plugin<2>>,
+                       std::is_base_of_v<WithMass<2>, Plugin<2>>});
 }
 } // namespace internal
 } // namespace robindd

@@ -45,6 +45,7 @@ public:
                          const dealii::Vector<double> &)>;
 
   virtual ~Driver() = default;
+  virtual void solve_cells() = 0;
   virtual void set_up(bool anew) = 0;
   virtual void set_up_with(const std::vector<double> &pressure_blocks) = 0;
   virtual void assemble(const Take &take) = 0;
@@ -80,6 +81,15 @@ struct SolveContext {
   internal::Driver<dim> *driver = nullptr;
   /// The forces on the boundary, as `boundary_flux`.
   std::map<dealii::types::boundary_id, dealii::Tensor<1, dim>> boundary_force = {};
+
+  /// For a PDE `WithMass`, and else null: the solution's imaginary part at a frequency, and du/dt
+  /// after a solve in time.
+  Vector *imaginary = nullptr;
+  const Vector *rate = nullptr;
+
+  /// Solves for the PDE's loads. For one `WithMass`, that may be a stage of a time step, or
+  /// complex.
+  void solve() const { driver->solve_cells(); }
 
   MPI_Comm communicator() const { return internal::comm_of(dof_handler); }
 

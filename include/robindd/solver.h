@@ -43,7 +43,9 @@ ROBINDD_EXPORT ElementSolver &core_of(const Solver<dim> &solver);
 /// The element is H1, H(div) or H(curl) conforming, and the matrix positive definite or mildly
 /// non-symmetric; or it is an H1 or H(div) vector with a pressure as its last component. Then the
 /// rows of the pressure may have either sign. Cells may differ in their element. A constant or a
-/// rigid motion that the matrix leaves free is set to some value in each piece of the mesh.
+/// rigid motion that the matrix leaves free is set to some value in each piece of the mesh. An
+/// H(curl) matrix may lack its mass term. The solution then has no divergence there, and the load's
+/// gradient part is removed.
 ///
 /// Unless it is `absolute`, the control's tolerance is relative: with the default options, to the
 /// solution's energy norm. Each solve reads the constraints' values anew.
@@ -86,6 +88,14 @@ public:
   void add_cell(const Cell &cell, const dealii::FullMatrix<double> &matrix,
                 const dealii::Vector<double> &load);
 
+  /// The same for the matrix `real` + i `imaginary`, such as K + i omega M. Both must be symmetric
+  /// and positive semidefinite. If any cell comes so, the system is for `solve_complex()`.
+  void add_complex_cell(const Cell &cell, const dealii::FullMatrix<double> &real,
+                        const dealii::FullMatrix<double> &imaginary);
+  void add_complex_cell(const Cell &cell, const dealii::FullMatrix<double> &real,
+                        const dealii::FullMatrix<double> &imaginary,
+                        const dealii::Vector<double> &load);
+
   /// Partitions and factorizes. For new numbers on the same mesh and constraint pattern, add every
   /// cell again and call it again; that costs less.
   void setup();
@@ -109,6 +119,20 @@ public:
   template <typename VectorType>
   void solve(VectorType &solution, const VectorType &load) const {
     apply(Task::given_load, solution, load);
+  }
+
+  /// As the two forms of `solve()`, for the parts of a complex solution. The cells' loads and the
+  /// constraints' values are real.
+  template <typename VectorType>
+  void solve_complex(VectorType &real, VectorType &imaginary) const {
+    apply_complex(Task::element_loads, real, imaginary, {}, {});
+  }
+  template <typename VectorType>
+  void solve_complex(VectorType &real, VectorType &imaginary, const VectorType &real_load,
+                     const VectorType &imaginary_load) const {
+    std::array<std::vector<double>, 2> copies;
+    apply_complex(Task::given_load, real, imaginary, internal::read_owned(real_load, copies[0]),
+                  internal::read_owned(imaginary_load, copies[1]));
   }
 
   /// Applies the inverse of the matrix that `constraints.distribute_local_to_global()` would
@@ -151,6 +175,20 @@ private:
 
   void run(Task task, const dealii::ArrayView<double> &solution,
            const dealii::ArrayView<const double> &load) const;
+
+  void run_complex(Task task, const std::array<dealii::ArrayView<double>, 2> &solution,
+                   const std::array<dealii::ArrayView<const double>, 2> &load) const;
+
+  template <typename VectorType>
+  void apply_complex(const Task task, VectorType &real, VectorType &imaginary,
+                     const dealii::ArrayView<const double> &real_load,
+                     const dealii::ArrayView<const double> &imaginary_load) const {
+    internal::write_owned(real, [&](const auto x) {
+      internal::write_owned(imaginary, [&](const auto y) {
+        run_complex(task, {{x, y}}, {{real_load, imaginary_load}});
+      });
+    });
+  }
 
   template <typename VectorType>
   void apply(const Task task, VectorType &solution, const VectorType &load) const {

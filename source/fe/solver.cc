@@ -64,12 +64,12 @@ struct Solver<dim>::Implementation {
   }
 
   void add(const Cell &cell, const dealii::FullMatrix<double> &matrix,
-           const dealii::Vector<double> *load) {
+           const dealii::FullMatrix<double> *imaginary, const dealii::Vector<double> *load) {
     const unsigned int e = cells.element_for(cell);
     is_set_up = false;
     if (!has_space)
       set_space(kinds.shows_pressure(cell, matrix));
-    translator.hand_over(cell, e, is_first_round, matrix, load, core);
+    translator.hand_over(cell, e, is_first_round, matrix, imaginary, load, core);
     cells.enter(cell);
     if (is_first_round && data.subdomain_of_cell && data.method != Method::direct)
       labels.push_back(std::min(data.subdomain_of_cell(cell), cells.unknown - 1));
@@ -105,6 +105,24 @@ struct Solver<dim>::Implementation {
     return core;
   }
 
+  /// For a solve with vectors of these sizes.
+  void prepare(const Task task, const std::initializer_list<std::size_t> solutions,
+               const std::initializer_list<std::size_t> loads) {
+    const std::size_t n = numbering.owned.n_elements();
+    const bool inverts = task == Task::inverse || task == Task::transposed_inverse;
+    const auto fit = [&](const auto &sizes) {
+      return std::min(sizes) == n && std::max(sizes) == n;
+    };
+    on_all_ranks(numbering.comm, [&] {
+      ready(inverts ? "vmult" : "solve");
+      if (!inverts)
+        lines.pass_new_values(core);
+      if (!fit(solutions) || (task != Task::element_loads && !fit(loads)))
+        throw InputError(concat("robindd::Solver: vectors must hold this rank's ", n,
+                                " locally owned unknowns, and Trilinos vectors no ghosts"));
+    });
+  }
+
   unsigned int element_of(const Cell &cell, const char *call) const {
     ready(call);
     const unsigned int e = cells.element_of_cell.at(cell->active_cell_index());
@@ -132,13 +150,26 @@ Solver<dim>::~Solver() = default;
 
 template <int dim>
 void Solver<dim>::add_cell(const Cell &cell, const dealii::FullMatrix<double> &matrix) {
-  implementation->add(cell, matrix, nullptr);
+  implementation->add(cell, matrix, nullptr, nullptr);
 }
 
 template <int dim>
 void Solver<dim>::add_cell(const Cell &cell, const dealii::FullMatrix<double> &matrix,
                            const dealii::Vector<double> &load) {
-  implementation->add(cell, matrix, &load);
+  implementation->add(cell, matrix, nullptr, &load);
+}
+
+template <int dim>
+void Solver<dim>::add_complex_cell(const Cell &cell, const dealii::FullMatrix<double> &real,
+                                   const dealii::FullMatrix<double> &imaginary) {
+  implementation->add(cell, real, &imaginary, nullptr);
+}
+
+template <int dim>
+void Solver<dim>::add_complex_cell(const Cell &cell, const dealii::FullMatrix<double> &real,
+                                   const dealii::FullMatrix<double> &imaginary,
+                                   const dealii::Vector<double> &load) {
+  implementation->add(cell, real, &imaginary, &load);
 }
 
 template <int dim>
@@ -149,18 +180,36 @@ void Solver<dim>::setup() {
 template <int dim>
 void Solver<dim>::run(const Task task, const dealii::ArrayView<double> &solution,
                       const dealii::ArrayView<const double> &load) const {
-  const std::size_t n = implementation->numbering.owned.n_elements();
-  const bool inverts = task == Task::inverse || task == Task::transposed_inverse;
   const std::lock_guard lock(implementation->mutex);
-  on_all_ranks(implementation->numbering.comm, [&] {
-    implementation->ready(inverts ? "vmult" : "solve");
-    if (!inverts)
-      implementation->lines.pass_new_values(implementation->core);
-    if (solution.size() != n || (task != Task::element_loads && load.size() != n))
-      throw InputError(concat("robindd::Solver: vectors must hold this rank's ", n,
-                              " locally owned unknowns, and Trilinos vectors no ghosts"));
-  });
+  implementation->prepare(task, {solution.size()}, {load.size()});
   solve_under(implementation->control, implementation->core, task, solution.data(), load.data());
+}
+
+template <int dim>
+void Solver<dim>::run_complex(const Task task,
+                              const std::array<dealii::ArrayView<double>, 2> &solution,
+                              const std::array<dealii::ArrayView<const double>, 2> &load) const {
+  const std::lock_guard lock(implementation->mutex);
+  implementation->prepare(task, {solution[0].size(), solution[1].size()},
+                          {load[0].size(), load[1].size()});
+  std::vector<double> x, given;
+  on_all_ranks(implementation->numbering.comm, [&] {
+    for (unsigned int part = 0; part < 2; ++part) {
+      x.insert(x.end(), solution[part].begin(), solution[part].end());
+      given.insert(given.end(), load[part].begin(), load[part].end());
+    }
+  });
+  const auto write = [&, n = solution[0].size()] {
+    for (unsigned int part = 0; part < 2; ++part)
+      std::copy_n(x.begin() + part * n, n, solution[part].data());
+  };
+  try {
+    solve_under(implementation->control, implementation->core, task, x.data(), given.data(), true);
+  } catch (const SolverControl::NoConvergence &) {
+    write();
+    throw;
+  }
+  write();
 }
 
 template <int dim>

@@ -20,7 +20,8 @@ private:
 
 /// A solve that obeys deal.II's control, and fails as deal.II's solvers do.
 inline void solve_under(dealii::SolverControl &control, const ElementSolver &solver,
-                        const ElementSolver::Task task, double *x, const double *load) {
+                        const ElementSolver::Task task, double *x, const double *load,
+                        const bool is_complex = false) {
   using Verdict = ElementSolver::Control::Verdict;
   const auto *relative = dynamic_cast<const dealii::ReductionControl *>(&control);
   const auto check = [&control](const unsigned int step, const double residual) {
@@ -29,10 +30,10 @@ inline void solve_under(dealii::SolverControl &control, const ElementSolver &sol
       return Verdict::iterate;
     return state == dealii::SolverControl::success ? Verdict::success : Verdict::failure;
   };
+  const ElementSolver::Control own = {control.tolerance(), control.max_steps(), check,
+                                      relative != nullptr ? relative->reduction() : 0};
   try {
-    solver.solve(task, x, load,
-                 {control.tolerance(), control.max_steps(), check,
-                  relative != nullptr ? relative->reduction() : 0});
+    is_complex ? solver.solve_complex(task, x, load, own) : solver.solve(task, x, load, own);
   } catch (const NotConverged &failure) {
     throw Failure(failure);
   }

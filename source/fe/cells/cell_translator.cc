@@ -55,6 +55,22 @@ void CellTranslator<dim>::find_outflows(const Cell &cell) {
 }
 
 template <int dim>
+double CellTranslator<dim>::find_mass(const Cell &cell, std::vector<double> &matrix) {
+  const FiniteElement<dim> &fe = cell->get_fe();
+  std::optional<FluxValues<dim>> &values = tools[cell->active_fe_index()].flux_values;
+  if (!values)
+    values.emplace(fe, gauss_rule<dim>(is_simplex(fe), fe.degree + 1));
+  values->reinit(cell);
+  mass.reinit(dofs.size(), dofs.size());
+  values->integrate_mass(mass);
+  std::copy_n(&mass(0, 0), matrix.size(), matrix.begin());
+  double volume = 0;
+  for (unsigned int q = 0; q < values->n_points; ++q)
+    volume += values->JxW(q);
+  return volume;
+}
+
+template <int dim>
 void CellTranslator<dim>::find_positions(const Cell &cell, const ElementKind &kind) {
   const auto node = [&](const unsigned int i) {
     Point<dim> point;
@@ -83,9 +99,12 @@ void CellTranslator<dim>::find_positions(const Cell &cell, const ElementKind &ki
 template <int dim>
 void CellTranslator<dim>::hand_over(const Cell &cell, const unsigned int element,
                                     const bool is_first_round, const FullMatrix<double> &matrix,
-                                    const Vector<double> *load, ElementSolver &solver) {
+                                    const FullMatrix<double> *imaginary, const Vector<double> *load,
+                                    ElementSolver &solver) {
   const std::size_t n = indices_of(cell).size();
-  if (matrix.m() != n || matrix.n() != n || (load != nullptr && load->size() != n))
+  if (matrix.m() != n || matrix.n() != n ||
+      (imaginary != nullptr && (imaginary->m() != n || imaginary->n() != n)) ||
+      (load != nullptr && load->size() != n))
     CellRegister<dim>::refuse(
         cell, concat("has ", n, " unknowns, and its matrix or load has another size"));
   details.number = element;
@@ -97,10 +116,15 @@ void CellTranslator<dim>::hand_over(const Cell &cell, const unsigned int element
   details.outflows.clear();
   details.positions.clear();
   details.layout.clear();
+  details.imaginary.clear();
   if (const ElementKind *kind = kinds.of(cell)) {
     entries.assign(&matrix(0, 0), &matrix(0, 0) + n * n);
     if (load != nullptr)
       details.load.assign(load->begin(), load->end());
+    if (imaginary != nullptr)
+      details.imaginary.assign(&(*imaginary)(0, 0), &(*imaginary)(0, 0) + n * n);
+    if (kind->space == SpaceKind::edge)
+      details.mass = [this, &cell](std::vector<double> &to) { return find_mass(cell, to); };
     if (kind->space == SpaceKind::flux && !kind->is_mixed())
       find_outflows(cell);
     if (kinds.have_nodes() && (is_first_round || kind->description.shares_pressure))

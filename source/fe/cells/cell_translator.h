@@ -17,9 +17,10 @@ public:
   CellTranslator(const CellKinds<dim> &kinds, ConstraintReader &lines,
                  const DofNumbering &numbering, const dealii::Mapping<dim> *mapping);
 
-  /// `load` may be null. Only the first round needs the cell's place.
+  /// `imaginary` and `load` may be null. Only the first round needs the cell's place.
   void hand_over(const Cell &cell, unsigned int element, bool is_first_round,
-                 const dealii::FullMatrix<double> &matrix, const dealii::Vector<double> *load,
+                 const dealii::FullMatrix<double> &matrix,
+                 const dealii::FullMatrix<double> *imaginary, const dealii::Vector<double> *load,
                  ElementSolver &solver);
 
   /// Valid until the next call.
@@ -43,9 +44,11 @@ private:
   std::vector<ElementSolver::Index> indices;
   std::vector<double> entries;
   ElementSolver::Details details;
+  dealii::FullMatrix<double> mass;
 
   void locate(const Cell &cell);
   void find_outflows(const Cell &cell);
+  double find_mass(const Cell &cell, std::vector<double> &matrix);
   void find_positions(const Cell &cell, const ElementKind &kind);
 };
 } // namespace robindd::internal

@@ -68,7 +68,20 @@ void FluxValues<dim>::integrate(const Field<dim> &alpha, const Field<dim> &beta,
   const Sites<dim> sites = *this;
   alpha.sample(sites, &alpha_table(0, 0), alpha_table.stride());
   beta.sample(sites, &beta_table(0, 0), beta_table.stride());
-  add_products(true, beta.n_components(), f, matrix, load);
+  add_products(true, beta.n_components(), matrix);
+  add_load(f, load);
+}
+
+template <int dim>
+void FluxValues<dim>::integrate_mass(const Field<dim> &c, FullMatrix<double> &matrix) {
+  c.sample(*this, &beta_table(0, 0), beta_table.stride());
+  add_products(false, c.n_components(), matrix);
+}
+
+template <int dim>
+void FluxValues<dim>::integrate_mass(FullMatrix<double> &matrix) {
+  std::fill_n(&beta_table(0, 0), n_points, 1.);
+  add_products(false, 1, matrix);
 }
 
 template <int dim>
@@ -87,21 +100,30 @@ void FluxValues<dim>::integrate_resistance(const Field<dim> &k, const Field<dim>
     for (unsigned int c = 0; c < n; ++c)
       beta_table(c, q) = tensor[c / dim][c % dim];
   }
-  add_products(false, n, f, matrix, load);
+  add_products(false, n, matrix);
+  add_load(f, load);
+}
+
+template <int dim>
+void FluxValues<dim>::add_load(const Field<dim> &f, Vector<double> &load) {
+  if (f.is_zero())
+    return;
+  f.sample(*this, &force_table(0, 0), force_table.stride());
+  const std::size_t n = weighted.n_vectors;
+  for (unsigned int d = 0; d < dim; ++d)
+    for (std::size_t k = 0; k < n; ++k)
+      weighted[d][k] = weights[0][k] * force_table[d][k];
+  for (unsigned int i = 0; i < n_dofs; ++i)
+    load(i) += sum(dot(weighted[0], shapes[i * n_rows], dim * n));
 }
 
 /// beta has 1, dim (diagonal) or dim^2 components.
 template <int dim>
 void FluxValues<dim>::add_products(const bool with_alpha, const unsigned int n_beta,
-                                   const Field<dim> &f, FullMatrix<double> &matrix,
-                                   Vector<double> &load) {
-  const bool with_force = !f.is_zero();
-  if (with_force)
-    f.sample(*this, &force_table(0, 0), force_table.stride());
+                                   FullMatrix<double> &matrix) {
   const std::size_t n = weighted.n_vectors;
   for (unsigned int i = 0; i < n_dofs; ++i) {
     const Lanes *shape = shapes[i * n_rows];
-    Lanes work = {};
     for (std::size_t k = 0; k < n; ++k) {
       const Lanes weight = weights[0][k];
       for (unsigned int d = 0; d < dim; ++d) {
@@ -111,12 +133,10 @@ void FluxValues<dim>::add_products(const bool with_alpha, const unsigned int n_b
           if (e != d)
             value += beta_table[d * dim + e][k] * shape[e * n + k];
         weighted[d][k] = weight * value;
-        work += weight * force_table[d][k] * shape[d * n + k];
       }
       for (unsigned int d = dim; with_alpha && d < n_rows; ++d)
         weighted[d][k] = weight * alpha_table[0][k] * shape[d * n + k];
     }
-    load(i) += with_force ? sum(work) : 0;
     // Summed apart, so that a large alpha rounds the mass term only once.
     for (unsigned int j = 0; j <= i; ++j) {
       const Lanes *other = shapes[j * n_rows];

@@ -12,6 +12,12 @@ namespace robindd {
 using namespace dealii;
 
 namespace {
+/// Also of a sheet inside the mesh.
+template <typename Face>
+types::boundary_id boundary_of(const Face &face) {
+  return face->at_boundary() ? face->boundary_id() : face->manifold_id();
+}
+
 /// Sets the unknowns of boundary edges and faces to match the moments of a field's tangential part.
 /// Unlike a best fit, these commute with the curl, and so keep its rate.
 template <int dim>
@@ -109,7 +115,7 @@ private:
       FEValues<dim> &values = values_for(corners);
       values.reinit(cell);
       Sites<dim> sites(cell, values.get_quadrature_points());
-      sites.boundary = cell->face(f)->boundary_id();
+      sites.boundary = boundary_of(cell->face(f));
       coefficients = project(values, field.vectors(sites), corners, first, n);
     }
     for (unsigned int i = 0; i < n; ++i)
@@ -182,8 +188,7 @@ void CurlPde<dim>::constrain(const DoFHandler<dim> &dof_handler,
   on_all_ranks(internal::comm_of(dof_handler), [&] {
     for (const auto &cell : dof_handler.active_cell_iterators())
       for (const unsigned int f : cell->face_indices())
-        if (!cell->is_artificial() && cell->at_boundary(f) &&
-            essential_boundaries.count(cell->face(f)->boundary_id()) > 0)
+        if (!cell->is_artificial() && essential_boundaries.count(boundary_of(cell->face(f))) > 0)
           fit.visit(cell, f);
   });
   for (const auto &[dof, value] : fit.known)

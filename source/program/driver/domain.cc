@@ -140,11 +140,16 @@ void Domain::read_gmsh(const Warn &warn) {
   const std::filesystem::path file =
       parameters.path("Mesh/File name", parameters.text("Mesh/File name"));
   FileMesh read = parse_gmsh(read_file(file, largest_mesh_file), file.string(), box.dim, warn);
-  std::set<unsigned int> opened;
-  for (const std::string &word : wishes.opened)
-    opened.merge(read.boundaries.find_inner(word));
-  if (!opened.empty())
+  const auto inner_groups = [&](const std::vector<std::string> &words) {
+    std::set<unsigned int> groups;
+    for (const std::string &word : words)
+      groups.merge(read.boundaries.find_inner(word));
+    return groups;
+  };
+  mark_sheets(read.mesh, read.boundaries, read.inner_faces, inner_groups(wishes.sheets));
+  if (const std::set<unsigned int> opened = inner_groups(wishes.opened); !opened.empty())
     open_faces(read.mesh, read.boundaries, read.inner_faces, opened);
+  regions = std::move(read.regions);
   boundaries = wishes.by_sides ? name_by_sides(read.mesh) : std::move(read.boundaries);
   for (unsigned int side = 0; wishes.by_sides && side < 2 * box.dim; ++side)
     if (std::none_of(read.mesh.boundary_faces.begin(), read.mesh.boundary_faces.end(),

@@ -12,8 +12,8 @@
 namespace robindd::internal {
 /// What a problem asks of its mesh, beyond the Mesh section.
 struct MeshWishes {
-  /// Boundaries that may lie inside the mesh, as the user names them.
-  std::vector<std::string> opened;
+  /// Boundaries that may lie inside the mesh, as the user names them. It is cut open at the first.
+  std::vector<std::string> opened, sheets;
   /// The first patches are the sides of the bounding box.
   bool by_sides = false;
   /// The axes across which opposite sides are joined, and the key that asks for that, if any.
@@ -37,6 +37,8 @@ public:
   const unsigned int refinements;
   bool simplex = true;
   Boundaries boundaries;
+  /// Of a Gmsh file.
+  std::vector<Region> regions;
   std::array<Coordinates, 2> bounds = {};
   /// After refinement.
   double n_cells = 0;

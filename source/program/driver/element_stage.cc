@@ -1,4 +1,5 @@
 #include "driver/floating.h"
+#include "driver/mass_term.h"
 #include "driver/stage.h"
 #include "driver/superposition.h"
 
@@ -15,11 +16,18 @@ public:
       : problem(problem), history(history), stopwatch(stopwatch) {
     if (!ElementKind(*problem.fe).is_mixed())
       body_load.reinit(solution);
+    if (problem.angular_frequency() != 0)
+      mass_term = make_harmonic_term(problem, solution);
+    else if (problem.with_mass != nullptr)
+      mass_term = make_time_stepper(
+          problem, solution, Assemble<dim>([this](const auto &take) { assemble_cells(take); }));
     factorize(true, history.prints);
     check_input();
     context.emplace(
         SolveContext<dim>{problem.dof_handler, problem.constraints, *solver, history, solution});
     context->driver = this;
+    if (mass_term)
+      mass_term->attach(*context);
   }
 
   const Statistics &statistics() const override { return solver->statistics(); }
@@ -34,8 +42,8 @@ public:
   }
 
   void solve() override { problem.pde->solve(*context); }
-  void set_initial_state() override { problem.transient().set_initial_state(*context); }
-  void advance(const double t) override { problem.transient().advance(*context, t); }
+  void set_initial_state() override { transient().set_initial_state(*context); }
+  void advance(const double t) override { transient().advance(*context, t); }
 
   std::map<std::string, double> &results() override { return context->results; }
 
@@ -51,6 +59,32 @@ public:
       results().emplace("energy", solver->report().flow_energy);
     if (problem.fe->n_components() == 1)
       results().emplace("total_source", body_load.mean_value() * body_load.size());
+    if (mass_term && problem.with_mass->has_loss())
+      measure_loss();
+  }
+
+  Energies energies() override {
+    const ElementKind kind(*problem.fe);
+    std::vector<const ParallelVector *> parts = {&context->solution};
+    if (context->imaginary != nullptr)
+      parts.push_back(context->imaginary);
+    for (const ParallelVector *part : parts)
+      part->update_ghost_values();
+    Energies found;
+    Vector<double> local(problem.fe->n_dofs_per_cell());
+    assemble_cells([&](const auto &cell, const LocalSystem &system) {
+      for (const ParallelVector *part : parts) {
+        cell->get_dof_values(*part, local);
+        for (const unsigned int i : kind.pressures)
+          local(i) = 0;
+        found.of_form[cell->material_id()] += system.matrix.matrix_norm_square(local);
+      }
+      if (losses.size() > 0)
+        found.losses[cell->material_id()] += losses(cell->active_cell_index());
+    });
+    for (const ParallelVector *part : parts)
+      part->zero_out_ghost_values();
+    return found;
   }
 
   Findings findings() const override {
@@ -63,6 +97,9 @@ public:
     return found;
   }
 
+  void solve_cells() override {
+    mass_term ? mass_term->solve(*context) : solver->solve(context->solution);
+  }
   void set_up(const bool anew) override {
     problem.constrain(problem.constraints);
     factorize(anew, false);
@@ -72,8 +109,9 @@ public:
         "setup", [&] { core_of(*solver).setup(pressure_blocks); }, false);
   }
   void assemble(const typename Driver<dim>::Take &take) override {
-    stopwatch.time(
-        "assembly", [&] { assemble_with_body_load(take); }, false);
+    assemble_cells([&](const auto &cell, const LocalSystem &system) {
+      take(cell, system.matrix, system.load);
+    });
   }
   void constrain(AffineConstraints<double> &constraints) override {
     problem.constrain(constraints);
@@ -100,6 +138,23 @@ private:
   std::optional<Solver<dim>> solver;
   std::optional<Superposition> superposition;
   std::optional<SolveContext<dim>> context;
+  /// Null unless the program uses a mass matrix.
+  std::unique_ptr<MassTerm<dim>> mass_term;
+  /// By active cell, if the PDE has a loss.
+  Vector<double> losses;
+
+  Transient<dim> &transient() const {
+    return mass_term ? dynamic_cast<Transient<dim> &>(*mass_term) : *problem.transient;
+  }
+
+  void measure_loss() {
+    losses = mass_term->losses(*context);
+    results()["loss"] = mpi::sum(losses.l1_norm(), problem.comm);
+    Vector<double> &densities = context->cell_fields["loss_density"] = losses;
+    for (const auto &cell : problem.triangulation->active_cell_iterators())
+      if (double &entry = densities(cell->active_cell_index()); entry != 0)
+        entry /= cell->measure();
+  }
 
   void factorize(const bool anew, const bool announce) {
     stopwatch.time(
@@ -114,9 +169,7 @@ private:
                 false);
             solver.emplace(problem.dof_handler, problem.constraints, history, data);
           }
-          assemble_with_body_load([&](const auto &cell, const auto &matrix, const auto &load) {
-            solver->add_cell(cell, matrix, load);
-          });
+          add_cells();
           if (const auto *flow = dynamic_cast<const PolyhedralPde<dim> *>(problem.pde.get()))
             flow->join_pressures(core_of(*solver));
         },
@@ -145,18 +198,32 @@ private:
     return solver->report();
   }
 
-  template <typename Take>
-  void assemble_with_body_load(const Take &take) {
+  void add_cells() {
+    if (!mass_term)
+      return assemble_cells([&](const auto &cell, const LocalSystem &system) {
+        solver->add_cell(cell, system.matrix, system.load);
+      });
+    mass_term->begin_round();
+    assemble_cells([&](const auto &cell, const LocalSystem &system) {
+      mass_term->add(cell, system, *solver);
+    });
+    mass_term->end_round();
+  }
+
+  /// It also sums the body load.
+  void assemble_cells(const typename Problem<dim>::Take &take) {
     body_load = 0;
     std::vector<types::global_dof_index> dofs(problem.fe->n_dofs_per_cell());
-    problem.assemble([&](const auto &cell, const LocalSystem &system) {
-      take(cell, system.matrix, system.load);
+    const auto take_and_sum = [&](const auto &cell, const LocalSystem &system) {
+      take(cell, system);
       if (body_load.size() == 0)
         return;
       cell->get_dof_indices(dofs);
       for (unsigned int i = 0; i < dofs.size(); ++i)
         body_load(dofs[i]) += system.body_load(i);
-    });
+    };
+    stopwatch.time(
+        "assembly", [&] { problem.assemble(take_and_sum); }, false);
     body_load.compress(VectorOperation::add);
   }
 

@@ -94,6 +94,22 @@ std::vector<Outflow> PolyhedralSolver<dim>::outflows() const {
 }
 
 template <int dim>
+std::map<unsigned int, double> PolyhedralSolver<dim>::flow_energies() {
+  std::map<unsigned int, double> energies;
+  solution.update_ghost_values();
+  assemble([&](const std::size_t c, const MixedElement &element) {
+    double &sum = energies[polyhedra.cells.materials[c]];
+    // The pressure comes last.
+    for (std::size_t i = 0, n = element.unknowns.size(); i + 1 < n; ++i)
+      for (std::size_t j = 0; j + 1 < n; ++j)
+        sum += solution.local_element(element.unknowns[i]) * element.matrix[i * n + j] *
+               solution.local_element(element.unknowns[j]);
+  });
+  solution.zero_out_ghost_values();
+  return energies;
+}
+
+template <int dim>
 void PolyhedralSolver<dim>::remove_mean_pressure() {
   const unsigned int n_pieces = core.n_floating_pieces(dim);
   if (n_pieces == 0)

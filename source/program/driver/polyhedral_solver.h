@@ -34,6 +34,9 @@ public:
   void solve_part(const CellBox &box,
                   const std::function<void(PolyhedralContext &)> &work) override;
 
+  /// Those of the solution, by material.
+  std::map<unsigned int, double> flow_energies();
+
 private:
   ElementSolver core;
   const Problem<dim> &problem;

@@ -30,6 +30,7 @@ public:
 
   std::map<std::string, double> &results() override { return context.results; }
   void conclude() override { results().emplace("energy", context.solver().report().flow_energy); }
+  Energies energies() override { return {context.flow_energies()}; }
   Findings findings() const override {
     return {{{{"boundary_flux.", ""}, context.boundary_flux}}, context.cell_fields, context.files};
   }

@@ -35,6 +35,8 @@ MeshWishes wishes_of(const Parameters &parameters, const unsigned int dim) {
   MeshWishes wishes;
   if (!needs.inner_boundaries_key.empty())
     wishes.opened = parameters.list(section + needs.inner_boundaries_key);
+  if (!needs.sheets_key.empty())
+    wishes.sheets = parameters.list(section + needs.sheets_key);
   wishes.by_sides = needs.is_block || !needs.periodic_key.empty();
   wishes.periodic_axes = periodic_axes(parameters, dim);
   if (wishes.periodic_axes != std::array<bool, 3>{}) {
@@ -55,9 +57,9 @@ MeshWishes wishes_of(const Parameters &parameters, const unsigned int dim) {
 std::string transient_names() {
   std::vector<std::string> names;
   for (const RegisteredPde &pde : registered_pdes())
-    if (pde.is_transient)
+    if (pde.is_transient || pde.has_mass)
       names.push_back(pde.name);
-  return join(names, " or ");
+  return join(names, ", ");
 }
 
 /// How much opposite edges of a face differ, against its diagonal.
@@ -79,7 +81,8 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
     : comm(comm), settings(parameters), domain(parameters, dim, wishes_of(parameters, dim), warn),
       cell_data(parameters, dim, domain.bounds,
                 domain.deck ? std::move(domain.deck->fields) : NamedFields()),
-      input(parameters, cell_data, domain.boundaries, domain.simplex, domain.bounds, warn),
+      input(parameters, cell_data, domain.boundaries, domain.regions, domain.simplex, domain.bounds,
+            warn),
       parameters(parameters) {
   const bool direct = settings.options.method == Method::direct;
   input.mesh_facts = &domain.facts;
@@ -91,6 +94,7 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
   };
   const RegisteredPde &registered = chosen_pde(parameters);
   pde = std::get<PdeFactory<dim>>(registered.factories)(Input<dim>(input));
+  transient = dynamic_cast<Transient<dim> *>(pde.get());
   input.time_step > 0 ? check_time() : warn_of_idle_time();
   if (direct && parameters.flag("Output/Spectrum"))
     parameters.refuse("Output/Spectrum", "Solver/Method = direct has no iteration operator");
@@ -112,6 +116,8 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
       warn(concat(input.label(key.name), ": is ", key.default_value, ", so no ", fold(key.name),
                   " of the deck is used"));
   read_exact_solution(kind);
+  if (registered.has_mass && !registered.is_transient)
+    read_mass_term(kind);
   if (parameters.text("Mesh/Active") != "1")
     active = std::make_shared<FieldEvaluator<dim>>(
         input, parameters.label("Mesh/Active"), parameters.text("Mesh/Active"), FieldKind::scalar);
@@ -125,13 +131,13 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
 template <int dim>
 void Problem<dim>::check_time() const {
   const RegisteredPde &registered = chosen_pde(parameters);
-  if (!registered.is_transient)
-    parameters.refuse(
-        "Time/End", concat(registered.name, " does not go on in time; choose ", transient_names()));
+  if (!registered.is_transient && !registered.has_mass)
+    parameters.refuse("Time/End", concat(registered.name, " does not go on in time; choose one of ",
+                                         transient_names()));
   if (domain.wishes.is_adaptive)
     parameters.refuse("Adaptivity/Unknowns", "cannot be combined with Time/End");
   if (const std::string key = input.clock->schedule.special_key();
-      !key.empty() && !transient().takes_any_schedule())
+      !key.empty() && transient != nullptr && !transient->takes_any_schedule())
     parameters.refuse(key, registered.name + " takes only equal steps from its initial values");
 }
 
@@ -143,6 +149,32 @@ void Problem<dim>::warn_of_idle_time() const {
   for (const char *key : {"Time/Periods", "Time/Growth", "Time/Start"})
     if (!parameters.has_default(key))
       input.warn(parameters.label(key) + ": has no effect on a steady problem; set Time/End");
+}
+
+template <int dim>
+void Problem<dim>::read_mass_term(const ElementKind &kind) {
+  auto &term = dynamic_cast<WithMass<dim> &>(*pde);
+  const bool is_in_time = input.time_step > 0, is_harmonic = term.angular_frequency() != 0;
+  if (is_in_time && is_harmonic)
+    parameters.refuse("Time/End", "cannot be combined with a Frequency");
+  with_mass = is_in_time || is_harmonic ? &term : nullptr;
+  for (const auto &[key, field] : input.fields)
+    if (term.capacity.is(*field) && with_mass == nullptr && !field->is_zero)
+      input.warn(field->label + ": has no effect on a steady problem");
+    else if (term.capacity.is(*field) && with_mass != nullptr && field->is_zero)
+      input.warn(field->label + (is_in_time ? ": is 0, so each step gives a steady solution"
+                                            : ": is 0, so the frequency has no effect"));
+
+  const std::string key = "Initial values";
+  const auto given = std::make_shared<FieldEvaluator<dim>>(
+      input, input.label(key), input.text(key),
+      kind.n_components == 1 ? FieldKind::scalar : FieldKind::vector);
+  if (!given->is_zero && (!is_in_time || input.starts_steady))
+    input.warn(given->label + (is_in_time ? ": is not used, since Time/Start is steady"
+                                          : ": is not used without Time/End"));
+  if (!given->is_zero && kind.n_components != 1 && kind.n_components != dim)
+    parameters.refuse(input.path(key), "must be 0 for a field that is no scalar and no vector");
+  initial_values = Field<dim>(given).as_load();
 }
 
 template <int dim>
@@ -273,7 +305,9 @@ void Problem<dim>::assemble(const Take &take) {
       face = std::make_shared<FEFaceValues<dim>>(
           linear_mapping(*fe), *fe, gauss_rule<dim - 1>(domain.simplex, fe->degree + 2),
           update_values | update_quadrature_points | update_normal_vectors | update_JxW_values);
-    return [&, face, assembler = pde->assembler(*fe)](const Cell &cell, LocalSystem &system) {
+    return [&, face, assembler = pde->assembler(*fe),
+            add_mass = with_mass != nullptr ? with_mass->mass_assembler(*fe)
+                                            : nullptr](const Cell &cell, LocalSystem &system) {
       const unsigned int n = fe->n_dofs_per_cell();
       if (system.load.size() != n)
         system = {FullMatrix<double>(n, n), Vector<double>(n), Vector<double>(n)};
@@ -281,6 +315,10 @@ void Problem<dim>::assemble(const Take &take) {
       std::fill_n(system.load.begin(), n, 0.);
       assembler(cell, system.matrix, system.load);
       std::copy_n(system.load.begin(), n, system.body_load.begin());
+      if (add_mass) {
+        system.mass.reinit(n, n);
+        add_mass(cell, system.mass);
+      }
       for (unsigned int f = 0; face && f < cell->n_faces(); ++f)
         if (cell->at_boundary(f) && loaded.count(cell->face(f)->boundary_id()) > 0 &&
             !seams->is_closed(cell, f)) {
@@ -299,6 +337,7 @@ Options Problem<dim>::options(Log *log) const {
   own.warn = [this](const std::string &warning) {
     input.warn("Problem/" + parameters.text("Problem/Name") + ": " + warning);
   };
+  own.use_initial_guess |= with_mass != nullptr && input.time_step > 0;
   pde->configure(own);
   if (log != nullptr && input.time_step == 0)
     own.progress = [log](const std::string &phase) { log->phase("  " + phase); };

@@ -14,6 +14,8 @@ struct LocalSystem {
   dealii::Vector<double> load;
   /// Without the boundary's part.
   dealii::Vector<double> body_load;
+  /// Empty unless the problem has a mass matrix in use.
+  dealii::FullMatrix<double> mass = dealii::FullMatrix<double>();
 };
 
 /// A parameter file's problem, up to its cell matrices.
@@ -45,7 +47,9 @@ public:
 
   /// Gives the vector its size, and returns the view of it.
   std::unique_ptr<Solution<dim>> lay_out(ParallelVector &solution) const;
-  Transient<dim> &transient() const { return dynamic_cast<Transient<dim> &>(*pde); }
+  double angular_frequency() const {
+    return with_mass != nullptr ? with_mass->angular_frequency() : 0;
+  }
 
   /// As the summary counts them: a mixed problem's pressures are eliminated in their cells.
   std::uint64_t n_unknowns() const;
@@ -58,6 +62,13 @@ public:
   std::unique_ptr<Pde<dim>> pde;
   std::unique_ptr<dealii::FiniteElement<dim>> fe;
   std::shared_ptr<FieldEvaluator<dim>> exact_solution, exact_pressure;
+  /// The PDE, if it takes its own steps; or if the program uses its mass matrix. Else null.
+  Transient<dim> *transient = nullptr;
+  WithMass<dim> *with_mass = nullptr;
+  /// For steps with that matrix.
+  std::optional<Field<dim>> initial_values;
+  /// At a frequency, the solution's imaginary part.
+  ParallelVector imaginary;
 
   /// Null unless the PDE takes polyhedra. It then has none of the members after them.
   PolyhedralPde<dim> *polyhedral_pde = nullptr;
@@ -77,6 +88,7 @@ private:
   Activity activity() const;
   void check_time() const;
   void warn_of_idle_time() const;
+  void read_mass_term(const ElementKind &kind);
   void check_element(const Warn &warn);
   void read_exact_solution(const ElementKind &kind);
 };

@@ -76,7 +76,8 @@ private:
   // Of the last solve.
   Summary summary;
   ParallelVector solution;
-  std::unique_ptr<Solution<dim>> view;
+  /// The second is null unless the solution is complex.
+  std::unique_ptr<Solution<dim>> view, imaginary_view;
   Stage::Findings findings;
   std::vector<unsigned int> subdomains;
   std::vector<std::complex<double>> eigenvalues;
@@ -84,11 +85,22 @@ private:
   std::vector<Row> cycles;
 
   std::string draw(ResultDirectory &to, const std::string &stem) const {
-    solution.update_ghost_values();
-    std::string name =
-        write_vtu<dim>(to, stem, {*view, problem.input, findings.cell_fields, subdomains, layout});
-    solution.zero_out_ghost_values();
+    std::string name;
+    with_ghosts([&] {
+      name = write_vtu<dim>(
+          to, stem,
+          {*view, problem.input, findings.cell_fields, subdomains, layout, imaginary_view.get()});
+    });
     return name;
+  }
+
+  void with_ghosts(const std::function<void()> &work) const {
+    solution.update_ghost_values();
+    if (imaginary_view)
+      problem.imaginary.update_ghost_values();
+    work();
+    solution.zero_out_ghost_values();
+    problem.imaginary.zero_out_ghost_values();
   }
 
   void solve() {
@@ -97,21 +109,23 @@ private:
     summary.set("iterations", history.steps = 0);
     history.residuals.clear();
     view = problem.lay_out(solution);
+    if (problem.angular_frequency() != 0)
+      imaginary_view = problem.lay_out(problem.imaginary);
     solve_on_stage();
     if (!problem.exact_solution && !problem.exact_pressure)
       return;
     if (history.prints)
       log.phase("errors");
-    solution.update_ghost_values();
-    for (const auto &[name, error] :
-         measure_errors(*view, problem.exact_solution.get(), problem.exact_pressure.get()))
-      summary.set("errors." + name, error);
-    solution.zero_out_ghost_values();
+    with_ghosts([&] {
+      for (const auto &[name, error] :
+           measure_errors(*view, problem.exact_solution.get(), problem.exact_pressure.get()))
+        summary.set("errors." + name, error);
+    });
   }
 
   /// The solver's memory is free again when this returns, for the output.
   void solve_on_stage() {
-    const Probes<dim> probes(parameters, *view);
+    const Probes<dim> probes(parameters, *view, imaginary_view.get());
     const std::unique_ptr<Stage> stage =
         (problem.polyhedra ? make_polyhedral_stage<dim>
                            : make_element_stage<dim>)(problem, history, stopwatch, solution);
@@ -123,11 +137,7 @@ private:
       subdomains = stage->subdomains();
 
     std::map<std::string, double> &results = stage->results();
-    const auto measure = [&] {
-      solution.update_ghost_values();
-      probes.measure(results);
-      solution.zero_out_ghost_values();
-    };
+    const auto measure = [&] { probes.measure(results); };
     bool converged = true;
     stopwatch.time(
         "solve",
@@ -145,9 +155,8 @@ private:
     measure();
     findings = stage->findings();
     probes.measure(findings.cell_fields, results);
-    solution.update_ghost_values();
-    measure_mean(*view, results);
-    solution.zero_out_ghost_values();
+    measure_means(
+        *view, problem.domain.regions, [&] { return stage->energies(); }, results);
 
     summary.set("iterations", history.steps);
     for (const char *first : {"energy", "total_source"})
@@ -171,6 +180,12 @@ private:
 
   [[noreturn]] void refuse_load(const NoSolution &error) const {
     const std::string key = problem.input.section + "Right hand side";
+    if (parameters.find(key) && error.component == NoSolution::gradients)
+      parameters.refuse(
+          key, concat(std::lround(100 * error.net),
+                      "% of it is a gradient, so it has a divergence where nothing conducts. "
+                      "A current must close on itself, or end on a conductor or on a "
+                      "boundary that is not natural and leads it back"));
     if (!parameters.find(key) || !problem.domain.wishes.is_periodic())
       throw error;
     parameters.refuse(key,
@@ -194,9 +209,12 @@ private:
 
   /// Adds a row to the table of cycles. Refines and returns true if there is to be another.
   bool adapt() {
-    solution.update_ghost_values();
-    const Vector<double> squares = estimate_errors(problem.dof_handler, solution);
-    solution.zero_out_ghost_values();
+    Vector<double> squares;
+    with_ghosts([&] {
+      squares = estimate_errors(problem.dof_handler, solution);
+      if (imaginary_view)
+        squares += estimate_errors(problem.dof_handler, problem.imaginary);
+    });
     summary.set("estimate", std::sqrt(mpi::sum(squares.l1_norm(), comm)));
 
     Row header = {"cycle"}, row = {std::to_string(std::max<std::size_t>(1, cycles.size()))};

@@ -3,6 +3,7 @@
 #include "driver/history.h"
 #include "driver/problem.h"
 #include "driver/stopwatch.h"
+#include "output/means.h"
 
 namespace robindd::internal {
 /// A problem's PDE with its solver on the present mesh, assembled and set up. Calls are collective.
@@ -25,6 +26,9 @@ public:
   /// After the last solve: settles what is still free in the solution, and adds to the results what
   /// the PDE need not give.
   virtual void conclude() = 0;
+
+  /// After that: the parts of the bilinear form, and of any loss, on this rank.
+  virtual Energies energies() = 0;
 
   /// What else the PDE has given.
   struct Findings {

@@ -76,7 +76,8 @@ template <int dim>
 void TimeLoop<dim>::run(Stage &stage, const Solution<dim> &view, ParallelVector &solution,
                         std::uint64_t &iterations, const Observers &observers) {
   ResultDirectory directory(path, parameters.label("Output/Directory"), problem.comm);
-  const Checkpoint<dim> checkpoint(view, fingerprint(), problem.transient().state_is_pressure());
+  const Checkpoint<dim> checkpoint(
+      view, fingerprint(), problem.transient != nullptr && problem.transient->state_is_pressure());
   const auto draw = [&] {
     if (!observers.draw)
       return;

@@ -8,12 +8,15 @@
 namespace robindd::internal {
 template <int dim>
 FieldEvaluator<dim>::FieldEvaluator(const ProblemInput<dim> &input, std::string given_label,
-                                    std::string given_text, const std::optional<FieldKind> kind,
+                                    const std::string &text, const std::optional<FieldKind> kind,
                                     std::string given_advice)
-    : input(input), label(std::move(given_label)), kind(kind), text(std::move(given_text)),
-      advice(std::move(given_advice)) {
+    : input(input), label(std::move(given_label)), kind(kind), advice(std::move(given_advice)) {
   const std::vector<std::string> &data = input.cell_data.names;
-  TimedExpression expression(label, text, input.variables, input.clock->series);
+  const std::vector<std::string> names =
+      TimedExpression::all_names(input.variables, input.clock->series);
+  for (const bool on_boundary : {false, true})
+    texts[on_boundary] = input.mesh_names.resolve(label, text, names, on_boundary, input.report);
+  TimedExpression expression(label, texts[0], input.variables, input.clock->series);
   const unsigned int n_components = this->n_components = expression.n_components();
   const auto uses_place = [](const Expression &e) { return e.uses(0) || e.uses(1) || e.uses(2); };
   const bool varies_in_cell = this->varies_in_cell = uses_place(expression);
@@ -37,7 +40,7 @@ FieldEvaluator<dim>::FieldEvaluator(const ProblemInput<dim> &input, std::string 
   };
   if (kind == FieldKind::vector)
     require(n_components == dim || (n_components == 1 && is_zero), std::to_string(dim));
-  else if (kind == FieldKind::positive_tensor)
+  else if (kind == FieldKind::positive_tensor || kind == FieldKind::nonnegative_tensor)
     require(n_components == 1 || n_components == dim || n_components == dim * dim,
             concat("1, ", dim, " or ", dim * dim));
   else
@@ -47,18 +50,24 @@ FieldEvaluator<dim>::FieldEvaluator(const ProblemInput<dim> &input, std::string 
 }
 
 template <int dim>
-TimedExpression &FieldEvaluator<dim>::own_expression() const {
-  std::unique_ptr<TimedExpression> &expression = expressions.local();
+std::unique_ptr<TimedExpression>
+FieldEvaluator<dim>::make_expression(const bool on_boundary) const {
+  return std::make_unique<TimedExpression>(label, texts[on_boundary], input.variables,
+                                           input.clock->series);
+}
+
+template <int dim>
+TimedExpression &FieldEvaluator<dim>::own_expression(const bool on_boundary) const {
+  std::unique_ptr<TimedExpression> &expression = expressions.local()[on_boundary];
   if (!expression)
-    expression =
-        std::make_unique<TimedExpression>(label, text, input.variables, input.clock->series);
+    expression = make_expression(on_boundary);
   return *expression;
 }
 
 template <int dim>
 double FieldEvaluator<dim>::at_center(const Coordinates &center,
                                       const unsigned int material) const {
-  TimedExpression &expression = own_expression();
+  TimedExpression &expression = own_expression(false);
   expression.variables()[3] = input.cell_data.id_of(material);
   input.cell_data.values_at(center, material, expression.variables() + 4);
   expression.set_time(0);
@@ -72,11 +81,11 @@ double FieldEvaluator<dim>::at_center(const Coordinates &center,
 
 template <int dim>
 TimedExpression &FieldEvaluator<dim>::prepare(const Sites<dim> &sites) const {
-  TimedExpression &expression = own_expression();
+  const bool on_boundary = sites.boundary != dealii::numbers::internal_face_boundary_id;
+  TimedExpression &expression = own_expression(on_boundary);
   double *values = expression.variables();
-  values[3] = sites.boundary != dealii::numbers::internal_face_boundary_id
-                  ? input.mesh_boundaries.patches[patch_of(sites.boundary)][0]
-                  : input.cell_data.id_of(sites.material());
+  values[3] = on_boundary ? input.mesh_boundaries.patches[patch_of(sites.boundary)][0]
+                          : input.cell_data.id_of(sites.material());
   if (!this->data_names.empty())
     input.cell_data.values_at(
         input.cell_data.needs_place() ? coordinates_of(sites.corners().center()) : Coordinates{},
@@ -142,17 +151,17 @@ template <int dim>
 const char *FieldEvaluator<dim>::fault(const double *values) const {
   const unsigned int n_components = this->n_components;
   const bool is_full = n_components == dim * dim;
+  const bool may_vanish =
+      kind == FieldKind::nonnegative_scalar || kind == FieldKind::nonnegative_tensor;
+  const char *const of_tensor = may_vanish ? "positive semidefinite" : "positive definite";
   for (unsigned int c = 0; c < n_components; ++c) {
     if (!std::isfinite(values[c]))
       return "finite";
-    if (kind == FieldKind::nonnegative_scalar && values[c] < 0)
-      return "zero or positive";
-    if (kind == FieldKind::positive_scalar && values[c] <= 0)
-      return "positive";
-    if (kind == FieldKind::positive_tensor && (!is_full || c % (dim + 1) == 0) && values[c] <= 0)
-      return n_components == 1 ? "positive" : "positive definite";
+    if (is_coefficient() && (!is_full || c % (dim + 1) == 0) &&
+        (may_vanish ? values[c] < 0 : values[c] <= 0))
+      return n_components > 1 ? of_tensor : (may_vanish ? "zero or positive" : "positive");
   }
-  if (kind != FieldKind::positive_tensor || !is_full)
+  if (!is_coefficient() || !is_full)
     return nullptr;
   dealii::Tensor<2, dim> a;
   for (unsigned int c = 0; c < n_components; ++c)
@@ -162,9 +171,14 @@ const char *FieldEvaluator<dim>::fault(const double *values) const {
       if (std::abs(values[i * dim + j] - values[j * dim + i]) >
           1e-10 * std::sqrt(a[i][i]) * std::sqrt(a[j][j]))
         return "symmetric";
+  const double size = trace(a);
+  if (may_vanish && a.norm() == 0)
+    return nullptr;
+  for (unsigned int k = 0; may_vanish && k < dim; ++k)
+    a[k][k] += 1e-13 * size;
   for (unsigned int k = 0; k < dim; ++k) {
     if (a[k][k] <= 1e-15 * values[k * (dim + 1)])
-      return "positive definite";
+      return of_tensor;
     for (unsigned int i = k + 1; i < dim; ++i)
       a[i] -= a[i][k] / a[k][k] * a[k];
   }

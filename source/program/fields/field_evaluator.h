@@ -13,7 +13,7 @@ class FieldEvaluator : public FieldSource<dim>,
                        public std::enable_shared_from_this<FieldEvaluator<dim>> {
 public:
   /// Without a kind, any number of finite components will do.
-  FieldEvaluator(const ProblemInput<dim> &input, std::string label, std::string text,
+  FieldEvaluator(const ProblemInput<dim> &input, std::string label, const std::string &text,
                  std::optional<FieldKind> kind, std::string advice = "");
 
   const ProblemInput<dim> &input;
@@ -35,6 +35,8 @@ public:
            kind != FieldKind::rate;
   }
 
+  std::unique_ptr<TimedExpression> make_expression(bool on_boundary) const;
+
   /// The first component for a cell that deal.II does not have yet.
   double at_center(const Coordinates &center, unsigned int material) const;
 
@@ -43,15 +45,17 @@ public:
 private:
   static constexpr unsigned int most_components = 9;
 
-  const std::string text, advice;
+  const std::string advice;
+  /// In cells and on the boundary, with numbers for the mesh's names.
+  std::array<std::string, 2> texts;
   bool is_constant = false;
   std::array<double, most_components> constant = {};
-  mutable tbb::enumerable_thread_specific<
-      std::unique_ptr<TimedExpression>,
-      tbb::cache_aligned_allocator<std::unique_ptr<TimedExpression>>, tbb::ets_key_per_instance>
+  using Expressions = std::array<std::unique_ptr<TimedExpression>, 2>;
+  mutable tbb::enumerable_thread_specific<Expressions, tbb::cache_aligned_allocator<Expressions>,
+                                          tbb::ets_key_per_instance>
       expressions;
 
-  TimedExpression &own_expression() const;
+  TimedExpression &own_expression(bool on_boundary) const;
   TimedExpression &prepare(const Sites<dim> &sites) const;
   void compute(TimedExpression &expression, const dealii::Point<dim> &point, double *values,
                bool checked) const;

@@ -5,11 +5,13 @@
 namespace robindd::internal {
 template <int dim>
 ProblemInput<dim>::ProblemInput(const Parameters &parameters, const CellData &cell_data,
-                                const Boundaries &mesh_boundaries, const bool simplex,
+                                const Boundaries &mesh_boundaries,
+                                const std::vector<Region> &regions, const bool simplex,
                                 const std::array<Coordinates, 2> &bounds, Warn report)
     : parameters(parameters), section("Problem/" + parameters.text("Problem/Name") + "/"),
-      cell_data(cell_data), mesh_boundaries(mesh_boundaries), simplex(simplex), bounds(bounds),
-      report(std::move(report)), own_clock(parameters, this->time, this->time_step) {
+      cell_data(cell_data), mesh_boundaries(mesh_boundaries), mesh_names(regions, mesh_boundaries),
+      simplex(simplex), bounds(bounds), report(std::move(report)),
+      own_clock(parameters, this->time, this->time_step) {
   this->clock = &own_clock;
   this->starts_steady = own_clock.schedule.starts_steady;
   variables.insert(variables.end(), cell_data.names.begin(), cell_data.names.end());
@@ -23,12 +25,12 @@ ProblemInput<dim>::ProblemInput(const Parameters &parameters, const CellData &ce
 template <int dim>
 Field<dim> ProblemInput<dim>::field(const std::string &key, const FieldKind kind,
                                     const std::string &advice) {
-  own_clock.watch(
-      std::make_shared<TimedExpression>(label(key), text(key), variables, own_clock.series));
-  return Field<dim>(fields
-                        .emplace_back(key, std::make_shared<FieldEvaluator<dim>>(
-                                               *this, label(key), text(key), kind, advice))
-                        .second);
+  const auto field =
+      std::make_shared<FieldEvaluator<dim>>(*this, label(key), text(key), kind, advice);
+  if (field->varies_in_time)
+    own_clock.watch(field->make_expression(false));
+  fields.emplace_back(key, field);
+  return Field<dim>(field);
 }
 
 template <int dim>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fields/cell_data.h"
+#include "fields/mesh_names.h"
 #include "time/clock.h"
 
 #include <robindd/input.h>
@@ -18,13 +19,14 @@ template <int dim>
 class ProblemInput : public InputSource<dim> {
 public:
   ProblemInput(const Parameters &parameters, const CellData &cell_data,
-               const Boundaries &mesh_boundaries, const bool simplex,
-               const std::array<Coordinates, 2> &bounds, Warn report);
+               const Boundaries &mesh_boundaries, const std::vector<Region> &regions,
+               const bool simplex, const std::array<Coordinates, 2> &bounds, Warn report);
 
   const Parameters &parameters;
   const std::string section; ///< with its last slash
   const CellData &cell_data;
   const Boundaries &mesh_boundaries;
+  const MeshNames mesh_names;
   const bool simplex;
   const std::array<Coordinates, 2> bounds;
   const Warn report;

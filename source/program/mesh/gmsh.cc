@@ -62,7 +62,8 @@ public:
     if (!file.group_names.empty() && group_sizes.empty())
       warn(name + ": it names physical groups, but no element is in one, as in version 2.2 with "
                   "SaveAll; all materials and boundaries are 0");
-    return {std::move(mesh), std::move(boundaries), std::move(inner_faces), file.is_periodic};
+    return {std::move(mesh), std::move(boundaries), std::move(inner_faces), file.is_periodic,
+            list_regions()};
   }
 
 private:
@@ -77,6 +78,9 @@ private:
   std::vector<const MshContents::Element *> cells;
   /// The number of elements in each physical group, by dimension and tag.
   std::map<std::pair<unsigned int, unsigned int>, std::size_t> group_sizes;
+
+  /// Those that the cells have, each ranked.
+  std::set<Groups> group_sets;
 
   template <typename... Parts>
   [[noreturn]] void refuse(const Parts &...cause) const {
@@ -177,8 +181,28 @@ private:
       rank_groups(groups, mesh.dim);
       distinct[keys[begin].second] = true;
       mesh.materials[keys[begin].second] = groups[0];
+      group_sets.insert(groups);
     }
     return distinct;
+  }
+
+  std::vector<Region> list_regions() const {
+    std::map<unsigned int, std::set<unsigned int>> materials;
+    for (const Groups &groups : group_sets)
+      for (const unsigned int group : groups)
+        materials[group].insert(groups[0]);
+    materials.erase(0);
+    std::vector<Region> regions;
+    for (const auto &[group, own] : materials) {
+      const auto named = file.group_names.find({mesh.dim, group});
+      Region &region = regions.emplace_back(
+          Region{group, named != file.group_names.end() ? named->second : "", own});
+      for (const unsigned int material : own)
+        for (auto set = group_sets.lower_bound({material});
+             set != group_sets.end() && set->front() == material; ++set)
+          region.is_whole &= std::count(set->begin(), set->end(), group) > 0;
+    }
+    return regions;
   }
 
   void check_geometry(const std::vector<bool> &distinct) {

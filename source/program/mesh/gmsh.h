@@ -10,6 +10,7 @@ struct FileMesh {
   std::vector<InnerFace> inner_faces;
   /// Whether the file has a $Periodic section.
   bool is_periodic = false;
+  std::vector<Region> regions = {};
 };
 
 /// The checked, positively oriented mesh of dimension `dim` in the bytes of a Gmsh file.

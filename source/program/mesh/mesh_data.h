@@ -51,6 +51,17 @@ struct Boundaries {
 /// place.
 constexpr unsigned int glued_patch = -3;
 
+/// A physical group of cells.
+struct Region {
+  unsigned int number;
+  /// May be empty.
+  std::string name;
+  /// Those of its cells. A cell in several groups has the number of one as its material.
+  std::set<unsigned int> materials = {};
+  /// Whether it has all cells of those materials.
+  bool is_whole = true;
+};
+
 using NamedFields = std::map<std::string, std::vector<double>>;
 
 /// A face between two cells that is in physical groups.
@@ -74,6 +85,7 @@ struct MeshData {
   /// By cell, in deal.II's order.
   std::vector<unsigned int> cell_vertices;
   std::vector<unsigned int> materials;
+  /// With any sheets inside the mesh.
   std::vector<BoundaryFace> boundary_faces;
 
   /// For a part: each cell's number in the whole mesh, and its rank.

@@ -40,6 +40,28 @@ std::optional<unsigned int> side_of(const MeshData &mesh, const BoundaryFace &fa
   }
   return std::nullopt;
 }
+
+/// Makes boundaries of these inner groups, and returns their faces.
+std::vector<BoundaryFace> give_patches(Boundaries &boundaries, const std::vector<InnerFace> &faces,
+                                       const std::set<unsigned int> &groups) {
+  std::vector<BoundaryFace> found;
+  for (const InnerFace &face : faces) {
+    std::vector<unsigned int> own;
+    std::copy_if(face.groups.begin(), face.groups.end(), std::back_inserter(own),
+                 [&](const unsigned int group) { return groups.count(group) > 0; });
+    if (own.empty())
+      continue;
+    auto &patches = boundaries.patches;
+    const unsigned int patch = std::find(patches.begin(), patches.end(), own) - patches.begin();
+    if (patch == patches.size())
+      patches.push_back(own);
+    found.push_back({face.cell, face.vertices, patch});
+  }
+  for (const unsigned int group : groups)
+    if (const std::string name = boundaries.inner.extract(group).mapped(); !name.empty())
+      boundaries.names[group] = name;
+  return found;
+}
 } // namespace
 
 void remove_cells(MeshData &mesh, const std::vector<bool> &kept, const unsigned int patch) {
@@ -55,22 +77,10 @@ void open_faces(MeshData &mesh, Boundaries &boundaries, const std::vector<InnerF
                 const std::set<unsigned int> &groups) {
   std::map<FaceKey, unsigned int> patch_of_face;
   std::vector<bool> detached(mesh.n_cells());
-  for (const InnerFace &face : faces) {
-    std::vector<unsigned int> own;
-    std::copy_if(face.groups.begin(), face.groups.end(), std::back_inserter(own),
-                 [&](const unsigned int group) { return groups.count(group) > 0; });
-    if (own.empty())
-      continue;
-    auto &patches = boundaries.patches;
-    const std::size_t patch = std::find(patches.begin(), patches.end(), own) - patches.begin();
-    if (patch == patches.size())
-      patches.push_back(own);
-    patch_of_face[face.vertices] = patch;
+  for (const BoundaryFace &face : give_patches(boundaries, faces, groups)) {
+    patch_of_face[face.vertices] = face.patch;
     detached[face.cell] = true;
   }
-  for (const unsigned int group : groups)
-    if (const std::string name = boundaries.inner.extract(group).mapped(); !name.empty())
-      boundaries.names[group] = name;
 
   std::vector<BoundaryFace> others;
   for (const BoundaryFace &face : mesh.boundary_faces)
@@ -100,6 +110,12 @@ void open_faces(MeshData &mesh, Boundaries &boundaries, const std::vector<InnerF
   }
   mesh.boundary_faces = std::move(others);
   mesh.keep_cells(std::vector<bool>(mesh.n_cells(), true));
+}
+
+void mark_sheets(MeshData &mesh, Boundaries &boundaries, const std::vector<InnerFace> &faces,
+                 const std::set<unsigned int> &groups) {
+  for (const BoundaryFace &face : give_patches(boundaries, faces, groups))
+    mesh.boundary_faces.push_back(face);
 }
 
 Boundaries name_by_sides(MeshData &mesh) {

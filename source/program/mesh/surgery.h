@@ -11,6 +11,10 @@ void remove_cells(MeshData &mesh, const std::vector<bool> &kept, unsigned int pa
 void open_faces(MeshData &mesh, Boundaries &boundaries, const std::vector<InnerFace> &faces,
                 const std::set<unsigned int> &groups);
 
+/// Lists the inner faces in these groups among the boundary's, and leaves the mesh whole.
+void mark_sheets(MeshData &mesh, Boundaries &boundaries, const std::vector<InnerFace> &faces,
+                 const std::set<unsigned int> &groups);
+
 /// Names the boundary by the sides of the bounding box, as a box's, and the rest "other".
 Boundaries name_by_sides(MeshData &mesh);
 

@@ -31,6 +31,7 @@ std::vector<dealii::CellData<dim>> cells_of(const MeshData &mesh) {
 
 template <int dim>
 void mark_boundary(const MeshData &mesh, Triangulation<dim> &triangulation) {
+  std::set<types::manifold_id> sheets;
   for (const BoundaryFace &wanted : mesh.boundary_faces)
     for (const auto &face :
          typename Triangulation<dim>::cell_iterator(&triangulation, 0, wanted.cell)
@@ -39,9 +40,16 @@ void mark_boundary(const MeshData &mesh, Triangulation<dim> &triangulation) {
       for (const unsigned int v : face->vertex_indices())
         matches &=
             std::count(wanted.vertices.begin(), wanted.vertices.end(), face->vertex_index(v)) > 0;
-      if (matches)
+      if (matches && face->at_boundary())
         face->set_boundary_id(id_of_patch(wanted.patch));
+      else if (matches) {
+        // A face inside has no boundary id, but passes this one on to its children.
+        face->set_manifold_id(id_of_patch(wanted.patch));
+        sheets.insert(face->manifold_id());
+      }
     }
+  for (const types::manifold_id id : sheets)
+    triangulation.set_manifold(id, FlatManifold<dim>());
 }
 
 /// Takes the cells' owners after its creation. deal.II would sort those of a description twice,

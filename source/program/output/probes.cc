@@ -7,8 +7,9 @@ namespace robindd::internal {
 using namespace dealii;
 
 template <int dim>
-Probes<dim>::Probes(const Parameters &parameters, const Solution<dim> &solution)
-    : solution(solution) {
+Probes<dim>::Probes(const Parameters &parameters, const Solution<dim> &solution,
+                    const Solution<dim> *imaginary)
+    : solution(solution), imaginary(imaginary) {
   const auto given = parameters.points("Output/Probes", dim);
   if ((n_probes = given.size()) == 0)
     return;
@@ -47,24 +48,40 @@ template <int dim>
 void Probes<dim>::measure(std::map<std::string, double> &results) const {
   if (n_probes == 0)
     return;
-  std::vector<double> values(n_probes * (dim + 1));
-  for (const auto &[probe, cell, reference] : places) {
-    const auto sampler = solution.sampler(Quadrature<dim>(reference), update_default);
-    sampler->reinit(cell);
-    for (unsigned int c = 0; c <= dim; ++c)
-      values[probe * (dim + 1) + c] =
-          c < dim ? sampler->samples[0].u[c] : sampler->samples[0].pressure;
-  }
-  mpi::sum(values, solution.comm, values);
+  measure(solution, "value", "curl", results);
+  if (imaginary != nullptr)
+    measure(*imaginary, "imaginary", "imaginary_curl", results);
+}
 
-  const ElementKind &kind = solution.kind;
+template <int dim>
+void Probes<dim>::measure(const Solution<dim> &part, const std::string &value,
+                          const std::string &curl, std::map<std::string, double> &results) const {
+  // u, the curl and the pressure.
+  constexpr unsigned int width = 2 * dim + 1;
+  std::vector<double> values(n_probes * width);
+  part.values.update_ghost_values();
+  for (const auto &[probe, cell, reference] : places) {
+    const auto sampler = part.sampler(Quadrature<dim>(reference), update_default);
+    sampler->reinit(cell);
+    const auto &sample = sampler->samples[0];
+    std::copy_n(&sample.u[0], dim, &values[probe * width]);
+    std::copy_n(&sample.derivatives[0][0], dim, &values[probe * width + dim]);
+    values[probe * width + 2 * dim] = sample.pressure;
+  }
+  part.values.zero_out_ghost_values();
+  mpi::sum(values, part.comm, values);
+
+  const ElementKind &kind = part.kind;
   for (std::size_t p = 0; p < n_probes; ++p) {
-    const std::string name = concat("probes.", p + 1, ".");
-    for (unsigned int c = 0; c < std::min<unsigned int>(dim, kind.n_components); ++c)
-      results[name + "value" + (kind.n_components > 1 ? concat(".", "xyz"[c]) : "")] =
-          values[p * (dim + 1) + c];
-    if (!kind.pressures.empty())
-      results[name + "pressure"] = values[p * (dim + 1) + dim];
+    const auto write = [&](const std::string &name, const unsigned int first,
+                           const unsigned int n) {
+      for (unsigned int c = 0; c < std::min<unsigned int>(dim, n); ++c)
+        results[concat("probes.", p + 1, ".", name, n > 1 ? concat(".", "xyz"[c]) : "")] =
+            values[p * width + first + c];
+    };
+    write(value, 0, kind.n_components);
+    write(curl, dim, kind.space == SpaceKind::edge ? 2 * dim - 3 : 0);
+    write("pressure", 2 * dim, kind.pressures.empty() ? 0 : 1);
   }
 }
 
@@ -78,8 +95,14 @@ void Probes<dim>::measure(const std::map<std::string, Vector<double>> &cell_fiel
     for (const Place &place : places)
       values[place.probe] = field(solution.field_index(place.cell));
     mpi::sum(values, solution.comm, values);
-    for (std::size_t p = 0; p < n_probes; ++p)
-      results.emplace(concat("probes.", p + 1, ".", name), values[p]);
+    for (std::size_t p = 0; p < n_probes; ++p) {
+      const std::string key = concat("probes.", p + 1, ".", name);
+      // A PDE's own field keeps its name.
+      if (name == "curl" && solution.kind.space == SpaceKind::edge)
+        for (const char *component : {"", ".x", ".y", ".z"})
+          results.erase(key + component);
+      results.emplace(key, values[p]);
+    }
   }
 }
 

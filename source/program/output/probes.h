@@ -8,8 +8,9 @@ namespace robindd::internal {
 template <int dim>
 class Probes {
 public:
-  /// Refuses a point outside the mesh. Collective.
-  Probes(const Parameters &parameters, const Solution<dim> &solution);
+  /// Refuses a point outside the mesh. `imaginary` may be null. Collective.
+  Probes(const Parameters &parameters, const Solution<dim> &solution,
+         const Solution<dim> *imaginary);
 
   /// Adds their entries of the summary. Collective.
   void measure(std::map<std::string, double> &results) const;
@@ -24,8 +25,13 @@ private:
     dealii::Point<dim> reference;
   };
   const Solution<dim> &solution;
+  const Solution<dim> *const imaginary;
   std::size_t n_probes = 0;
   /// Those of this rank.
   std::vector<Place> places;
+
+  /// Takes the names for u and its curl.
+  void measure(const Solution<dim> &part, const std::string &value, const std::string &curl,
+               std::map<std::string, double> &results) const;
 };
 } // namespace robindd::internal

@@ -19,19 +19,23 @@ const Summary::Value *Summary::find(const std::string &name) const {
   return place != places.end() ? &entries[place->second].second : nullptr;
 }
 
-/// The names of wells and boundaries may hold dots.
+/// The names of wells, boundaries and regions may hold dots.
 std::vector<std::string> Summary::levels_of(const std::string &name) const {
   const std::size_t first = name.find('.');
   const std::string group = name.substr(0, first);
   if (first == name.npos || group == "probes")
     return first == name.npos ? std::vector{name} : split(name, '.');
+  if (const std::size_t mean = name.size() - std::string(".mean.x").size();
+      group == "regions" && mean > first && mean < name.size() &&
+      name.compare(mean, 6, ".mean.") == 0)
+    return {group, name.substr(first + 1, mean - first - 1), "mean", name.substr(mean + 6)};
   const auto is_well = [&](const std::string &part) {
     return find("wells." + part + ".rate") != nullptr;
   };
   for (std::size_t dot = name.rfind('.'); dot > first; dot = name.rfind('.', dot - 1))
     if (const std::string before = name.substr(first + 1, dot - first - 1),
         after = name.substr(dot + 1);
-        group == "wells" || group == "boundary_force" ||
+        group == "wells" || group == "boundary_force" || group == "regions" ||
         (group == "allocation" && is_well(before) && is_well(after)))
       return {group, before, after};
   return {group, name.substr(first + 1)};

@@ -89,8 +89,12 @@ public:
                  : Quadrature<dim>(patch.points, std::vector<double>(patch.points.size(), 1));
     tbb::enumerable_thread_specific<Scratch> scratch([&] {
       const bool has_gradients = kind.space == SpaceKind::nodal && kind.n_components > 1;
-      return Scratch{
-          solution.sampler(rule, as_means || has_gradients ? update_gradients : update_default)};
+      Scratch own;
+      for (const Solution<dim> *part : {&solution, picture.imaginary})
+        if (part != nullptr)
+          own.parts.push_back(
+              {part->sampler(rule, as_means || has_gradients ? update_gradients : update_default)});
+      return own;
     });
     parallel_for(n_blocks, [&](const std::size_t block) { make_block(block, scratch.local()); });
   }
@@ -103,9 +107,14 @@ public:
 private:
   using Sample = typename Sampler<dim>::Sample;
 
-  struct Scratch {
+  /// The real part or the imaginary one.
+  struct Part {
     std::shared_ptr<Sampler<dim>> sampler;
-    std::vector<double> points = {}, u = {}, derivative = {}, pressure = {};
+    std::vector<double> u = {}, derivative = {}, pressure = {};
+  };
+  struct Scratch {
+    std::vector<Part> parts = {};
+    std::vector<double> points = {};
     /// One value for each cell, by field.
     std::vector<std::vector<double>> by_cell = {};
     std::vector<std::int32_t> connectivity = {}, offsets = {};
@@ -138,11 +147,17 @@ private:
     add(Section::cells, "connectivity", "Int32", 1);
     add(Section::cells, "offsets", "Int32", 1);
     add(Section::cells, "types", "UInt8", 1);
-    add(data, "u", "Float64", u_width());
-    if (derivative_width() > 0)
-      add(data, kind.space == SpaceKind::edge ? "curl_u" : "div_u", "Float64", derivative_width());
-    if (!kind.pressures.empty())
-      add(data, "p", "Float64", 1);
+    const auto add_part = [&](const std::string &ending) {
+      add(data, "u" + ending, "Float64", u_width());
+      if (derivative_width() > 0)
+        add(data, (kind.space == SpaceKind::edge ? "curl_u" : "div_u") + ending, "Float64",
+            derivative_width());
+      if (!kind.pressures.empty())
+        add(data, "p" + ending, "Float64", 1);
+    };
+    add_part("");
+    if (picture.imaginary != nullptr)
+      add_part("_imaginary");
 
     first_by_cell = arrays.size();
     for (const auto &field : picture.cell_fields)
@@ -199,7 +214,7 @@ private:
     }
   }
 
-  void append(Scratch &out, const Sample *samples) const {
+  void append(Part &out, const Sample *samples) const {
     append(out.u, per_cell, u_width(), [&](const std::size_t q) { return samples[q].u; });
     append(out.derivative, per_cell, derivative_width(), [&](const std::size_t q) {
       Tensor<1, dim> derivative = samples[q].derivatives[0];
@@ -227,15 +242,15 @@ private:
   }
 
   void add_cell(const std::size_t number, std::vector<Point<dim>> &center, Scratch &out) const {
-    out.sampler->reinit(number);
-    const std::vector<Point<dim>> &points = out.sampler->points();
-    if (as_means) {
-      const Sample mean = mean_of(*out.sampler);
-      append(out, &mean);
-    } else {
-      append(out.points, per_cell, 3, [&](const std::size_t q) { return points[q]; });
-      append(out, out.sampler->samples.data());
+    for (Part &part : out.parts) {
+      part.sampler->reinit(number);
+      const Sample mean = as_means ? mean_of(*part.sampler) : Sample();
+      append(part, as_means ? &mean : part.sampler->samples.data());
     }
+    const Sampler<dim> &sampler = *out.parts[0].sampler;
+    const std::vector<Point<dim>> &points = sampler.points();
+    if (!as_means)
+      append(out.points, per_cell, 3, [&](const std::size_t q) { return points[q]; });
     for (const std::int32_t point : patch.connectivity)
       out.connectivity.push_back(as_means ? vertex_numbers[solution.vertex_index(number, point)]
                                           : number * per_cell + point);
@@ -252,7 +267,7 @@ private:
     for (const FieldEvaluator<dim> *coefficient : coefficients) {
       std::array<double, dim * dim> values;
       // Unchecked: the solve may never have used this point.
-      coefficient->evaluate(out.sampler->sites(center), values.data(), 1, false);
+      coefficient->evaluate(sampler.sites(center), values.data(), 1, false);
       for (unsigned int c = 0; c < coefficient->n_components; ++c)
         field++->push_back(values[c]);
     }
@@ -271,8 +286,10 @@ private:
     out.by_cell.resize(arrays.size() - first_by_cell);
     for (std::vector<double> &values : out.by_cell)
       values.clear();
-    for (std::vector<double> *values : {&out.points, &out.u, &out.derivative, &out.pressure})
-      values->clear();
+    for (Part &part : out.parts)
+      for (std::vector<double> *values : {&part.u, &part.derivative, &part.pressure})
+        values->clear();
+    out.points.clear();
     out.connectivity.clear();
     out.offsets.clear();
     std::vector<Point<dim>> center(1);
@@ -286,9 +303,10 @@ private:
     array++->set_block(block, out.connectivity);
     array++->set_block(block, out.offsets);
     array++->set_block(block, std::vector<std::uint8_t>(out.offsets.size(), patch.type));
-    for (const std::vector<double> *values : {&out.u, &out.derivative, &out.pressure})
-      if (!values->empty())
-        array++->set_block(block, *values);
+    for (const Part &part : out.parts)
+      for (const std::vector<double> *values : {&part.u, &part.derivative, &part.pressure})
+        if (!values->empty())
+          array++->set_block(block, *values);
     for (const std::vector<double> &values : out.by_cell) {
       array->type == "Float64" ? set_repeated(*array, block, values, out.doubles)
                                : set_repeated(*array, block, values, out.floats);

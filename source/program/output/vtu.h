@@ -17,6 +17,8 @@ struct Picture {
   const std::map<std::string, dealii::Vector<double>> &cell_fields;
   const std::vector<unsigned int> &subdomains;
   Layout layout;
+  /// Of a complex solution, or null.
+  const Solution<dim> *imaginary = nullptr;
 };
 
 /// Writes STEM.vtu, or on several ranks STEM.pvtu and its pieces. Returns that name.

@@ -4,19 +4,21 @@ namespace robindd {
 namespace {
 using namespace dealii;
 
-/// -grad(alpha div u) + beta u = f
+/// m du/dt - grad(alpha div u) + beta u = f
 template <int dim>
-class GradDiv : public FluxPde<dim> {
+class GradDiv : public FluxPde<dim>, public WithMass<dim> {
 public:
   static std::vector<Key> keys() {
     return FluxPde<dim>::boundary_keys(
         {{"Alpha", "1", "alpha in -grad(alpha div u) + beta u = f; positive."},
          {"Beta", "1", "beta: positive, or a symmetric positive definite tensor."},
+         {"Capacity", "0", "The factor of du/dt: a scalar or a tensor; not negative."},
          {"Right hand side", "0", "f."}});
   }
 
   explicit GradDiv(const Input<dim> &input)
-      : FluxPde<dim>(input), alpha(input.field("Alpha", FieldKind::positive_scalar)),
+      : FluxPde<dim>(input), WithMass<dim>(input.field("Capacity", FieldKind::nonnegative_tensor)),
+        alpha(input.field("Alpha", FieldKind::positive_scalar)),
         beta(input.field("Beta", FieldKind::positive_tensor)),
         force(input.field("Right hand side", FieldKind::vector).as_load()) {}
 

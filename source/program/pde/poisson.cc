@@ -1,25 +1,30 @@
+#include <robindd/internal/text.h>
 #include <robindd/pde.h>
 
 namespace robindd {
 namespace {
 using namespace dealii;
 
-/// -div(a grad u) + c u = f
+/// m du/dt - div(a grad u) + c u = f
 template <int dim>
-class Poisson : public LagrangePde<dim> {
+class Poisson : public LagrangePde<dim>, public WithMass<dim> {
 public:
   static std::vector<Key> keys() {
     return LagrangePde<dim>::boundary_keys(
         {{"Coefficient", "1",
           "a in -div(a grad u) + c u = f: positive, or a symmetric positive definite tensor."},
          {"Reaction", "0", "c; not negative."},
+         {"Capacity", "0", "The factor of du/dt, which makes it the heat equation; not negative."},
          {"Right hand side", "0", "f."},
          {"Normal flux", "0", "-a grad u.n, with n outward, on the natural boundaries."}});
   }
 
   explicit Poisson(const Input<dim> &input)
       : LagrangePde<dim>(input, 1, 1,
-                         !input.field("Reaction", FieldKind::nonnegative_scalar).is_zero()),
+                         !input.field("Reaction", FieldKind::nonnegative_scalar).is_zero() ||
+                             (input.time_step() > 0 && !input.starts_steady() &&
+                              internal::to_number(input.text("Capacity")) != 0.)),
+        WithMass<dim>(input.field("Capacity", FieldKind::nonnegative_scalar)),
         coefficient(input.field("Coefficient", FieldKind::positive_tensor)),
         reaction(input.field("Reaction", FieldKind::nonnegative_scalar)),
         source(input.field("Right hand side", FieldKind::scalar).as_load()),

@@ -7,7 +7,7 @@ namespace robindd::internal {
 /// The data of a Stokes problem.
 template <int dim>
 struct Fluid {
-  Field<dim> viscosity, force;
+  Field<dim> viscosity, force, density;
   BoundarySet natural_boundaries, slip_boundaries;
   /// Whether the stress in the equation has the transpose of the gradient too.
   bool is_symmetric = false;

@@ -129,7 +129,14 @@ private:
       return;
     values.reinit(cell);
     sample(values);
-    const std::vector<Tensor<1, dim>> f = fluid.force.vectors(values);
+    std::vector<Tensor<1, dim>> f = fluid.force.vectors(values);
+    if (context.rate != nullptr) {
+      const std::vector<double> densities = fluid.density.scalars(values);
+      std::vector<Tensor<1, dim>> accelerations(f.size());
+      values[FEValuesExtractors::Vector(0)].get_function_values(*context.rate, accelerations);
+      for (const unsigned int q : values.quadrature_point_indices())
+        f[q] -= densities[q] * accelerations[q];
+    }
     local = 0;
     for (const unsigned int q : values.quadrature_point_indices()) {
       const Tensor<2, dim> sigma = stress(q);
@@ -145,9 +152,14 @@ private:
 
 template <int dim>
 void measure_forces(const Fluid<dim> &fluid, SolveContext<dim> &context) {
+  context.boundary_force.clear();
   context.solution.update_ghost_values();
+  if (context.rate != nullptr)
+    context.rate->update_ghost_values();
   ForceMeter<dim>(fluid, context).run();
   context.solution.zero_out_ghost_values();
+  if (context.rate != nullptr)
+    context.rate->zero_out_ghost_values();
 }
 
 template void measure_forces(const Fluid<2> &, SolveContext<2> &);

@@ -15,13 +15,14 @@ namespace robindd::internal {
 namespace {
 using namespace dealii;
 
-/// -div(nu grad u) + grad p = f, div u = 0
+/// rho du/dt - div(nu grad u) + grad p = f, div u = 0
 template <int dim>
-class Stokes : public LagrangePde<dim> {
+class Stokes : public LagrangePde<dim>, public WithMass<dim> {
 public:
   static std::vector<Key> keys() {
     return LagrangePde<dim>::boundary_keys(
         {{"Viscosity", "1", "nu in -div(nu grad u) + grad p = f, div u = 0; positive."},
+         {"Density", "0", "The factor of du/dt; not negative."},
          {"Right hand side", "0", "f."},
          {"Element", "auto",
           "taylor-hood has a continuous pressure. auto is that on tetrahedra, and else "
@@ -40,10 +41,11 @@ public:
   }
 
   explicit Stokes(const Input<dim> &input)
-      : LagrangePde<dim>(stable(input), dim, 2),
+      : LagrangePde<dim>(stable(input), dim, 2), WithMass<dim>(input.field(
+                                                     "Density", FieldKind::nonnegative_scalar)),
         input(input), fluid{input.field("Viscosity", FieldKind::positive_scalar),
                             input.field("Right hand side", FieldKind::vector).as_load(),
-                            input.boundaries("Natural boundaries"),
+                            this->capacity, input.boundaries("Natural boundaries"),
                             input.boundaries("Slip boundaries")},
         pressure_degree(to_number(input.text("Pressure degree")).value_or(this->degree - 1)),
         is_taylor_hood(input.text("Element") == "auto" ? this->simplex && dim == 3
@@ -122,7 +124,7 @@ public:
     check_balance(context);
     std::exception_ptr failure;
     try {
-      context.solver.solve(context.solution);
+      context.solve();
     } catch (const SolverControl::NoConvergence &) {
       failure = std::current_exception();
     }

@@ -29,6 +29,7 @@ public:
 
   /// The steps are to heed this expression's jumps.
   void watch(std::shared_ptr<TimedExpression> expression);
+  bool watches_any() const { return !watched.empty(); }
 
   /// Goes to the step after so many.
   void begin_step(unsigned int step);

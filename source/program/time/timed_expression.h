@@ -18,6 +18,7 @@ public:
 
   /// Of all variables.
   const std::vector<std::string> names;
+  static std::vector<std::string> all_names(std::vector<std::string> others, const Series &series);
 
   bool varies() const { return uses(n_others) || !columns.empty(); }
   void set_time(const double t) { write_time(t, variables()); }
@@ -45,7 +46,6 @@ private:
   // The last results, and the other variables that the last two are for. The means may be empty.
   std::vector<double> common_breaks, known_breaks, known_means, known_for;
 
-  static std::vector<std::string> all_names(std::vector<std::string> others, const Series &series);
   void write_time(double t, double *values) const;
   void add_jumps(const std::vector<Trigger> &triggers, std::vector<double> &times);
   double mean_between_jumps(unsigned int component, double from, double to);
