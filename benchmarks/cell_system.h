@@ -27,6 +27,10 @@ struct CellSystem {
   std::vector<int> dofs;
   /// By cell, the full symmetric matrix.
   std::vector<double> matrices;
+  /// Likewise, or empty. A complex solution has its real and then its imaginary parts.
+  std::vector<double> imaginary_matrices;
+  /// For edges, by cell: whether it lacks a mass term.
+  std::vector<int> is_singular;
   /// For fluxes, by cell: that of each shape function out of the cell. It is 1 or -1 for the first
   /// of a face.
   std::vector<double> outflows;

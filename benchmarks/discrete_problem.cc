@@ -64,6 +64,34 @@ private:
   std::optional<dealii::FEValues<dim>> values;
 };
 
+/// Calls `take(row, pivot)` for each row of the Cholesky elimination that is more than rounding.
+/// Returns whether all are.
+template <typename Take>
+bool eliminate(std::vector<double> a, const std::size_t n, const Take &take) {
+  const double largest = *std::max_element(a.begin(), a.end());
+  for (std::size_t step = 0; step < n; ++step) {
+    std::size_t k = 0;
+    for (std::size_t i = 1; i < n; ++i)
+      k = a[i * (n + 1)] > a[k * (n + 1)] ? i : k;
+    if (a[k * (n + 1)] < 1e-13 * largest)
+      return false;
+    const std::vector<double> row(&a[k * n], &a[k * n] + n);
+    take(row, row[k]);
+    for (std::size_t i = 0; i < n * n; ++i)
+      a[i] -= row[i / n] * row[i % n] / row[k];
+  }
+  return true;
+}
+
+/// A cell's real and imaginary matrix, added up.
+std::vector<double> whole_matrix(const CellSystem &system, const std::size_t cell) {
+  const std::size_t size = system.dofs_per_cell * system.dofs_per_cell;
+  std::vector<double> a(&system.matrices[cell * size], &system.matrices[cell * size] + size);
+  for (std::size_t i = 0; i < size && !system.imaginary_matrices.empty(); ++i)
+    a[i] += system.imaginary_matrices[cell * size + i];
+  return a;
+}
+
 template <int dim>
 void append_pressure_mass(const dealii::FEValues<dim> &values,
                           const std::vector<double> &viscosities, CellSystem &system) {
@@ -81,7 +109,7 @@ template <int dim>
 DiscreteProblem<dim>::DiscreteProblem(const robindd::internal::Parameters &parameters)
     : problem(parameters, MPI_COMM_SELF, [](const std::string &) {}) {
   problem.discretize();
-  load.reinit(problem.dof_handler.n_dofs());
+  load.reinit(n_parts * problem.dof_handler.n_dofs());
   assemble();
 }
 
@@ -130,6 +158,11 @@ void DiscreteProblem<dim>::assemble() {
       system.dofs.push_back(unknown_of_dof[dofs[i]]);
     }
     system.matrices.insert(system.matrices.end(), &local.matrix(0, 0), &local.matrix(0, 0) + n * n);
+    for (unsigned int i = 0; n_parts == 2 && i < n * n; ++i)
+      system.imaginary_matrices.push_back(problem.angular_frequency() * local.mass(i / n, i % n));
+    if (edges)
+      system.is_singular.push_back(
+          !eliminate(whole_matrix(system, cells.size() - 1), n, [](const auto &, double) {}));
     if (fluxes) {
       system.outflows.resize(system.dofs.size());
       fluxes->outflows(cell, &system.outflows[system.dofs.size() - n]);
@@ -154,50 +187,91 @@ void DiscreteProblem<dim>::assemble() {
 template <int dim>
 void DiscreteProblem<dim>::hand_over(robindd::Solver<dim> &solver) const {
   const std::size_t n = system.dofs_per_cell;
-  dealii::FullMatrix<double> matrix(n, n);
+  dealii::FullMatrix<double> matrix(n, n), imaginary(n, n);
   for (std::size_t c = 0; c < cells.size(); ++c) {
     std::copy_n(&system.matrices[c * n * n], n * n, &matrix(0, 0));
-    solver.add_cell(cells[c], matrix);
+    if (n_parts == 2)
+      std::copy_n(&system.imaginary_matrices[c * n * n], n * n, &imaginary(0, 0));
+    n_parts == 2 ? solver.add_complex_cell(cells[c], matrix, imaginary)
+                 : solver.add_cell(cells[c], matrix);
   }
 }
 
 template <int dim>
+void DiscreteProblem<dim>::solve(const robindd::Solver<dim> &solver, Vector &x,
+                                 const Vector &b) const {
+  if (n_parts == 1)
+    return solver.solve(x, b);
+  const std::size_t n = x.size() / 2;
+  Vector real(n), imaginary(n);
+  solver.solve_complex(real, imaginary, Vector(b.begin(), b.begin() + n),
+                       Vector(b.begin() + n, b.end()));
+  std::copy(imaginary.begin(), imaginary.end(), std::copy(real.begin(), real.end(), x.begin()));
+}
+
+template <int dim>
 Vector DiscreteProblem<dim>::residual(const Vector &b, const Vector &x) const {
-  const std::size_t n = system.dofs_per_cell;
-  std::vector<long double> product(system.n_unknowns), local(n);
-  for (std::size_t c = 0; c < cells.size(); ++c) {
-    const int *unknowns = &system.dofs[c * n];
-    for (std::size_t j = 0; j < n; ++j)
-      local[j] = unknowns[j] < 0 ? 0 : x(dof_of_unknown[unknowns[j]]);
-    for (std::size_t i = 0; i < n; ++i)
-      if (unknowns[i] >= 0)
-        product[unknowns[i]] +=
-            std::inner_product(local.begin(), local.end(), &system.matrices[(c * n + i) * n], 0.L);
+  const std::size_t n = system.dofs_per_cell, n_dofs = x.size() / n_parts;
+  std::vector<long double> r(b.begin(), b.end()), local(n);
+  const auto subtract = [&](const std::vector<double> &matrices, const std::size_t from,
+                            const std::size_t to, const double sign) {
+    for (std::size_t c = 0; c < cells.size(); ++c) {
+      const int *unknowns = &system.dofs[c * n];
+      for (std::size_t j = 0; j < n; ++j)
+        local[j] = unknowns[j] < 0 ? 0 : sign * x(from * n_dofs + dof_of_unknown[unknowns[j]]);
+      for (std::size_t i = 0; i < n; ++i)
+        if (unknowns[i] >= 0)
+          r[to * n_dofs + dof_of_unknown[unknowns[i]]] -=
+              std::inner_product(local.begin(), local.end(), &matrices[(c * n + i) * n], 0.L);
+    }
+  };
+  for (unsigned int part = 0; part < n_parts; ++part) {
+    subtract(system.matrices, part, part, 1);
+    if (n_parts == 2)
+      subtract(system.imaginary_matrices, part, 1 - part, part == 0 ? 1 : -1);
   }
-  Vector r(b);
-  for (std::size_t i = 0; i < product.size(); ++i)
-    r(dof_of_unknown[i]) -= product[i];
-  return r;
+  return {r.begin(), r.end()};
 }
 
 /// By iterative refinement, so the reference rests on the residual and not on the solver.
 template <int dim>
 void DiscreteProblem<dim>::find_reference() {
   dealii::SolverControl control(1000, 1e-8, false, false);
-  robindd::Solver<dim> solver(problem.dof_handler, problem.constraints, control,
-                              problem.solver_data());
+  typename robindd::Solver<dim>::AdditionalData data = problem.solver_data();
+  // What is left of a load is mostly rounding, and has gradients too.
+  data.gradient_tolerance = 1;
+  robindd::Solver<dim> solver(problem.dof_handler, problem.constraints, control, data);
   hand_over(solver);
   solver.setup();
   reference.reinit(load);
-  solver.solve(reference, load);
+  solve(solver, reference, load);
   Vector correction(load);
   control.set_tolerance(1e-3);
-  solver.solve(correction, residual(load, reference));
+  solve(solver, correction, residual(load, reference));
   reference += correction;
 }
 
 template <int dim>
+double DiscreteProblem<dim>::energy_of_edges(const Vector &x) const {
+  const std::size_t n = system.dofs_per_cell;
+  double sum = 0;
+  for (std::size_t c = 0; c < system.n_cells; ++c)
+    eliminate(whole_matrix(system, c), n, [&](const std::vector<double> &row, const double pivot) {
+      for (std::size_t first = 0; first < x.size(); first += x.size() / n_parts) {
+        double product = 0;
+        for (std::size_t i = 0; i < n; ++i)
+          if (const int unknown = system.dofs[c * n + i]; unknown >= 0)
+            product += row[i] * x(first + dof_of_unknown[unknown]);
+        sum += product * product / pivot;
+      }
+    });
+  return sum;
+}
+
+template <int dim>
 double DiscreteProblem<dim>::energy(Vector x) const {
+  if (system.space == Space::edge)
+    return energy_of_edges(x);
   for (std::size_t c = 0; c < system.n_cells; ++c)
     for (const unsigned int i : system.pressures)
       if (const int pressure = system.dofs[c * system.dofs_per_cell + i]; pressure >= 0)
@@ -218,7 +292,8 @@ template <int dim>
 double DiscreteProblem<dim>::error(const std::vector<double> &solution) {
   Vector x(load.size());
   for (std::size_t i = 0; i < solution.size(); ++i)
-    x(dof_of_unknown[i]) = solution[i];
+    x(i / system.n_unknowns * (x.size() / n_parts) + dof_of_unknown[i % system.n_unknowns]) =
+        solution[i];
   return error(x);
 }
 

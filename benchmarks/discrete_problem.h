@@ -8,7 +8,8 @@
 namespace benchmark {
 using Vector = dealii::Vector<double>;
 
-/// A problem whose constraints are all zero, as stored cell matrices on one rank.
+/// A problem whose constraints are all zero, as stored cell matrices on one rank. A complex one
+/// has vectors of twice the size.
 template <int dim>
 class DiscreteProblem {
 public:
@@ -19,6 +20,7 @@ public:
   Vector load;
 
   void hand_over(robindd::Solver<dim> &solver) const;
+  void solve(const robindd::Solver<dim> &solver, Vector &x, const Vector &b) const;
   /// Relative, in the energy norm, and without a pressure. The first call finds
   /// the reference, so that the solver which is timed before it meets cold memory.
   double error(const Vector &solution);
@@ -31,9 +33,13 @@ private:
   std::vector<unsigned int> dof_of_unknown;
   Vector reference;
 
+  const unsigned int n_parts = problem.angular_frequency() != 0 ? 2 : 1;
+
   void assemble();
   void find_reference();
   double energy(Vector x) const;
+  /// As a sum of squares, since the matrices' rounding gives a gradient far more than 1e-16 of it.
+  double energy_of_edges(const Vector &x) const;
   /// b - A x, summed in long double: in double the sum loses what is to be measured.
   Vector residual(const Vector &b, const Vector &x) const;
 };

@@ -31,7 +31,7 @@ Contender ours(DiscreteProblem<dim> &discrete) {
   return {[state] { state->solver.setup(); },
           [state, &discrete](const double tolerance) {
             state->control.set_tolerance(tolerance);
-            state->solver.solve(state->x, discrete.load);
+            discrete.solve(state->solver, state->x, discrete.load);
             return state->control.last_step();
           },
           [state, &discrete] { return discrete.error(state->x); },
@@ -78,8 +78,8 @@ void broadcast(std::vector<Value> &values) {
 void broadcast(CellSystem &s) {
   const auto each = [](auto &...parts) { (broadcast(parts), ...); };
   each(s.space, s.dim, s.degree, s.simplex, s.n_cells, s.n_unknowns, s.dofs_per_cell,
-       s.dofs_per_face, s.dofs, s.matrices, s.outflows, s.edges, s.components, s.pressures,
-       s.pressure_masses, s.load, s.vertices, s.cell_vertices);
+       s.dofs_per_face, s.dofs, s.matrices, s.imaginary_matrices, s.is_singular, s.outflows,
+       s.edges, s.components, s.pressures, s.pressure_masses, s.load, s.vertices, s.cell_vertices);
 }
 
 template <int dim>

@@ -4,6 +4,22 @@
 #include <stdexcept>
 
 namespace benchmark {
+unsigned int run_krylov(KSP krylov, Vec load, Vec solution, double tolerance,
+                        unsigned int step_limit) {
+  // No test for divergence: on grad-div, CG's residual grows by orders before it falls.
+  check(KSPSetTolerances(krylov, tolerance, PETSC_DEFAULT, PETSC_MAX_REAL, step_limit));
+  check(KSPSolve(krylov, load, solution));
+
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  PetscInt steps = 0;
+  check(KSPGetConvergedReason(krylov, &reason));
+  check(KSPGetIterationNumber(krylov, &steps));
+  if (reason < 0)
+    throw std::runtime_error("The iteration stopped after " + std::to_string(steps) +
+                             " steps: " + KSPConvergedReasons[reason] + ".");
+  return steps;
+}
+
 PetscPeer::PetscPeer(Numbering numbering, const Matrix &matrix, const std::vector<double> &load,
                      const std::string &options, unsigned int step_limit)
     : numbering(std::move(numbering)), step_limit(step_limit) {
@@ -27,18 +43,7 @@ void PetscPeer::setup() {
 }
 
 unsigned int PetscPeer::solve(double tolerance) {
-  // No test for divergence: on grad-div, CG's residual grows by orders before it falls.
-  check(KSPSetTolerances(krylov, tolerance, PETSC_DEFAULT, PETSC_MAX_REAL, step_limit));
-  check(KSPSolve(krylov, right_hand_side, unknowns));
-
-  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
-  PetscInt steps = 0;
-  check(KSPGetConvergedReason(krylov, &reason));
-  check(KSPGetIterationNumber(krylov, &steps));
-  if (reason < 0)
-    throw std::runtime_error("CG stopped after " + std::to_string(steps) +
-                             " steps: " + KSPConvergedReasons[reason] + ".");
-  return steps;
+  return run_krylov(krylov, right_hand_side, unknowns, tolerance, step_limit);
 }
 
 std::vector<double> PetscPeer::solution() {

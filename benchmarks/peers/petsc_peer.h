@@ -6,6 +6,10 @@
 #include <petscksp.h>
 
 namespace benchmark {
+/// As `Peer::solve()`.
+unsigned int run_krylov(KSP krylov, Vec load, Vec solution, double tolerance,
+                        unsigned int step_limit);
+
 /// PETSc's CG on a given matrix and load, with the preconditioner that `options` describe.
 class PetscPeer : public Peer {
 public:

@@ -315,7 +315,7 @@ void ElementSolver::Implementation::judge_gradient() {
   if (report.gradient <= std::max(notable_gradient, 2 * told_gradient))
     return;
   told_gradient = report.gradient;
-  tell(concat(std::lround(100 * report.gradient),
+  tell(concat(std::round(1000 * report.gradient) / 10,
               "% of the load is a gradient, and is removed: it has a divergence where there is no "
               "mass term, as a current has that crosses a coil's facets"),
        setting.options, setting.comm);

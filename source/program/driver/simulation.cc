@@ -156,7 +156,14 @@ private:
     findings = stage->findings();
     probes.measure(findings.cell_fields, results);
     measure_means(
-        *view, problem.domain.regions, [&] { return stage->energies(); }, results);
+        *view, problem.domain.regions,
+        [&] {
+          problem.input.subdivides_loads = false;
+          Energies energies = stage->energies();
+          problem.input.subdivides_loads = true;
+          return energies;
+        },
+        results);
 
     summary.set("iterations", history.steps);
     for (const char *first : {"energy", "total_source"})

@@ -69,7 +69,8 @@ public:
   }
 
   void sample(const Sites<dim> &sites, double *values, const std::size_t stride) const override {
-    if (switches.empty() || !sites.are_a_rule || !project(sites, values, stride))
+    if (switches.empty() || !field->input.subdivides_loads || !sites.are_a_rule ||
+        !project(sites, values, stride))
       field->sample(sites, values, stride);
     if (sites.face != numbers::invalid_unsigned_int || field->was_felt)
       return;
@@ -119,7 +120,9 @@ private:
       const auto [least, most] = std::minmax_element(values.begin(), values.begin() + n + 1);
       const double bend =
           2 * std::abs(std::accumulate(values.begin(), values.begin() + n, 0.) / n - values[n]);
-      if (*least < *most && *least - bend <= 0 && *most + bend >= 0)
+      // In a simplex, some of those points are within rounding of a face.
+      const double slack = 1e-9 * (*most - *least);
+      if (*least < *most && *least - bend<-slack && * most + bend> slack)
         return true;
     }
     return false;

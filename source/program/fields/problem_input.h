@@ -33,6 +33,9 @@ public:
   /// The variables of a field that do not depend on the time.
   std::vector<std::string> variables = {"x", "y", "z", "id"};
 
+  /// Not while only the matrices are wanted.
+  bool subdivides_loads = true;
+
   /// Told the degree before any element is built, and whether the lowest is 0.
   std::function<void(unsigned int, bool)> check_degree = [](unsigned int, bool) {};
   using Dof = dealii::types::global_dof_index;
