@@ -29,8 +29,8 @@ struct CellSystem {
   std::vector<double> matrices;
   /// Likewise, or empty. A complex solution has its real and then its imaginary parts.
   std::vector<double> imaginary_matrices;
-  /// For edges, by cell: whether it lacks a mass term.
-  std::vector<int> is_singular;
+  /// For edges: whether no cell has a mass term.
+  bool lacks_mass = false;
   /// For fluxes, by cell: that of each shape function out of the cell. It is 1 or -1 for the first
   /// of a face.
   std::vector<double> outflows;

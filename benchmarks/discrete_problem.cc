@@ -65,22 +65,20 @@ private:
 };
 
 /// Calls `take(row, pivot)` for each row of the Cholesky elimination that is more than rounding.
-/// Returns whether all are.
 template <typename Take>
-bool eliminate(std::vector<double> a, const std::size_t n, const Take &take) {
+void eliminate(std::vector<double> a, const std::size_t n, const Take &take) {
   const double largest = *std::max_element(a.begin(), a.end());
   for (std::size_t step = 0; step < n; ++step) {
     std::size_t k = 0;
     for (std::size_t i = 1; i < n; ++i)
       k = a[i * (n + 1)] > a[k * (n + 1)] ? i : k;
     if (a[k * (n + 1)] < 1e-13 * largest)
-      return false;
+      return;
     const std::vector<double> row(&a[k * n], &a[k * n] + n);
     take(row, row[k]);
     for (std::size_t i = 0; i < n * n; ++i)
       a[i] -= row[i / n] * row[i % n] / row[k];
   }
-  return true;
 }
 
 /// A cell's real and imaginary matrix, added up.
@@ -132,8 +130,10 @@ void DiscreteProblem<dim>::assemble() {
   if (system.space == Space::flux)
     fluxes.emplace(fe, robindd::gauss_rule<dim>(system.simplex, fe.degree));
   std::optional<EdgeFinder<dim>> edges;
-  if (system.space == Space::edge)
+  if (system.space == Space::edge) {
     edges.emplace(fe);
+    system.lacks_mass = problem.input.text("Beta") == "0";
+  }
   for (unsigned int i = 0; i < n; ++i)
     if (system.components.emplace_back(fe.get_nonzero_components(i).first_selected_component()) ==
         dim)
@@ -160,9 +160,6 @@ void DiscreteProblem<dim>::assemble() {
     system.matrices.insert(system.matrices.end(), &local.matrix(0, 0), &local.matrix(0, 0) + n * n);
     for (unsigned int i = 0; n_parts == 2 && i < n * n; ++i)
       system.imaginary_matrices.push_back(problem.angular_frequency() * local.mass(i / n, i % n));
-    if (edges)
-      system.is_singular.push_back(
-          !eliminate(whole_matrix(system, cells.size() - 1), n, [](const auto &, double) {}));
     if (fluxes) {
       system.outflows.resize(system.dofs.size());
       fluxes->outflows(cell, &system.outflows[system.dofs.size() - n]);

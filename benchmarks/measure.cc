@@ -78,8 +78,8 @@ void broadcast(std::vector<Value> &values) {
 void broadcast(CellSystem &s) {
   const auto each = [](auto &...parts) { (broadcast(parts), ...); };
   each(s.space, s.dim, s.degree, s.simplex, s.n_cells, s.n_unknowns, s.dofs_per_cell,
-       s.dofs_per_face, s.dofs, s.matrices, s.imaginary_matrices, s.is_singular, s.outflows,
-       s.edges, s.components, s.pressures, s.pressure_masses, s.load, s.vertices, s.cell_vertices);
+       s.dofs_per_face, s.dofs, s.matrices, s.imaginary_matrices, s.lacks_mass, s.outflows, s.edges,
+       s.components, s.pressures, s.pressure_masses, s.load, s.vertices, s.cell_vertices);
 }
 
 template <int dim>

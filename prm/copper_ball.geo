@@ -8,4 +8,3 @@ Physical Volume("air") = {parts(1)};
 
 MeshSize{PointsOf{Volume{parts(1)};}} = 0.045;
 MeshSize{PointsOf{Volume{1};}} = 0.0035;
-Mesh.MshFileVersion = 4.1;

@@ -1,18 +1,35 @@
 // A ring core with a winding all round it, in metres. To mesh it: gmsh -3 inductor.geo
 SetFactory("OpenCASCADE");
-Macro Ring
-  Cylinder(100) = {0, 0, -height / 2, 0, 0, height, outer};
-  Cylinder(101) = {0, 0, -height / 2, 0, 0, height, inner};
-  BooleanDifference(tag) = {Volume{100}; Delete;}{Volume{101}; Delete;};
-Return
-tag = 1; inner = 0.020; outer = 0.030; height = 0.010; Call Ring;
-tag = 2; inner = 0.017; outer = 0.033; height = 0.016; Call Ring;
-Box(3) = {-0.05, -0.05, -0.025, 0.1, 0.1, 0.05};
-parts() = BooleanFragments{Volume{1, 2, 3}; Delete;}{};
-Physical Volume("core") = {1};
-Physical Volume("coil") = {parts(1)};
-Physical Volume("air") = {parts(2)};
+// The corners of the core's section, and then of the winding's.
+r() = {0.020, 0.030, 0.030, 0.020, 0.017, 0.033, 0.033, 0.017};
+z() = {-0.005, -0.005, 0.005, 0.005, -0.008, -0.008, 0.008, 0.008};
+For k In {0:7}
+  Point(k + 1) = {r(k), 0, z(k)};
+EndFor
+For k In {1:4}
+  Line(k) = {k, k % 4 + 1};
+  Line(k + 4) = {k + 4, k % 4 + 5};
+  Line(k + 8) = {k, k + 4};
+EndFor
+For k In {1:4}
+  Curve Loop(10 * k) = {k, k % 4 + 9, -(k + 4), -(k + 8)};
+  Plane Surface(k) = {10 * k};
+EndFor
+Curve Loop(50) = {1:4};
+Plane Surface(5) = {50};
+Extrude {{0, 0, 1}, {0, 0, 0}, 2 * Pi} {Surface{1:5};}
+Delete {Surface{1:5};}
+Box(6) = {-0.05, -0.05, -0.025, 0.1, 0.1, 0.05};
+parts() = BooleanFragments{Volume{1:6}; Delete;}{};
 
-MeshSize{PointsOf{Volume{parts(2)};}} = 0.025;
-MeshSize{PointsOf{Volume{1, parts(1)};}} = 0.005;
-Mesh.MshFileVersion = 4.1;
+// The winding's parts are named for the way of their current.
+Physical Volume("inward") = {1};
+Physical Volume("down") = {2};
+Physical Volume("outward") = {3};
+Physical Volume("up") = {4};
+Physical Volume("core") = {5};
+Physical Volume("air") = {parts(5)};
+
+MeshSize{PointsOf{Volume{parts(5)};}} = 0.025;
+MeshSize{PointsOf{Volume{1:5};}} = 0.0055;
+MeshSize{PointsOf{Volume{4};}} = 0.003;

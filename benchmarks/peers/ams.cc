@@ -10,8 +10,7 @@ std::string ams_options(unsigned int cycle) {
   // its entries to a row.
   const std::string amg = " 10,1,8,6,4";
   return "-pc_type hypre -pc_hypre_type ams -pc_hypre_ams_cycle_type " + std::to_string(cycle) +
-         " -pc_hypre_ams_amg_alpha_options" + amg + " -pc_hypre_ams_amg_beta_options" + amg + " " +
-         (getenv("XO") ? getenv("XO") : "");
+         " -pc_hypre_ams_amg_alpha_options" + amg + " -pc_hypre_ams_amg_beta_options" + amg;
 }
 
 /// Edges by vertices.
@@ -30,23 +29,14 @@ SparseRows discrete_gradient(const CellSystem &system, const Numbering &edges,
   return rows;
 }
 
-/// Tells AMS where there is no mass term: everywhere, or around these vertices.
-void describe_air(PC pc, const CellSystem &system, const Numbering &vertices) {
-  const std::size_t count = std::count(system.is_singular.begin(), system.is_singular.end(), 1);
-  if (count == system.n_cells)
-    check(PCHYPRESetBetaPoissonMatrix(pc, nullptr));
-  if (count == system.n_cells || count == 0 || getenv("XN"))
-    return;
-  std::vector<double> is_inside(system.vertices.size(), 1);
-  for (std::size_t place = 0; place < system.dofs.size(); ++place)
-    if (system.dofs[place] < 0 || system.is_singular[place / system.dofs_per_cell] == 0)
-      for (const unsigned int vertex : system.edges[place])
-        is_inside[vertex] = 0;
-  std::vector<double> owned = vertices.owned_part(is_inside);
-  Vector marks;
-  check(VecCreateMPIWithArray(vertices.communicator(), 1, owned.size(), vertices.n_rows(),
-                              owned.data(), marks.address()));
-  check(PCHYPREAMSSetInteriorNodes(pc, marks));
+/// A + M for PRESB. Where nothing conducts, AMS breaks down without a slight shift, or takes three
+/// times as long with its list of interior nodes.
+std::vector<double> shifted_sum(const CellSystem &system) {
+  const std::size_t n = system.dofs_per_cell;
+  std::vector<double> sum = system.imaginary_matrices;
+  for (std::size_t i = 0; i < sum.size(); ++i)
+    sum[i] += system.matrices[i] * (i % (n * n) % (n + 1) == 0 ? 1 + 1e-8 : 1);
+  return sum;
 }
 
 /// CG with hypre's AMS, for curl-curl at the lowest order; or for a complex matrix, PRESB with it.
@@ -63,11 +53,10 @@ std::unique_ptr<Peer> ams_peer(const CellSystem &system, MPI_Comm comm, unsigned
       std::copy_n(system.vertices[vertex].begin(), system.dim,
                   &coordinates[system.dim * (row - vertices.first_owned())]);
 
-  std::vector<double> whole = system.imaginary_matrices;
-  for (std::size_t i = 0; i < whole.size(); ++i)
-    whole[i] += system.matrices[i];
+  const bool is_complex = !system.imaginary_matrices.empty();
   const SparseRows rows =
-      assemble(edges, system.dofs_per_cell, system.dofs, whole.empty() ? system.matrices : whole);
+      is_complex ? assemble(edges, system.dofs_per_cell, system.dofs, shifted_sum(system))
+                 : assemble(edges, system);
   // Jumping coefficients take more steps than the other peers are given.
   auto peer = std::make_unique<PetscPeer>(edges, hypre_matrix(edges, edges, rows), system.load,
                                           ams_options(cycle), 10 * Peer::max_steps);
@@ -76,8 +65,11 @@ std::unique_ptr<Peer> ams_peer(const CellSystem &system, MPI_Comm comm, unsigned
       hypre_matrix(edges, vertices, discrete_gradient(system, edges, vertices))));
   check(
       PCSetCoordinates(peer->preconditioner(), system.dim, vertices.n_owned(), coordinates.data()));
-  describe_air(peer->preconditioner(), system, vertices);
-  return whole.empty() ? std::move(peer) : make_presb(std::move(peer), edges, system);
+  if (is_complex)
+    return make_presb(std::move(peer), edges, system);
+  if (system.lacks_mass)
+    check(PCHYPRESetBetaPoissonMatrix(peer->preconditioner(), nullptr));
+  return peer;
 }
 } // namespace
 

@@ -30,6 +30,9 @@ const dealii::Mapping<dim> &linear_mapping(const dealii::FiniteElement<dim> &fe)
 ///
 /// The lowest Raviart-Thomas space on a distorted hexahedron lacks the constants. There the shape
 /// functions are the mean velocity that their fluxes stand for, plus a part of mean zero.
+///
+/// For H(curl), a mass term that is zero at only some of a cell's points gets a hundredth of its
+/// largest value there. Otherwise it would hold some gradients by next to nothing.
 template <int dim>
 class ROBINDD_EXPORT FluxValues {
 public:
@@ -87,12 +90,14 @@ public:
 private:
   friend class internal::FluxMapper<dim>;
   const unsigned int n_rows;
+  const bool is_edge;
   Cell cell;
   /// JxW; for each shape function, its components and derivatives; and the pressure's functions.
   internal::PointTable weights, shapes, pressures;
   internal::PointTable alpha_table, beta_table, force_table, weighted;
   const std::unique_ptr<internal::FluxMapper<dim>> mapper;
 
+  void sample_mass(const Field<dim> &beta);
   void add_products(bool with_alpha, unsigned int n_beta, dealii::FullMatrix<double> &matrix);
   void add_load(const Field<dim> &f, dealii::Vector<double> &load);
 };

@@ -19,8 +19,8 @@ InterfaceBases::Builder::Builder(InterfaceBases &bases, const BoundaryWeights &w
 
 std::vector<bool> InterfaceBases::Builder::interfaces_to_search() const {
   const auto has_changed = [&](const unsigned int side) {
-    return bases.probes &&
-           (bases.is_unfinished || bases.probes->has_changed(map.sides[side].subdomain));
+    return bases.probes && (bases.is_unfinished || !bases.space.may_reuse_searches() ||
+                            bases.probes->has_changed(map.sides[side].subdomain));
   };
   const Remote remote = map.trade(
       [&](const unsigned int side) { return std::vector<double>(1, has_changed(side) ? 1 : 0); });

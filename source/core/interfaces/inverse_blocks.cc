@@ -108,7 +108,8 @@ InverseBlocks::InverseBlocks(const SubdomainDoFMap &map, const SpaceTraits &spac
 InverseBlocks::Portrait InverseBlocks::portray(const unsigned int s, const double *schur) const {
   const Subdomain &subdomain = map.subdomains[s];
   const std::size_t n = subdomain.boundary.size();
-  if (subdomain.n_on_sides < 2 || lenders.count(subdomain.shape) == 0)
+  if (subdomain.n_on_sides < 2 || lenders.count(subdomain.shape) == 0 ||
+      !space.may_reuse_searches())
     return {};
   // The fluxes show the ways, or else the coupling to the first unknown.
   const double *signs = weights.columns.has_flux ? weights.column(s, 0) : schur;

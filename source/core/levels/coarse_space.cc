@@ -74,6 +74,7 @@ ElementPattern make_coarse_pattern(const LevelAnalysis &level, const InterfaceBa
   const bool multipliers = form == ConstraintForm::multipliers;
   ElementPattern coarse;
   coarse.space = level.space;
+  coarse.space.is_coarse = true;
   // A problem with multipliers is solved directly, and any other may get the default method.
   coarse.columns = multipliers ? Columns() : Columns::needed(level.space, {});
   coarse.space.is_saddle_point &= !multipliers;

@@ -2,21 +2,25 @@
 
 #include "base/ratio.h"
 
+#include <robindd/internal/simd.h>
+
 #include <Eigen/LU>
 
 namespace robindd::internal {
 namespace {
 constexpr unsigned int cycle_length = 16;
 /// Of the levels' solves. Each is asked for a share of what the last step has left.
-constexpr double loosest = 0.15, closest = 1e-3, share_of_rate = 0.4;
+constexpr double loosest = 0.12, closest = 1e-3, share_of_rate = 0.4;
 /// Factors in single precision that lose more make a poor preconditioner.
 constexpr double most_loss = 1e-2;
 } // namespace
 
-ComplexRefinement::ComplexRefinement(SymmetricSum &sum, MassSum &imaginary, const Ties &ties)
-    : ShiftedRefinement({sum, &imaginary, nullptr}, ties),
-      imaginary(imaginary), real{vectors.n, 1, vectors.comm}, whole(cycle_length, cycle_length),
-      of_imaginary(cycle_length, cycle_length), load(cycle_length) {
+ComplexRefinement::ComplexRefinement(SymmetricSum &sum, MassSum &imaginary, const Ties &ties,
+                                     const double weak_rounding)
+    : ShiftedRefinement({sum, &imaginary, nullptr}, ties, weak_rounding),
+      imaginary(imaginary), real{vectors.n, 1, vectors.comm}, imaginary_rows(imaginary.rows()),
+      work(real.make()), product(real.make()), whole(cycle_length, cycle_length),
+      of_imaginary(cycle_length, cycle_length) {
   if (sum.levels->loss() > most_loss)
     sum.levels->raise_precision(sum.values);
 }
@@ -34,53 +38,75 @@ Complex ComplexRefinement::main_phase() const {
 double ComplexRefinement::add_direction(const Complex phase, const double tolerance) {
   const std::size_t n = real.n, k = n_directions;
   if (directions.size() == k)
-    directions.push_back({real.make(), real.make(), real.make()});
-  double *const v = directions[k].vector.data(), *const force = directions[k].force.data(),
-                *const imaginary_force = directions[k].imaginary_force.data();
+    on_all_ranks(real.comm, [&] {
+      directions.push_back(
+          {BigVector<float>(n), BigVector<double>(n), BigVector<double>(imaginary_rows.size())});
+    });
+  Direction &own = directions[k];
+  double *const force = own.force.data();
   for_entries(n, [&](const std::size_t i) {
     force[i] = phase.real() * residual[i] + phase.imag() * residual[n + i];
   });
-  matrix.sum.levels->solve(force, v, rough_goal(tolerance));
-  const double work = std::abs(real.dot(v, force));
-  if (!(work > 0))
-    return work;
-  for_entries(n, [&, factor = 1 / std::sqrt(work)](const std::size_t i) {
-    v[i] *= factor;
-    force[i] = imaginary_force[i] = 0;
+  matrix.sum.levels->solve(force, work.data(), rough_goal(tolerance));
+  const auto [gain, square] = global_sums<2>(n, real.comm, [&](const std::size_t i, auto &sums) {
+    sums[0] += work[i] * force[i];
+    sums[1] += work[i] * work[i];
   });
-  matrix.sum.subtract_product(v, force);
-  imaginary.subtract_product(v, imaginary_force);
+  const double energy = std::abs(gain);
+  if (!(energy > 0))
+    return energy;
+  unit = k == 0 ? std::sqrt(square / energy) : unit;
+  // Rounded before the products, it is only a slightly different direction.
+  for_entries(n, [&, factor = 1 / (unit * std::sqrt(energy))](const std::size_t i) {
+    work[i] = unit * (own.vector[i] = factor * work[i]);
+    force[i] = 0;
+  });
+  for (const unsigned int i : imaginary_rows)
+    product[i] = 0;
+  matrix.sum.subtract_product(work.data(), force);
+  imaginary.subtract_product(work.data(), product.data());
+  for (std::size_t row = 0; row < imaginary_rows.size(); ++row)
+    own.imaginary_force[row] = product[imaginary_rows[row]];
   for (std::size_t j = 0; j <= k; ++j) {
-    const double *const other = directions[j].vector.data();
-    whole(j, k) = whole(k, j) = -real.dot(other, force).real();
-    of_imaginary(j, k) = of_imaginary(k, j) = -real.dot(other, imaginary_force).real();
+    const Direction &other = directions[j];
+    whole(j, k) = whole(k, j) =
+        -unit * global_sums<1>(n, real.comm, [&](const std::size_t i, auto &sums) {
+          sums[0] += other.vector[i] * force[i];
+        })[0];
+    of_imaginary(j, k) = of_imaginary(k, j) =
+        -global_sums<1>(imaginary_rows.size(), real.comm, [&](const std::size_t row, auto &sums) {
+          sums[0] += other.imaginary_force[row] * work[imaginary_rows[row]];
+        })[0];
   }
-  load[k] = {real.dot(v, residual.data()).real(), real.dot(v, residual.data() + n).real()};
   ++n_directions;
-  return work;
+  return energy;
 }
 
 void ComplexRefinement::update_residual() {
   const std::size_t n = real.n, m = n_directions;
   // The residual is orthogonal to all directions but the last.
   Eigen::VectorXcd products = Eigen::VectorXcd::Zero(m);
-  products[m - 1] = load[m - 1];
+  products[m - 1] = real.dot(work.data(), residual.data()) +
+                    Complex(0, 1) * real.dot(work.data(), residual.data() + n);
   const Eigen::MatrixXcd projected =
       whole.topLeftCorner(m, m).cast<Complex>() + Complex(-1, 1) * of_imaginary.topLeftCorner(m, m);
   const Eigen::VectorXcd change = projected.partialPivLu().solve(products);
   coefficients.conservativeResizeLike(Eigen::VectorXcd::Zero(m));
   coefficients += change;
   parallel_chunks(n, [&](const std::size_t begin, const std::size_t end) {
-    double *__restrict const re = residual.data(), *__restrict const im = re + n;
     for (std::size_t k = 0; k < m; ++k) {
-      const Complex a = change[k], b = Complex(-1, 1) * a;
-      const double *const p = directions[k].force.data(), *const q =
-                                                              directions[k].imaginary_force.data();
-      for (std::size_t i = begin; i < end; ++i) {
-        re[i] += a.real() * p[i] + b.real() * q[i];
-        im[i] += a.imag() * p[i] + b.imag() * q[i];
-      }
+      add_multiple(&residual[begin], change[k].real(), &directions[k].force[begin], end - begin);
+      add_multiple(&residual[n + begin], change[k].imag(), &directions[k].force[begin],
+                   end - begin);
     }
+  });
+  for_entries(imaginary_rows.size(), [&](const std::size_t row) {
+    Complex sum = 0;
+    for (std::size_t k = 0; k < m; ++k)
+      sum += change[k] * directions[k].imaginary_force[row];
+    sum *= Complex(-1, 1);
+    residual[imaginary_rows[row]] += sum.real();
+    residual[n + imaginary_rows[row]] += sum.imag();
   });
 }
 
@@ -90,10 +116,15 @@ double ComplexRefinement::energy() const {
 }
 
 double ComplexRefinement::end_cycle() {
-  for (Eigen::Index k = 0; k < coefficients.size(); ++k) {
-    real.add(job.x, coefficients[k].real(), directions[k].vector.data());
-    real.add(job.x + real.n, coefficients[k].imag(), directions[k].vector.data());
-  }
+  parallel_chunks(real.n, [&](const std::size_t begin, const std::size_t end) {
+    for (Eigen::Index k = 0; k < coefficients.size(); ++k) {
+      const Complex factor = unit * coefficients[k];
+      for (std::size_t i = begin; i < end; ++i) {
+        job.x[i] += factor.real() * directions[k].vector[i];
+        job.x[real.n + i] += factor.imag() * directions[k].vector[i];
+      }
+    }
+  });
   const double gained = energy();
   coefficients.resize(n_directions = 0);
   return gained;

@@ -2,6 +2,8 @@
 
 #include "base/global_sums.h"
 
+#include <Eigen/Eigenvalues>
+
 #include <numeric>
 
 namespace robindd::internal {
@@ -13,12 +15,16 @@ constexpr double rounding_pivot = 1e-14, negative_pivot = -1e-9;
 constexpr double harmless_pivot = 1e-2;
 /// The least W that factors in single precision bear, and the least for double.
 constexpr double single_share = 1e-8, double_share = 1e-12;
+/// What it may come down to beside a weak mass term.
+constexpr double last_share = 1e-13;
 
 // These are of W against the softest mode that is not free.
 /// A smaller W gains nothing, and the gauge loses digits.
 constexpr double ideal_ratio = 1e-5;
 /// Beyond this, the further solves cost more than factors in double.
 constexpr double largest_ratio = 0.1;
+/// A gradient in a thin or cut conductor reaches far into the air, and so is softer than its cells.
+constexpr double margin = 0.01;
 
 double trace_of(const double *entries, const std::size_t n) {
   double trace = 0;
@@ -32,7 +38,9 @@ void Gauge::open_round() {
   mass.clear();
   stiffnesses.clear();
   volume = 0;
-  least_alpha = least_pivot = least_beta = HUGE_VAL;
+  least_alpha = least_beta = HUGE_VAL;
+  least_pivot = {harmless_pivot, HUGE_VAL};
+  weak_rounding = 0;
 }
 
 std::pair<double, double> Gauge::ask_for_mass(const ElementMatrix &element) {
@@ -45,18 +53,35 @@ std::pair<double, double> Gauge::ask_for_mass(const ElementMatrix &element) {
   return {trace, size};
 }
 
+bool Gauge::note_regular(const ElementMatrix &element, const double *entries, const Pivot &pivot) {
+  if (pivot.share > harmless_pivot || !element.details->mass ||
+      (pivot.share > 0.5 * least_pivot.share && pivot.value > 0.5 * least_pivot.value))
+    return true;
+  const std::size_t n = element.size;
+  const double stiffness = trace_of(entries, n) / ask_for_mass(element).first;
+  using Map = Eigen::Map<const Eigen::MatrixXd>;
+  const Eigen::VectorXd eigenvalues =
+      Eigen::GeneralizedSelfAdjointEigenSolver<Eigen::MatrixXd>(
+          Map(entries, n, n), Map(gram.data(), n, n), Eigen::EigenvaluesOnly)
+          .eigenvalues();
+  if (!(eigenvalues[0] > 0.1 * rounding_pivot * stiffness))
+    return false;
+  // A third of the functions or more are gradients. The mass term may cover only a part of the
+  // cell.
+  const double beta = std::max(eigenvalues[0], 0.01 * eigenvalues[(n - 1) / 3]);
+  least_pivot = {std::min(least_pivot.share, pivot.share),
+                 std::min(least_pivot.value, pivot.value)};
+  least_beta = std::min(least_beta, beta);
+  weak_rounding = std::max(weak_rounding, 1e-16 * stiffness / beta);
+  return true;
+}
+
 bool Gauge::add(const ElementTerms &terms, const ElementMatrix &element, const double *entries) {
   const std::size_t n = element.size;
-  const auto [share, pivot] = find_least_pivot(entries, n, rounding_pivot, work);
-  if (share > rounding_pivot) {
-    if (share < harmless_pivot && pivot < 0.5 * least_pivot && element.details->mass) {
-      least_pivot = pivot;
-      least_beta = std::min(least_beta, n * pivot / ask_for_mass(element).first);
-    }
-    return false;
-  }
+  const Pivot pivot = find_least_pivot(entries, n, rounding_pivot, work);
   const double trace = trace_of(entries, n);
-  if (share < negative_pivot || !(trace > 0))
+  if (pivot.share < negative_pivot || !(trace > 0) ||
+      (pivot.share > rounding_pivot && note_regular(element, entries, pivot)))
     return false;
 
   if (element.details->mass) {
@@ -84,7 +109,7 @@ double Gauge::choose_factor(const double mean_stiffness) {
   // large.
   const double softest = std::min(100 * ranks::reduced(least_alpha, MPI_MIN, comm) /
                                       std::pow(whole, 2. / setting.space.dim),
-                                  ranks::reduced(least_beta, MPI_MIN, comm));
+                                  margin * least_beta);
   if (for_single <= largest_ratio * softest)
     return std::max(for_single, ideal_ratio * softest);
   sum.rounding.ask_for_double();
@@ -99,6 +124,8 @@ double Gauge::choose_factor(const double mean_stiffness) {
 bool Gauge::shift() {
   const MPI_Comm comm = setting.comm;
   const double count = ranks::sum(double(stiffnesses.size()), comm);
+  weak_rounding = ranks::max(weak_rounding, comm);
+  least_beta = ranks::reduced(least_beta, MPI_MIN, comm);
   if (count == 0)
     return false;
   const double factor = choose_factor(
@@ -106,11 +133,12 @@ bool Gauge::shift() {
   std::vector<double> factors = std::move(stiffnesses);
   double condition = 0;
   for (double &entry : factors) {
-    const double stiffness = std::exchange(entry, std::max(factor, double_share * entry));
+    const double stiffness = entry;
+    entry = std::max(factor, std::clamp(largest_ratio * least_beta, last_share * stiffness,
+                                        double_share * stiffness));
     condition += stiffness / entry;
   }
-  // Rounding spreads the kernel's eigenvalues by about 1e-16 times that.
-  least_eigenvalue = std::max(1e-5, rounding_pivot * ranks::sum(condition, comm) / count);
+  rounding = 1e-16 * ranks::sum(condition, comm) / count;
   invert_diagonal(mass.add_to_whole(factors));
   return true;
 }

@@ -12,8 +12,10 @@ public:
       : mass(setting, sum), setting(setting), sum(sum) {}
 
   MassSum mass;
-  /// Of the preconditioned matrix: an eigenvalue below this belongs to the kernel.
-  double least_eigenvalue = 0;
+  /// How far rounding moves the kernel's eigenvalues in the preconditioned matrix.
+  double rounding = 0;
+  /// The same share for gradients that the weakest mass term holds.
+  double weak_rounding = 0;
 
   void open_round();
   /// Takes an element with the entries that the levels have got. Returns whether it is singular.
@@ -34,13 +36,16 @@ private:
 
   // Of this rank's elements with a mass matrix.
   double volume = 0, least_alpha = HUGE_VAL;
-  /// Of the regular ones: the least pivot, and the mass term's factor there.
-  double least_pivot = HUGE_VAL, least_beta = HUGE_VAL;
+  /// Of the regular ones. Where a pivot sets a record, the mass term's factor is found.
+  Pivot least_pivot = {};
+  double least_beta = HUGE_VAL;
 
   std::vector<double> work, gram;
 
   /// Sets `gram`, and returns its trace and the volume.
   std::pair<double, double> ask_for_mass(const ElementMatrix &element);
+  /// For an element whose pivots are more than rounding. False if they only seem so.
+  bool note_regular(const ElementMatrix &element, const double *entries, const Pivot &pivot);
   double choose_factor(double mean_stiffness);
   void invert_diagonal(Accumulator diagonal);
 };

@@ -9,6 +9,10 @@ namespace {
 constexpr unsigned int most_vectors = 80;
 /// Of the whole response's energy. Below it, u is the rounding of p.
 constexpr double least_range_share = 1e-6;
+/// Without a part in the kernel, a closer solve would only improve the gauge.
+constexpr double loosest_gain = 3e-5;
+/// The gauge may be this many times less accurate than the curl, in the energy of P.
+constexpr double gauge_slack = 20;
 
 /// The projection on the eigenvalues below a threshold, by Newton's iteration for the sign.
 Eigen::MatrixXcd project_below(const Eigen::MatrixXcd &matrix, const double threshold) {
@@ -26,9 +30,9 @@ Eigen::MatrixXcd project_below(const Eigen::MatrixXcd &matrix, const double thre
 } // namespace
 
 KernelSplit::KernelSplit(ShiftedMatrix &matrix, Refinement &regular, const Options &options,
-                         const double least_eigenvalue)
+                         const double rounding)
     : matrix(matrix), vectors(matrix.vectors), regular(regular), options(options),
-      least_eigenvalue(least_eigenvalue), gram(most_vectors, most_vectors), work(vectors.make()) {}
+      rounding(rounding), gram(most_vectors, most_vectors), work(vectors.make()) {}
 
 void KernelSplit::add(double *x, const double factor, const Basis &basis,
                       const Eigen::VectorXcd &factors) const {
@@ -68,7 +72,7 @@ void KernelSplit::extend(const unsigned int k, const double norm) {
 
 double KernelSplit::project(const unsigned int m, const double load_norm) {
   const Eigen::MatrixXcd h = hessenberg.topLeftCorner(m, m),
-                         on_kernel = project_below(h, least_eigenvalue),
+                         on_kernel = project_below(h, std::clamp(100 * rounding, 1e-5, 0.03)),
                          one = Eigen::MatrixXcd::Identity(m, m),
                          inverse = (h + on_kernel).partialPivLu().solve(one - on_kernel);
   kernel = load_norm * on_kernel.col(0);
@@ -77,7 +81,8 @@ double KernelSplit::project(const unsigned int m, const double load_norm) {
   return std::abs(range.dot(gram.topLeftCorner(m, m) * (h * range)));
 }
 
-Outcome KernelSplit::run(const double *load, const Goal &goal, const double best_gain) {
+Outcome KernelSplit::run(const double *load, const Goal &goal, const Purpose purpose) {
+  const double best_gain = purpose == Purpose::curl ? loosest_gain : 0;
   if (loads.empty())
     loads.push_back(vectors.make());
   vectors.copy(loads[0].data(), load);
@@ -88,12 +93,14 @@ Outcome KernelSplit::run(const double *load, const Goal &goal, const double best
 
   Outcome outcome;
   // The error is the next vector's norm times its weight. The solves' errors count likewise.
-  double weight = 1, load_norm = 0, unit = goal.energy, least_unit = unit, missed = 0;
+  double weight = purpose == Purpose::kernel ? 1 / gauge_slack : 1, load_norm = 0,
+         unit = goal.energy, least_unit = unit, missed = 0;
   for (unsigned int k = 0;; ++k) {
     if (responses.size() == k)
       responses.push_back(vectors.make());
     InnerGoal inner = {goal, best_gain};
-    inner.tolerance = 0.5 * goal.tolerance;
+    // Of that error, only the share that falls on p is left in the curl.
+    inner.slack = k == 0 ? 1 : std::min(gauge_slack, weight / (0.5 * std::abs(kernel[k - 1])));
     inner.energy = least_unit / weight / weight;
     inner.max_steps = goal.max_steps - outcome.steps;
     inner.go_on = [&](const unsigned int step, const double residual) {
@@ -104,9 +111,12 @@ Outcome KernelSplit::run(const double *load, const Goal &goal, const double best
     regular.start({loads[k].data(), nullptr, responses[k].data()});
     const Outcome solved = run_inner_loop(regular, inner, options);
     outcome.steps += solved.steps;
-    missed = std::max(missed, solved.reached_goal ? 0 : solved.residual);
 
     const double norm = std::sqrt(std::abs(vectors.dot(responses[k].data(), loads[k].data())));
+    // A solve may stall at the rounding of its residual, which only moves it within the kernel.
+    const double left = solved.residual * std::sqrt(solved.energy);
+    if (!solved.reached_goal && !(left <= 30 * rounding * norm))
+      missed = std::max(solved.residual, missed);
     outcome.residual = unit > 0 ? weight * norm / std::sqrt(unit) : double(norm != 0);
     if (!std::isfinite(norm + missed))
       outcome.residual = NAN;
@@ -120,7 +130,17 @@ Outcome KernelSplit::run(const double *load, const Goal &goal, const double best
       // Until the kernel has been told apart, the energy of u may be far too large.
       least_unit = std::max(std::abs(hessenberg(0, 0)), least_range_share) * load_norm * load_norm;
     }
-    weight = (std::abs(range[k]) + std::abs(kernel[k]) / softest) / std::sqrt(softest);
+    weight = (std::abs(range[k]) / (purpose == Purpose::kernel ? gauge_slack : 1) +
+              std::abs(kernel[k]) / softest) /
+             std::sqrt(softest);
+    // With eigenvalues from 0 to 1, the next norm is at most about this, and may not need its
+    // solve.
+    const double bound =
+        std::sqrt(std::abs(hessenberg(k, k) * (1. - hessenberg(k, k)))) + left / norm;
+    if (k > 0 && weight * bound <= goal.tolerance * std::sqrt(unit)) {
+      outcome.residual = weight * bound / std::sqrt(unit);
+      break;
+    }
     if ((outcome.stopped = solved.stopped) || outcome.steps >= goal.max_steps)
       break;
   }

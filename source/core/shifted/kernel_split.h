@@ -13,12 +13,13 @@ namespace robindd::internal {
 /// vectors holds however loose the solves are.
 class KernelSplit {
 public:
-  /// `regular` solves for P. The first two must outlive it.
-  KernelSplit(ShiftedMatrix &matrix, Refinement &regular, const Options &options,
-              double least_eigenvalue);
+  /// `regular` solves for P. `rounding` is how far that moves the eigenvalues. The others must
+  /// outlive it.
+  KernelSplit(ShiftedMatrix &matrix, Refinement &regular, const Options &options, double rounding);
 
-  /// No solve gains more than `best_gain`, which spoils the gauge and the part p if it is not 0.
-  Outcome run(const double *load, const Goal &goal, double best_gain = 0);
+  /// What must be accurate: u and p; of u only the curl, for a load without a p; or p alone.
+  enum class Purpose { both, curl, kernel };
+  Outcome run(const double *load, const Goal &goal, Purpose purpose);
 
   // Add these multiples of the last run's results to a vector.
   void add_range(double *x) const { add(x, 1, responses, range); }
@@ -34,7 +35,7 @@ private:
   const Vectors vectors;
   Refinement &regular;
   const Options &options;
-  const double least_eigenvalue;
+  const double rounding;
 
   /// Each response is P^-1 times its load, and has the energy 1.
   Basis loads, responses;

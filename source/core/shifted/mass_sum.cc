@@ -53,6 +53,18 @@ void MassSum::close() {
   }
 }
 
+std::vector<unsigned int> MassSum::rows() const {
+  Accumulator marks(setting);
+  for (const unsigned int dof : pattern.dofs)
+    marks.add(whole.layout().to_global(dof), 1);
+  marks.finish();
+  std::vector<unsigned int> found;
+  for (unsigned int i = 0; i < setting.n_owned; ++i)
+    if (marks[i] != 0)
+      found.push_back(i);
+  return found;
+}
+
 void MassSum::subtract_product(const double *x, double *r) {
   product.subtract(whole.layout(), x, r, [&](const double *in, double *out) {
     internal::subtract_product(pattern, values, numbers.size(), in, out);

@@ -21,6 +21,8 @@ public:
 
   /// Once the whole sum has been factorized. The calls after it are collective.
   void close();
+  /// The owned ones that are not zero.
+  std::vector<unsigned int> rows() const;
   /// Takes the product with x from r.
   void subtract_product(const double *x, double *r);
   /// Takes the product with the constraints' values g from r, and returns g^T M g.

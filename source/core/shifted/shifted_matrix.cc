@@ -66,7 +66,7 @@ void ShiftedMatrix::add_lift(const ElementLoads *loads, double *load) {
   const Vectors real = {vectors.n, 1, vectors.comm};
   lift = BigVector<double>();
   lift_energy = 0;
-  if (loads == nullptr)
+  if (loads == nullptr || !loads->has_values)
     return;
   lift = real.make();
   real.clear(lift.data());

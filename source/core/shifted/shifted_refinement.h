@@ -7,9 +7,10 @@ namespace robindd::internal {
 /// What the solves of a ShiftedMatrix have in common. Their corrections know their own error.
 class ShiftedRefinement : public Refinement {
 public:
-  /// The ties must outlive it.
-  ShiftedRefinement(ShiftedMatrix given, const Ties &ties)
-      : matrix(std::move(given)), vectors(matrix.vectors), ties(ties) {}
+  /// The ties must outlive it. `weak_rounding` is as the gauge's.
+  ShiftedRefinement(ShiftedMatrix given, const Ties &ties, const double weak_rounding)
+      : matrix(std::move(given)), vectors(matrix.vectors), ties(ties),
+        weak_rounding(weak_rounding) {}
 
   void start(const Job &given) override {
     job = given;
@@ -28,7 +29,7 @@ public:
 
   void finish(Report &report, const bool is_wanted) override {
     if (is_wanted && last.energy > 0)
-      report.rounding = 1e-16 * last.diagonal_energy / last.energy;
+      report.rounding = std::max(weak_rounding, 1e-16 * last.diagonal_energy / last.energy);
     for (unsigned int part = 0; part < vectors.n_parts; ++part)
       ties.distribute(job.x + part * vectors.n, job.loads != nullptr && part == 0 ? 1 : 0);
   }
@@ -37,6 +38,7 @@ protected:
   ShiftedMatrix matrix;
   const Vectors vectors;
   const Ties &ties;
+  const double weak_rounding;
 
   // Of the present solve.
   Job job = {};

@@ -41,7 +41,7 @@ void Shifts::shift(const bool is_symmetric) {
 Refinement *Shifts::make_solves(Refinement &regular, const Ties &ties) {
   if (is_complex) {
     imaginary.close();
-    complex = std::make_unique<ComplexRefinement>(sum, imaginary, ties);
+    complex = std::make_unique<ComplexRefinement>(sum, imaginary, ties, gauge.weak_rounding);
   }
   if (!is_singular)
     return complex.get();

@@ -4,11 +4,10 @@
 
 namespace robindd::internal {
 namespace {
+using Purpose = KernelSplit::Purpose;
+
 /// A looser split may take the kernel for a soft mode.
 constexpr double loosest_split = 1e-5;
-/// Once the load is clean, a closer complex solve only improves the gauge, and real ones do that
-/// for less.
-constexpr double best_complex_gain = 3e-5;
 
 /// Makes one outcome of several runs. The control hears of each step when the next has come, and of
 /// a residual that falls steadily and stays above the goal.
@@ -18,8 +17,7 @@ public:
 
   Outcome total;
 
-  Outcome run(KernelSplit &split, const double *load, const double energy,
-              const double best_gain = 0) {
+  Outcome run(KernelSplit &split, const double *load, const double energy, const Purpose purpose) {
     Goal own = {std::min(goal.tolerance, loosest_split), goal.max_steps - total.steps};
     own.energy = energy;
     own.go_on = [&](const unsigned int step, const double residual) {
@@ -29,7 +27,7 @@ public:
       return !(total.stopped |=
                total.steps + step > 0 && !goal.go_on(total.steps + step - 1, shown));
     };
-    const Outcome outcome = split.run(load, own, best_gain);
+    const Outcome outcome = split.run(load, own, purpose);
     total.steps += outcome.steps;
     total.residual =
         std::isnan(outcome.residual) ? NAN : std::max(total.residual, outcome.residual);
@@ -45,13 +43,12 @@ private:
 
 SingularRefinement::SingularRefinement(SymmetricSum &sum, Gauge &gauge, const Regular &regular,
                                        const Ties &ties, const Options &options)
-    : ShiftedRefinement({sum, regular.imaginary, &gauge.mass}, ties), gauge(gauge),
-      keeps_kernel(options.use_initial_guess), real_matrix(sum, nullptr, &gauge.mass),
-      real(real_matrix.vectors),
-      real_split(real_matrix, regular.real, options, gauge.least_eigenvalue),
+    : ShiftedRefinement({sum, regular.imaginary, &gauge.mass}, ties, gauge.weak_rounding),
+      gauge(gauge), keeps_kernel(options.use_initial_guess), real_matrix(sum, nullptr, &gauge.mass),
+      real(real_matrix.vectors), real_split(real_matrix, regular.real, options, gauge.rounding),
       removed(vectors.make()), work(real.make()) {
   if (regular.complex != nullptr)
-    complex_split.emplace(matrix, *regular.complex, options, gauge.least_eigenvalue);
+    complex_split.emplace(matrix, *regular.complex, options, gauge.rounding);
 }
 
 void SingularRefinement::start(const Job &given) {
@@ -99,11 +96,12 @@ void SingularRefinement::remove_found(const unsigned int part) {
 }
 
 bool SingularRefinement::weigh(const unsigned int part) {
-  real.clear(work.data());
-  const bool has_values =
-      job.loads != nullptr && part == 0 && gauge.mass.subtract_lift(work.data()) > 0;
-  if (!has_values && !complex_split)
+  const bool has_values = job.loads != nullptr && job.loads->has_values && part == 0;
+  if (!has_values && !complex_split && !job.starts_from_x)
     return false;
+  real.clear(work.data());
+  if (has_values)
+    gauge.mass.subtract_lift(work.data());
   gauge.mass.subtract_product(job.x + part * real.n, work.data());
   real.scale(work.data(), -1);
   return true;
@@ -118,13 +116,13 @@ Refinement::Correction SingularRefinement::correct(const Goal &goal) {
     // Conductors alone may have a load, which then has nothing in the kernel.
     if (complex_split && (!is_first || gauge.square_of(load) == 0))
       continue;
-    energy += runs.run(real_split, load, goal.energy).energy;
+    energy += runs.run(real_split, load, goal.energy, Purpose::both).energy;
     noise =
         1e6 * std::pow(std::min(goal.tolerance, loosest_split), 2) * std::max(energy, goal.energy);
     remove_found(part);
   }
   if (complex_split)
-    energy = runs.run(*complex_split, residual.data(), goal.energy, best_complex_gain).energy;
+    energy = runs.run(*complex_split, residual.data(), goal.energy, Purpose::curl).energy;
   (complex_split ? *complex_split : real_split).add_range(job.x);
   if (complex_split)
     complex_split->add_removed(job.load, -1);
@@ -132,7 +130,7 @@ Refinement::Correction SingularRefinement::correct(const Goal &goal) {
   const double unit = goal.energy > 0 ? goal.energy : energy;
   for (unsigned int part = 0; part < vectors.n_parts && unit > 0 && runs.total.reached_goal; ++part)
     if (weigh(part)) {
-      runs.run(real_split, work.data(), unit);
+      runs.run(real_split, work.data(), unit, Purpose::kernel);
       real_split.add_kernel(job.x + part * real.n, -1);
     }
   runs.total.energy = energy;

@@ -39,12 +39,14 @@ void ElementLoads::add(const std::vector<Index> &indices, const ElementTerms &te
 void ElementLoads::update_lift() {
   lift.clear();
   lift_energy = lift_size = 0;
+  has_values = false;
   std::vector<double> product;
   for (const auto &[dofs, values, entries] : columns) {
     const std::size_t n = dofs.size() + values.size();
     product.assign(n, 0.);
     for (std::size_t j = 0; j < values.size(); ++j)
       if (const double *column = &entries[j * (n + 1)]; *values[j] != 0) {
+        has_values = true;
         add_multiple(product.data(), *values[j], column, n);
         lift_size += std::abs(*values[j]) * column[n];
       }
@@ -55,6 +57,7 @@ void ElementLoads::update_lift() {
       lift_energy += *values[j] * product[dofs.size() + j];
   }
   lift.finish();
+  has_values = ranks::any(has_values, setting.comm);
   lift_energy = ranks::sum(lift_energy, setting.comm);
   lift_size = ranks::sum(lift_size, setting.comm);
 }

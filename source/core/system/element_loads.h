@@ -27,7 +27,8 @@ public:
   Accumulator loads, lift, turned;
   /// g^T A g, and the sum of the sizes of the terms of A g in the rows of pressures.
   double lift_energy = 0, lift_size = 0;
-  bool has_loads = false;
+  /// The second says that some value is not zero. Both are over all ranks.
+  bool has_loads = false, has_values = false;
 
 private:
   /// The columns of an element's constrained shape functions.

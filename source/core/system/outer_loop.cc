@@ -77,6 +77,7 @@ public:
     inner = &given;
     starting_energy = given.energy;
   }
+  double unit() const { return scale; }
   bool was_stopped() const { return monitor.verdict == Verdict::failure; }
 
 private:
@@ -113,6 +114,8 @@ private:
   /// The stopping rule. It also sets the error.
   bool is_met(const Correction &pass, const Assessment &now);
   double unit_of(const Assessment &now) const;
+  /// For a solve within another: whether its first pass is so loose that it needs no residual.
+  bool is_plainly_enough(const Correction &pass);
   bool has_small_residual();
   bool needs_double(const Correction &pass) const;
   bool is_stuck(const Correction &pass) const;
@@ -124,6 +127,21 @@ double OuterLoop::unit_of(const Assessment &now) const {
   const double given =
       inner->unit ? inner->unit(now.energy) : (inner->energy > 0 ? inner->energy : now.energy);
   return std::max(given, now.energy * std::pow(std::max(inner->best_gain, 1e-13) / tolerance, 2));
+}
+
+bool OuterLoop::is_plainly_enough(const Correction &pass) {
+  if (inner == nullptr || before || !(goal.energy > 0) || !has_energy)
+    return false;
+  const double size = std::sqrt(pass.energy / goal.energy),
+               allowed = std::max(tolerance, inner->best_gain * size);
+  if (!(pass.outcome.residual <= allowed &&
+        std::max(3 * system.loss(), least_single_loss * is_single()) * size <=
+            inner->slack * allowed))
+    return false;
+  scale = std::pow(allowed / tolerance, 2) * goal.energy;
+  error = tolerance * pass.outcome.residual / allowed;
+  monitor.tell(steps, error);
+  return true;
 }
 
 bool OuterLoop::has_small_residual() {
@@ -272,6 +290,8 @@ bool OuterLoop::run(const bool from_element_loads, const bool starts_from_x) {
     const Correction pass = system.correct(goal);
     // The control has heard of step 0 already, and must hear of this pass.
     steps += std::max(pass.outcome.steps, is_absolute && steps < control.max_steps ? 1U : 0U);
+    if (is_plainly_enough(pass))
+      return true;
     met = is_met(pass, system.assess());
     if (!met && needs_double(pass)) {
       turn_to_double(pass, from_element_loads);
@@ -346,6 +366,6 @@ Outcome run_inner_loop(Refinement &system, const InnerGoal &goal, Options option
   OuterLoop loop(system, control, options);
   loop.nest(goal);
   const bool succeeded = loop.run(false, false);
-  return {succeeded, loop.steps, loop.residual(), 0, loop.was_stopped()};
+  return {succeeded, loop.steps, loop.residual(), loop.unit(), loop.was_stopped()};
 }
 } // namespace robindd::internal

@@ -93,10 +93,13 @@ void run_outer_loop(Refinement &system, ElementSolver::Task task, bool starts_fr
 struct InnerGoal : Goal {
   /// It ends when it has left this share of its solution, if it has not before.
   double best_gain = 0;
+  /// What rounding loses may exceed the tolerance by this factor, and then goes unchecked.
+  double slack = 1;
   /// If given, it makes what the tolerance is relative to from the solution's energy.
   std::function<double(double)> unit = {};
 };
 
-/// The same loop for a solve that has been started from zero. The solution is not completed.
+/// The same loop for a solve that has been started from zero. The solution is not completed, and
+/// the outcome's energy is what its residual is relative to.
 Outcome run_inner_loop(Refinement &system, const InnerGoal &goal, Options options);
 } // namespace robindd::internal

@@ -30,9 +30,10 @@ FluxValues<dim>::FluxValues(const FiniteElement<dim> &fe, const Quadrature<dim> 
     : n_dofs(ElementKind(fe).fields.size()), n_pressures(fe.n_dofs_per_cell() - n_dofs),
       n_points(quadrature.size()),
       n_derivatives(dim == 3 && ElementKind(fe).space == SpaceKind::edge ? 3 : 1), points(n_points),
-      n_rows(dim + n_derivatives), weights(1, n_points), shapes(n_dofs * n_rows, n_points),
-      pressures(n_pressures, n_points), alpha_table(1, n_points), beta_table(dim * dim, n_points),
-      force_table(dim, n_points), weighted(n_rows, n_points),
+      n_rows(dim + n_derivatives), is_edge(ElementKind(fe).space == SpaceKind::edge),
+      weights(1, n_points), shapes(n_dofs * n_rows, n_points), pressures(n_pressures, n_points),
+      alpha_table(1, n_points), beta_table(dim * dim, n_points), force_table(dim, n_points),
+      weighted(n_rows, n_points),
       mapper(std::make_unique<internal::FluxMapper<dim>>(*this, fe, quadrature)) {}
 
 template <int dim>
@@ -62,19 +63,39 @@ void FluxValues<dim>::evaluate(const double *coefficients,
 }
 
 template <int dim>
+void FluxValues<dim>::sample_mass(const Field<dim> &beta) {
+  beta.sample(*this, &beta_table(0, 0), beta_table.stride());
+  if (!is_edge || !beta.varies_in_cell())
+    return;
+  const unsigned int n = beta.n_components();
+  const auto size = [&](const unsigned int q) {
+    double sum = 0;
+    for (unsigned int c = 0; c < n; ++c)
+      sum += std::abs(beta_table(c, q));
+    return sum;
+  };
+  unsigned int largest = 0;
+  for (unsigned int q = 1; q < n_points; ++q)
+    largest = size(q) > size(largest) ? q : largest;
+  for (unsigned int q = 0; q < n_points; ++q)
+    for (unsigned int c = 0, count = size(q) == 0 ? n : 0; c < count; ++c)
+      beta_table(c, q) = 0.01 * beta_table(c, largest);
+}
+
+template <int dim>
 void FluxValues<dim>::integrate(const Field<dim> &alpha, const Field<dim> &beta,
                                 const Field<dim> &f, FullMatrix<double> &matrix,
                                 Vector<double> &load) {
   const Sites<dim> sites = *this;
   alpha.sample(sites, &alpha_table(0, 0), alpha_table.stride());
-  beta.sample(sites, &beta_table(0, 0), beta_table.stride());
+  sample_mass(beta);
   add_products(true, beta.n_components(), matrix);
   add_load(f, load);
 }
 
 template <int dim>
 void FluxValues<dim>::integrate_mass(const Field<dim> &c, FullMatrix<double> &matrix) {
-  c.sample(*this, &beta_table(0, 0), beta_table.stride());
+  sample_mass(c);
   add_products(false, c.n_components(), matrix);
 }
 

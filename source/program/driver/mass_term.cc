@@ -1,5 +1,7 @@
 #include "driver/mass_term.h"
 
+#include <robindd/internal/mpi.h>
+
 namespace robindd::internal {
 using namespace dealii;
 
@@ -9,9 +11,19 @@ MassTerm<dim>::MassTerm(Problem<dim> &problem, const ParallelVector &solution)
       dofs(problem.fe->n_dofs_per_cell()), matrix(dofs.size(), dofs.size()) {}
 
 template <int dim>
-void MassTerm<dim>::keep(const Cell &cell, const LocalSystem &system) {
+void MassTerm<dim>::keep(const Cell &cell, const LocalSystem &system, const double factor) {
   cell->get_dof_indices(dofs);
   masses.add(cell->active_cell_index(), dofs, system.mass);
+  const double trace = factor * system.mass.trace();
+  is_lost |= trace > 0 && trace < 1e-14 * system.matrix.trace();
+}
+
+template <int dim>
+void MassTerm<dim>::end_round() {
+  if (mpi::max(int(is_lost), problem.comm) != 0 && problem.with_mass->has_loss())
+    problem.input.warn(
+        problem.capacity_label +
+        ": is in places too weak to show beside rounding, so the loss there is not reliable");
 }
 
 namespace {
@@ -23,7 +35,7 @@ public:
 
   void add(const typename Solver<dim>::Cell &cell, const LocalSystem &system,
            Solver<dim> &solver) override {
-    this->keep(cell, system);
+    this->keep(cell, system, omega);
     this->matrix.equ(omega, system.mass);
     solver.add_complex_cell(cell, system.matrix, this->matrix, system.load);
   }

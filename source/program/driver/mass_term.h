@@ -17,7 +17,8 @@ public:
   virtual void begin_round() { masses.clear(); }
   /// Hands a cell to the solver.
   virtual void add(const Cell &cell, const LocalSystem &system, Solver<dim> &solver) = 0;
-  virtual void end_round() {}
+  /// Collective.
+  virtual void end_round();
 
   virtual void attach(SolveContext<dim> &context) = 0;
   /// As `SolveContext::solve()`.
@@ -33,7 +34,12 @@ protected:
   std::vector<dealii::types::global_dof_index> dofs;
   dealii::FullMatrix<double> matrix;
 
-  void keep(const Cell &cell, const LocalSystem &system);
+  /// The solver gets the mass matrix times `factor`.
+  void keep(const Cell &cell, const LocalSystem &system, double factor);
+
+private:
+  /// Whether some cell's sum has lost its mass matrix.
+  bool is_lost = false;
 };
 
 /// As `Problem::assemble()`.

@@ -158,11 +158,13 @@ void Problem<dim>::read_mass_term(const ElementKind &kind) {
   if (is_in_time && is_harmonic)
     parameters.refuse("Time/End", "cannot be combined with a Frequency");
   with_mass = is_in_time || is_harmonic ? &term : nullptr;
+  capacity_label = input.label("Problem/Name");
   for (const auto &[key, field] : input.fields)
-    if (term.capacity.is(*field) && with_mass == nullptr && !field->is_zero)
-      input.warn(field->label + ": has no effect on a steady problem");
-    else if (term.capacity.is(*field) && with_mass != nullptr && field->is_zero)
-      input.warn(field->label + (is_in_time ? ": is 0, so each step gives a steady solution"
+    capacity_label = term.capacity.is(*field) ? field->label : capacity_label;
+  if (with_mass == nullptr && !term.capacity.is_zero())
+    input.warn(capacity_label + ": has no effect on a steady problem");
+  if (with_mass != nullptr && term.capacity.is_zero())
+    input.warn(capacity_label + (is_in_time ? ": is 0, so each step gives a steady solution"
                                             : ": is 0, so the frequency has no effect"));
 
   const std::string key = "Initial values";
@@ -334,8 +336,12 @@ void Problem<dim>::assemble(const Take &take) {
 template <int dim>
 Options Problem<dim>::options(Log *log) const {
   Options own = settings.options;
-  own.warn = [this](const std::string &warning) {
-    input.warn("Problem/" + parameters.text("Problem/Name") + ": " + warning);
+  own.warn = [this, told = std::make_shared<std::set<std::string>>()](const std::string &warning) {
+    // Each step would give it again, with other figures.
+    std::string kind = warning;
+    kind.erase(std::remove_if(kind.begin(), kind.end(), std::not_fn(is_letter)), kind.end());
+    if (told->insert(kind).second || with_mass == nullptr)
+      input.warn("Problem/" + parameters.text("Problem/Name") + ": " + warning);
   };
   own.use_initial_guess |= with_mass != nullptr && input.time_step > 0;
   pde->configure(own);

@@ -65,6 +65,8 @@ public:
   /// The PDE, if it takes its own steps; or if the program uses its mass matrix. Else null.
   Transient<dim> *transient = nullptr;
   WithMass<dim> *with_mass = nullptr;
+  /// The key of its factor, for messages.
+  std::string capacity_label;
   /// For steps with that matrix.
   std::optional<Field<dim>> initial_values;
   /// At a frequency, the solution's imaginary part.

@@ -30,13 +30,16 @@ public:
     set_up_hash = 0;
   }
   void add(const Cell &cell, const LocalSystem &system, Solver<dim> &solver) override {
-    this->keep(cell, system);
+    this->keep(cell, system, factor);
     data_load.add(this->dofs, system.load);
     set_up_hash = hash_of(system, set_up_hash);
     this->matrix.equ(1, system.matrix, factor, system.mass);
     solver.add_cell(cell, this->matrix);
   }
-  void end_round() override { data_load.compress(VectorOperation::add); }
+  void end_round() override {
+    data_load.compress(VectorOperation::add);
+    MassTerm<dim>::end_round();
+  }
 
   void attach(SolveContext<dim> &context) override { context.rate = &rate; }
 
