@@ -103,6 +103,24 @@ def write_ring(path, n):
     return {"Mesh/Source": "file", "Mesh/File name": path.name}
 
 
+def write_layers(path, shape, n, names=("left", "right"), sheet="sheet"):
+    """The regions 1 and 2 of the unit square or cube, which meet in the group of faces 9 at x = 1/2."""
+    dim, simplex = SHAPES[shape]
+    rng = random.Random(0)
+    cells = cubes(dim, n, 0, rng)
+    if simplex:
+        cells = [part for cube in cells for part in cut_into_simplices(cube, dim, rng)]
+    elements = [(dim, 1 + (mean(cell)[0] > 0.5), cell) for cell in cells]
+    planes = [(side + 1, side // 2, side % 2) for side in range(2 * dim)] + [(9, 0, 0.5)]
+    for cell, (group, axis, place) in itertools.product(cells, planes):
+        face = [point for point in cell if point[axis] == place]
+        if len(face) == (dim if simplex else 1 << dim - 1) and (group < 9 or mean(cell)[0] < 0.5):
+            elements.append((dim - 1, group, face))
+    write_msh(path, elements, [(dim - 1, side + 1, SIDES[side]) for side in range(2 * dim)]
+              + [(dim - 1, 9, sheet), (dim, 1, names[0]), (dim, 2, names[1])])
+    return {"Dimension": dim, "Mesh/Source": "file", "Mesh/File name": path.name}
+
+
 def box(shape, cells):
     dim, simplex = SHAPES[shape]
     return {"Dimension": dim, "Mesh/Cell type": "simplex" if simplex else "hypercube", "Mesh/Cells": cells}

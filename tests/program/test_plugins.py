@@ -58,7 +58,7 @@ class Plugins(ProgramTest):
         self.assert_fails({**mode("quadrilaterals", 2), "Time/Growth": 2}, "Time/Growth", "heat", "equal steps")
 
     def test_time_is_refused_with_the_names_of_those_that_take_it(self):
-        self.assert_fails({**HEAT, "Problem/Name": "poisson", "Time/End": 1}, "Time/End", "darcy or heat")
+        self.assert_fails({**HEAT, "Problem/Name": "upscaling", "Time/End": 1}, "Time/End", "darcy, heat, poisson")
 
 
 if __name__ == "__main__":

@@ -269,8 +269,9 @@ class Parameters(ProgramTest):
         result = self.assert_fails({**box("hexahedra", 100), "Degree": 5}, "Mesh/Cells", "memory")
         self.assertNotIn("mesh", result.stdout)
 
-    def test_a_vanishing_beta_is_refused_with_the_remedy(self):
-        self.assert_fails(problem("curl-curl", {"Beta": "x < 0.5"}), "Beta", "millionth")
+    def test_a_negative_beta_is_refused(self):
+        self.assert_fails(problem("curl-curl", {"Beta": "x - 0.5"}), "Beta", "zero or positive")
+        self.assert_fails(problem("curl-curl", {"Conductivity": "1; 2; 2; 1"}), "Conductivity", "semidefinite")
 
 
 if __name__ == "__main__":

@@ -67,9 +67,6 @@ class Time(ProgramTest):
         for t, name in files.items():
             np.testing.assert_allclose(read_vtu(self.output / name)["p"], 1 + 3 * t, rtol=1e-7)
 
-    def test_only_darcy_goes_on_in_time(self):
-        self.assert_fails({"Time/End": 1}, "Time/End", "darcy")
-
     def kill_after_a_checkpoint(self):
         checkpoint = self.output / "unfinished" / "checkpoint.cbor"
         with subprocess.Popen(self.command({**LONG, "Time/Checkpoint interval": 0}), cwd=self.directory,

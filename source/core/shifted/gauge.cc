@@ -152,14 +152,22 @@ void Gauge::invert_diagonal(Accumulator diagonal) {
       diagonal.add(sum.index(e, slot), HUGE_VAL);
   diagonal.finish();
   inverse_diagonal.resize(setting.n_owned);
-  for_entries(setting.n_owned, [&](const std::size_t i) {
-    inverse_diagonal[i] = diagonal[i] > 0 ? 1 / diagonal[i] : 0;
-  });
+  const auto [total, count] =
+      global_sums<2>(setting.n_owned, setting.comm, [&](const std::size_t i, auto &sums) {
+        const bool is_free = diagonal[i] > 0 && diagonal[i] < HUGE_VAL;
+        inverse_diagonal[i] = is_free ? 1 / diagonal[i] : 0;
+        sums[0] += is_free ? diagonal[i] : 0;
+        sums[1] += is_free;
+      });
+  mean_diagonal = count > 0 ? total / count : 1;
 }
 
-double Gauge::square_of(const double *load) const {
-  return global_sums<1>(setting.n_owned, setting.comm, [&](const std::size_t i, auto &sums) {
-    sums[0] += load[i] * inverse_diagonal[i] * load[i];
-  })[0];
+Gauge::Squares Gauge::squares_of(const double *load) const {
+  const auto [free, held] =
+      global_sums<2>(setting.n_owned, setting.comm, [&](const std::size_t i, auto &sums) {
+        sums[0] += load[i] * inverse_diagonal[i] * load[i];
+        sums[1] += inverse_diagonal[i] == 0 ? load[i] / mean_diagonal * load[i] : 0;
+      });
+  return {free, held};
 }
 } // namespace robindd::internal

@@ -23,8 +23,12 @@ public:
   /// Before the factorization: adds W to the sum. Returns whether there is any. Collective.
   bool shift();
 
-  /// About the square of a load's norm in L2, where only singular elements are. Collective.
-  double square_of(const double *load) const;
+  /// About the square of a load's norm in L2: where only singular elements are, and elsewhere.
+  /// Collective.
+  struct Squares {
+    double free, held;
+  };
+  Squares squares_of(const double *load) const;
 
 private:
   const Setting &setting;
@@ -33,6 +37,8 @@ private:
   std::vector<double> stiffnesses;
   /// One over the diagonal of W, or 0 beside a regular element.
   BigVector<double> inverse_diagonal;
+  /// It stands in for those.
+  double mean_diagonal = 1;
 
   // Of this rank's elements with a mass matrix.
   double volume = 0, least_alpha = HUGE_VAL;

@@ -53,8 +53,10 @@ SingularRefinement::SingularRefinement(SymmetricSum &sum, Gauge &gauge, const Re
 
 void SingularRefinement::start(const Job &given) {
   load_square = kernel_energy = noise = 0;
-  for (unsigned int part = 0; part < vectors.n_parts; ++part)
-    load_square += gauge.square_of(given.load + part * real.n);
+  for (unsigned int part = 0; part < vectors.n_parts; ++part) {
+    const auto [free, held] = gauge.squares_of(given.load + part * real.n);
+    load_square += free + (given.starts_from_x ? 0 : held);
+  }
   vectors.clear(removed.data());
   is_first_pass = true;
   ShiftedRefinement::start(given);
@@ -113,8 +115,11 @@ Refinement::Correction SingularRefinement::correct(const Goal &goal) {
   const bool is_first = std::exchange(is_first_pass, false);
   for (unsigned int part = 0; part < vectors.n_parts; ++part) {
     const double *const load = residual.data() + part * real.n;
+    const auto [free, held] = gauge.squares_of(load);
+    // A time step's load has the last state in its conductors, which is no current.
+    load_square += is_first && job.starts_from_x ? held : 0;
     // Conductors alone may have a load, which then has nothing in the kernel.
-    if (complex_split && (!is_first || gauge.square_of(load) == 0))
+    if (complex_split && (!is_first || free == 0))
       continue;
     energy += runs.run(real_split, load, goal.energy, Purpose::both).energy;
     noise =
@@ -140,9 +145,10 @@ Refinement::Correction SingularRefinement::correct(const Goal &goal) {
 void SingularRefinement::finish(Report &report, const bool is_wanted) {
   double square = 0;
   for (unsigned int part = 0; part < vectors.n_parts; ++part)
-    square += gauge.square_of(removed.data() + part * real.n);
-  if (kernel_energy > noise && load_square > 0)
-    report.gradient = std::min(1., std::sqrt(square / load_square));
+    square += gauge.squares_of(removed.data() + part * real.n).free;
+  largest_square = std::max(load_square, job.starts_from_x ? largest_square : 0);
+  if (kernel_energy > noise && largest_square > 0)
+    report.gradient = std::min(1., std::sqrt(square / largest_square));
   ShiftedRefinement::finish(report, is_wanted);
 }
 

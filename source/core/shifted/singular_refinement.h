@@ -35,6 +35,8 @@ private:
   /// A part p of the kernel that a load has had, and W p. A current that only changes its strength
   /// has it again.
   BigVector<double> known_kernel, known_removed;
+  /// Of the largest load among the solves that have started from each other.
+  double largest_square = 0;
 
   // Of the present solve.
   BigVector<double> removed, work;

@@ -45,7 +45,8 @@ void declare_problems(dealii::ParameterHandler &handler) {
     std::vector<Key> keys = pde.keys;
     if (pde.has_mass && !pde.is_transient)
       keys.push_back({"Initial values", "0", "u at t = 0."});
-    keys.push_back({"Exact solution", "", "u. If it is given, the errors are reported."});
+    keys.push_back(
+        {"Exact solution", "", "u, or its real part. If it is given, the errors are reported."});
     for (const Key &key : keys) {
       std::vector<std::string> sections = split(pde.name + "/" + key.name, '/');
       const std::string name = sections.back();

@@ -155,6 +155,10 @@ private:
     measure();
     findings = stage->findings();
     probes.measure(findings.cell_fields, results);
+    for (const Region &region : problem.domain.regions)
+      if (!region.is_whole)
+        log.warn(concat(parameters.label("Mesh/File name"), ": the region ", region.number,
+                        " covers only a part of another, and so has no results of its own"));
     measure_means(
         *view, problem.domain.regions,
         [&] {

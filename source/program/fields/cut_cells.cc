@@ -122,7 +122,7 @@ private:
           2 * std::abs(std::accumulate(values.begin(), values.begin() + n, 0.) / n - values[n]);
       // In a simplex, some of those points are within rounding of a face.
       const double slack = 1e-9 * (*most - *least);
-      if (*least < *most && *least - bend<-slack && * most + bend> slack)
+      if ((*least < *most) && (*least - bend < -slack) && (*most + bend > slack))
         return true;
     }
     return false;

@@ -16,7 +16,7 @@ FieldEvaluator<dim>::FieldEvaluator(const ProblemInput<dim> &input, std::string 
       TimedExpression::all_names(input.variables, input.clock->series);
   for (const bool on_boundary : {false, true})
     texts[on_boundary] = input.mesh_names.resolve(label, text, names, on_boundary, input.report);
-  TimedExpression expression(label, texts[0], input.variables, input.clock->series);
+  TimedExpression expression(label, texts[0].text, input.variables, input.clock->series);
   const unsigned int n_components = this->n_components = expression.n_components();
   const auto uses_place = [](const Expression &e) { return e.uses(0) || e.uses(1) || e.uses(2); };
   const bool varies_in_cell = this->varies_in_cell = uses_place(expression);
@@ -52,7 +52,7 @@ FieldEvaluator<dim>::FieldEvaluator(const ProblemInput<dim> &input, std::string 
 template <int dim>
 std::unique_ptr<TimedExpression>
 FieldEvaluator<dim>::make_expression(const bool on_boundary) const {
-  return std::make_unique<TimedExpression>(label, texts[on_boundary], input.variables,
+  return std::make_unique<TimedExpression>(label, texts[on_boundary].text, input.variables,
                                            input.clock->series);
 }
 
@@ -80,8 +80,14 @@ double FieldEvaluator<dim>::at_center(const Coordinates &center,
 }
 
 template <int dim>
-TimedExpression &FieldEvaluator<dim>::prepare(const Sites<dim> &sites) const {
-  const bool on_boundary = sites.boundary != dealii::numbers::internal_face_boundary_id;
+TimedExpression &FieldEvaluator<dim>::prepare(const Sites<dim> &sites, const bool checked) const {
+  // With the names of regions alone, a face has the id of its cell.
+  const bool on_boundary = sites.boundary != dealii::numbers::internal_face_boundary_id &&
+                           (texts[1].has_own || texts[1].foreign.empty());
+  if (const std::string &name = texts[on_boundary].foreign; checked && !name.empty())
+    throw InputError(concat(label, ": ", quote(name),
+                            on_boundary ? " is a region, and id cannot stand for a boundary as well"
+                                        : " is a boundary, and this key is for cells"));
   TimedExpression &expression = own_expression(on_boundary);
   double *values = expression.variables();
   values[3] = on_boundary ? input.mesh_boundaries.patches[patch_of(sites.boundary)][0]
@@ -97,7 +103,7 @@ template <int dim>
 void FieldEvaluator<dim>::evaluate(const Sites<dim> &sites, double *values,
                                    const std::size_t stride, const bool checked) const {
   std::array<double, most_components> here = constant;
-  TimedExpression *expression = is_constant ? nullptr : &prepare(sites);
+  TimedExpression *expression = is_constant ? nullptr : &prepare(sites, checked);
   for (unsigned int q = 0; q < sites.points.size(); ++q) {
     if (expression != nullptr && (q == 0 || this->varies_in_cell))
       compute(*expression, sites.points[q], here.data(), checked);

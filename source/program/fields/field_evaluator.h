@@ -47,7 +47,7 @@ private:
 
   const std::string advice;
   /// In cells and on the boundary, with numbers for the mesh's names.
-  std::array<std::string, 2> texts;
+  std::array<MeshNames::Resolved, 2> texts;
   bool is_constant = false;
   std::array<double, most_components> constant = {};
   using Expressions = std::array<std::unique_ptr<TimedExpression>, 2>;
@@ -56,7 +56,7 @@ private:
       expressions;
 
   TimedExpression &own_expression(bool on_boundary) const;
-  TimedExpression &prepare(const Sites<dim> &sites) const;
+  TimedExpression &prepare(const Sites<dim> &sites, bool checked) const;
   void compute(TimedExpression &expression, const dealii::Point<dim> &point, double *values,
                bool checked) const;
   [[noreturn]] void refuse(TimedExpression &expression, const double *values,

@@ -33,7 +33,8 @@ MeshNames::MeshNames(const std::vector<Region> &regions, const Boundaries &bound
   all.insert(boundaries.inner.begin(), boundaries.inner.end());
   for (const auto &[number, name] : all)
     if (!name.empty())
-      entries.push_back({as_word(name), number, true, overlaid.count(number) > 0});
+      entries.push_back({as_word(name), number, true, overlaid.count(number) > 0,
+                         boundaries.find(std::to_string(number)).empty()});
 }
 
 auto MeshNames::find(const std::string &word, const bool on_boundary) const -> std::vector<Entry> {
@@ -52,9 +53,9 @@ std::string MeshNames::listed() const {
   return join(names, ", ");
 }
 
-std::string MeshNames::resolve(const std::string &label, const std::string &text,
-                               const std::vector<std::string> &variables, const bool on_boundary,
-                               const Warn &warn) const {
+MeshNames::Resolved MeshNames::resolve(const std::string &label, const std::string &text,
+                                       const std::vector<std::string> &variables,
+                                       const bool on_boundary, const Warn &warn) const {
   std::vector<std::string> pieces;
   for (auto begin = text.begin(), end = begin; begin != text.end(); begin = end) {
     end = is_in_word(*begin) ? std::find_if_not(begin, text.end(), is_in_word) : begin + 1;
@@ -69,6 +70,7 @@ std::string MeshNames::resolve(const std::string &label, const std::string &text
   const bool uses_id = std::any_of(pieces.begin(), pieces.end(),
                                    [](const std::string &piece) { return trim(piece) == "id"; });
 
+  Resolved resolved;
   for (std::size_t k = 0; k < pieces.size(); ++k) {
     const std::string word(trim(pieces[k]));
     if (word.empty() || !starts_name(word[0]) || (k + 1 < pieces.size() && pieces[k + 1][0] == '('))
@@ -93,8 +95,17 @@ std::string MeshNames::resolve(const std::string &label, const std::string &text
     if (found[0].is_overlaid)
       warn(concat(label, ": a part of ", quote(word),
                   " is in a smaller group too, and has that one's id"));
-    pieces[k] = concat("(", found[0].number, ")");
+    if (found[0].is_idle)
+      warn(concat(label, ": the faces of ", quote(word),
+                  " lie inside the mesh, and no key lists them"));
+    const bool is_own = found[0].is_boundary == on_boundary;
+    resolved.has_own |= is_own;
+    resolved.foreign = is_own ? resolved.foreign : word;
+    pieces[k] = is_own || !uses_id ? concat("(", found[0].number, ")") : "(-1)";
   }
-  return join(pieces, "");
+  resolved.text = join(pieces, "");
+  if (!uses_id)
+    resolved.foreign.clear();
+  return resolved;
 }
 } // namespace robindd::internal

@@ -10,11 +10,17 @@ class MeshNames {
 public:
   MeshNames(const std::vector<Region> &regions, const Boundaries &boundaries);
 
-  /// The text with their numbers in their places. A name of both kinds is a boundary's only
-  /// `on_boundary`. `variables` keep their meaning, and `label` starts every message.
-  std::string resolve(const std::string &label, const std::string &text,
-                      const std::vector<std::string> &variables, bool on_boundary,
-                      const Warn &warn) const;
+  struct Resolved {
+    std::string text;
+    /// Whether it has a name of the place's own kind; and one of the other, which matches no id.
+    bool has_own = false;
+    std::string foreign = {};
+  };
+  /// Puts their numbers in their places, for cells or `on_boundary`. `variables` keep their
+  /// meaning, and `label` starts every message.
+  Resolved resolve(const std::string &label, const std::string &text,
+                   const std::vector<std::string> &variables, bool on_boundary,
+                   const Warn &warn) const;
 
 private:
   struct Entry {
@@ -24,6 +30,8 @@ private:
     bool is_boundary;
     /// Some of its cells or faces are in a smaller group too, and have that one's id.
     bool is_overlaid;
+    /// It has only faces inside the mesh, which no key lists.
+    bool is_idle = false;
   };
   std::vector<Entry> entries;
 

@@ -67,8 +67,12 @@ std::vector<BoundaryFace> give_patches(Boundaries &boundaries, const std::vector
 void remove_cells(MeshData &mesh, const std::vector<bool> &kept, const unsigned int patch) {
   std::vector<bool> removed = kept;
   removed.flip();
+  // A sheet that is laid bare stays what it is.
+  std::map<FaceKey, unsigned int> known;
+  for (const BoundaryFace &face : mesh.boundary_faces)
+    known[face.vertices] = face.patch;
   for_faces_beside(mesh, removed, [&](const unsigned int c, const FaceKey &face) {
-    mesh.boundary_faces.push_back({c, face, patch});
+    mesh.boundary_faces.push_back({c, face, known.count(face) > 0 ? known.at(face) : patch});
   });
   mesh.keep_cells(kept);
 }

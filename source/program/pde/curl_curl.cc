@@ -57,7 +57,7 @@ public:
 
   void solve(SolveContext<dim> &context) override {
     omega > 0 && !imaginary_force.is_zero() ? solve_with_phases(context) : context.solve();
-    if (may_be_swamped && !beta.is_zero() && !force.is_zero())
+    if (may_be_swamped && !beta.is_zero() && !(force.is_zero() && imaginary_force.is_zero()))
       check_tiny_beta(context);
   }
 
@@ -107,7 +107,10 @@ private:
     if (!may_be_swamped)
       return;
 
-    const auto [held, work] = energies(context, is_tiny);
+    Tensor<1, 2> sums = energies(context.dof_handler, context.solution, force, is_tiny);
+    if (context.imaginary != nullptr)
+      sums += energies(context.dof_handler, *context.imaginary, imaginary_force, is_tiny);
+    const double held = mpi::sum(sums[0], comm), work = mpi::sum(sums[1], comm);
     // Boundary values may give the mass term an energy that the load has not.
     if (held > notable_share * work && held < 2 * work) {
       input.warn("Beta",
@@ -119,21 +122,21 @@ private:
     }
   }
 
-  /// That of beta in the marked cells, and the work of the load.
-  std::pair<double, double> energies(const SolveContext<dim> &context,
-                                     const std::vector<bool> &is_marked) const {
-    FluxValues<dim> values(context.dof_handler.get_fe(), this->quadrature());
+  /// On this rank: that of beta in the marked cells, and the work of the load.
+  Tensor<1, 2> energies(const DoFHandler<dim> &dof_handler, const ParallelVector &solution,
+                        const Field<dim> &load, const std::vector<bool> &is_marked) const {
+    FluxValues<dim> values(dof_handler.get_fe(), this->quadrature());
     Vector<double> local(values.n_dofs);
     std::vector<std::array<double, 2 * dim>> rows;
     double held = 0, work = 0;
-    context.solution.update_ghost_values();
-    for (const auto &cell : context.dof_handler.active_cell_iterators()) {
+    solution.update_ghost_values();
+    for (const auto &cell : dof_handler.active_cell_iterators()) {
       if (!cell->is_locally_owned())
         continue;
       values.reinit(cell);
-      cell->get_dof_values(context.solution, local);
+      cell->get_dof_values(solution, local);
       values.evaluate(local.begin(), rows);
-      const std::vector<Tensor<1, dim>> f = force.vectors(values);
+      const std::vector<Tensor<1, dim>> f = load.vectors(values);
       const std::vector<Tensor<2, dim>> b = beta.tensors(values);
       for (unsigned int q = 0; q < values.n_points; ++q) {
         const Tensor<1, dim> u(ArrayView<const double>(rows[q].data(), dim));
@@ -141,8 +144,8 @@ private:
         held += is_marked[cell->active_cell_index()] ? u * b[q] * u * values.JxW(q) : 0;
       }
     }
-    context.solution.zero_out_ghost_values();
-    return {mpi::sum(held, context.communicator()), mpi::sum(work, context.communicator())};
+    solution.zero_out_ghost_values();
+    return Tensor<1, 2>({held, work});
   }
 };
 
