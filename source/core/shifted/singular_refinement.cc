@@ -23,7 +23,9 @@ public:
     own.go_on = [&](const unsigned int step, const double residual) {
       const double gain = residual < latest ? residual / latest : 1;
       latest = residual;
-      shown = std::max(shown * std::cbrt(gain), 2 * goal.tolerance);
+      // Each digit that a solve gains takes an eighth of the way that is left.
+      const double least = std::max(2 * goal.tolerance, 1e-16);
+      shown = least * std::pow(shown / least, std::pow(std::max(gain, 1e-3), 0.06));
       return !(total.stopped |=
                total.steps + step > 0 && !goal.go_on(total.steps + step - 1, shown));
     };
