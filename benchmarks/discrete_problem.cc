@@ -227,7 +227,8 @@ Vector DiscreteProblem<dim>::residual(const Vector &b, const Vector &x) const {
     if (n_parts == 2)
       subtract(system.imaginary_matrices, part, 1 - part, part == 0 ? 1 : -1);
   }
-  return {r.begin(), r.end()};
+  Vector rounded(r.begin(), r.end());
+  return rounded;
 }
 
 /// By iterative refinement, so the reference rests on the residual and not on the solver.

@@ -2,6 +2,7 @@
 
 #include <robindd/export.h>
 
+#include <cmath>
 #include <sstream>
 #include <stdexcept>
 
@@ -35,7 +36,7 @@ private:
                              const double net) {
     std::ostringstream text;
     if (component == gradients) {
-      text << "robindd: there is no solution: " << int(100 * net + 0.5)
+      text << "robindd: there is no solution: " << std::lround(100 * net)
            << "% of the load is a gradient where no mass term holds one, so it has a divergence";
       return text.str();
     }

@@ -10,8 +10,6 @@ constexpr unsigned int cycle_length = 150;
 constexpr double loose = 0.1;
 /// An error that is so many times its scaled residual is hidden from GMRES.
 constexpr double hidden = 10;
-/// Factors in single precision that lose more make a poor preconditioner.
-constexpr double most_loss = 1e-2;
 constexpr unsigned int most_probing_steps = 100;
 } // namespace
 
@@ -26,8 +24,7 @@ FlexibleRefinement::FlexibleRefinement(const Matrix &matrix, const Ties &ties)
     inverse_scales[i] = scales[i] > 0 ? 1 / scales[i] : 0;
   });
   ranks::meet(comm);
-  if (SystemSolver &levels = *matrix.field.levels; levels.loss() > most_loss)
-    levels.raise_precision(matrix.field.values);
+  matrix.field.prepare_to_precondition();
 }
 
 void FlexibleRefinement::subtract_product(const double *x, double *r, const bool is_transposed) {

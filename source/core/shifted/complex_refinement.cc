@@ -8,21 +8,18 @@
 
 namespace robindd::internal {
 namespace {
-constexpr unsigned int cycle_length = 16;
+constexpr unsigned int most_directions = 16;
 /// Of the levels' solves. Each is asked for a share of what the last step has left.
 constexpr double loosest = 0.12, closest = 1e-3, share_of_rate = 0.4;
-/// Factors in single precision that lose more make a poor preconditioner.
-constexpr double most_loss = 1e-2;
 } // namespace
 
 ComplexRefinement::ComplexRefinement(SymmetricSum &sum, MassSum &imaginary, const Ties &ties,
                                      const double weak_rounding)
     : ShiftedRefinement({sum, &imaginary, nullptr}, ties, weak_rounding),
       imaginary(imaginary), real{vectors.n, 1, vectors.comm}, imaginary_rows(imaginary.rows()),
-      work(real.make()), product(real.make()), whole(cycle_length, cycle_length),
-      of_imaginary(cycle_length, cycle_length) {
-  if (sum.levels->loss() > most_loss)
-    sum.levels->raise_precision(sum.values);
+      work(real.make()), product(real.make()), whole(most_directions, most_directions),
+      of_imaginary(most_directions, most_directions) {
+  sum.prepare_to_precondition();
 }
 
 Complex ComplexRefinement::main_phase() const {
@@ -141,7 +138,7 @@ Refinement::Correction ComplexRefinement::correct(const Goal &goal) {
     before = std::exchange(latest, add_direction(phase, tolerance));
     if (latest > 0)
       update_residual();
-    if (n_directions == cycle_length)
+    if (n_directions == most_directions)
       done += end_cycle();
     outcome.energy = done + energy();
     // A step leaves less in its own phase than in the other.

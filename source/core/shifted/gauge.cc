@@ -24,7 +24,7 @@ constexpr double ideal_ratio = 1e-5;
 /// Beyond this, the further solves cost more than factors in double.
 constexpr double largest_ratio = 0.1;
 /// A gradient in a thin or cut conductor reaches far into the air, and so is softer than its cells.
-constexpr double margin = 0.01;
+constexpr double beta_margin = 0.01;
 
 double trace_of(const double *entries, const std::size_t n) {
   double trace = 0;
@@ -109,7 +109,7 @@ double Gauge::choose_factor(const double mean_stiffness) {
   // large.
   const double softest = std::min(100 * ranks::reduced(least_alpha, MPI_MIN, comm) /
                                       std::pow(whole, 2. / setting.space.dim),
-                                  margin * least_beta);
+                                  beta_margin * least_beta);
   if (for_single <= largest_ratio * softest)
     return std::max(for_single, ideal_ratio * softest);
   sum.rounding.ask_for_double();

@@ -7,6 +7,8 @@ namespace robindd::internal {
 namespace {
 /// Of a row of the residual, against the sizes of its terms.
 constexpr double row_rounding = 1e-14;
+/// Factors in single precision that lose more make a poor preconditioner.
+constexpr double most_loss = 1e-2;
 } // namespace
 
 void pack_element(const ElementTerms &terms, const double *entries, const unsigned int stride,
@@ -91,6 +93,11 @@ void SymmetricSum::factorize(const std::vector<unsigned int> &labels,
   if (rounding.needs_double())
     levels->keep_to_double();
   levels->factorize(values);
+}
+
+void SymmetricSum::prepare_to_precondition() {
+  if (levels->loss() > most_loss)
+    levels->raise_precision(values);
 }
 
 void SymmetricSum::subtract_product(const double *x, double *r) {

@@ -52,6 +52,9 @@ public:
   /// After each round. Only the first needs the pattern's centers, the labels and the parameters.
   void factorize(const std::vector<unsigned int> &labels, const RobinParameters &parameters = {});
 
+  /// Factors anew in double, if single precision loses too much even for loose solves.
+  void prepare_to_precondition();
+
   /// Takes the product with x from r.
   void subtract_product(const double *x, double *r);
   /// The energy that an error has at least, from its residual's square over the diagonal, and the

@@ -10,7 +10,7 @@ using namespace dealii;
 namespace {
 /// The integrals of the components of u, and then these.
 using Sums = Tensor<1, 6>;
-enum Place : unsigned int { of_volume = 3, of_energy, of_loss };
+enum Integral : unsigned int { of_volume = 3, of_energy, of_loss };
 
 bool has_group(const std::map<std::string, double> &results, const std::string &group) {
   return std::any_of(results.begin(), results.end(), [&](const auto &result) {
