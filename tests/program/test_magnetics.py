@@ -162,6 +162,26 @@ class EddyCurrents(ProgramTest):
         keys = self.slab_keys(3, 1, Conductivity="(x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2 < 0.1")
         self.assertLessEqual(self.solve({**box("hexahedra", 5), **keys, "Degree": 2})["iterations"], 120)
 
+    def test_a_weak_conductor_in_flat_triangles_in_any_units(self):
+        def results(metre, mesh):
+            x, y = f"(x/{0.17 * metre})", f"(y/{0.017 * metre})"
+            keys = {"Alpha": f"{metre / MU}/if(max(abs({x} - 0.5), abs({y} - 0.5)) < 0.3, 1e4, 1)", "Beta": 0,
+                    "Conductivity": f"{120 / metre}*(abs({x} - 0.6) < 0.27 && abs({y} - 0.45) < 0.18)",
+                    "Right hand side": f"(sin(pi*{x})*cos(pi*{y}) + 0.02*sin(2*pi*{x})*sin(pi*{y}))/{metre}^2;"
+                                       f"-0.1*cos(pi*{x})*sin(pi*{y})/{metre}^2", "Natural boundaries": "xmin"}
+            summary = self.solve({**mesh, **problem("curl-curl", keys), "Time/End": 0.017, "Time/Steps": 3})
+            self.assertLessEqual(summary["iterations"], 400)
+            return np.array([summary["energy"], summary["loss"], summary["mean"]["y"]]) * metre
+
+        def uniform(metre):
+            return {**box("triangles", 10), "Degree": 2, "Mesh/Extent": f"{0.17 * metre}, {0.017 * metre}"}
+
+        def graded(metre):
+            return {"Degree": 1, **write_mesh(self.directory / "graded.msh", "triangles", 16, structured=True,
+                                              move=lambda x, y: (0.17 * metre * x ** 2, 0.017 * metre * y ** 2))}
+        for mesh in uniform, graded:
+            np.testing.assert_allclose(results(1e3, mesh(1e3)), results(1, mesh(1)), rtol=1e-4)
+
     def test_an_imaginary_load_turns_the_solution(self):
         def probe(key):
             keys = self.slab_keys(2, 30, **{"Boundary values": 0, key: "0; x < 0.25"})

@@ -21,6 +21,8 @@ constexpr double last_share = 1e-13;
 // These are of W against the softest mode that is not free.
 /// A smaller W gains nothing, and the gauge loses digits.
 constexpr double ideal_ratio = 1e-5;
+/// Near rounding, the gauge needs those digits more than the solve needs to be short.
+constexpr double ratio_in_double = 1e-3;
 /// Beyond this, the further solves cost more than factors in double.
 constexpr double largest_ratio = 0.1;
 /// A gradient in a thin or cut conductor reaches far into the air, and so is softer than its cells.
@@ -53,12 +55,20 @@ std::pair<double, double> Gauge::ask_for_mass(const ElementMatrix &element) {
   return {trace, size};
 }
 
+double Gauge::stiffness_of(const double *entries, const std::size_t n) {
+  double largest = 0;
+  for (std::size_t i = 0; i < n * n; i += n + 1)
+    largest = std::max(largest, entries[i] / gram[i]);
+  return largest / std::max(find_least_pivot(gram.data(), n, 0, work).share, rounding_pivot);
+}
+
 bool Gauge::note_regular(const ElementMatrix &element, const double *entries, const Pivot &pivot) {
   if (pivot.share > harmless_pivot || !element.details->mass ||
       (pivot.share > 0.5 * least_pivot.share && pivot.value > 0.5 * least_pivot.value))
     return true;
   const std::size_t n = element.size;
-  const double stiffness = trace_of(entries, n) / ask_for_mass(element).first;
+  ask_for_mass(element);
+  const double stiffness = stiffness_of(entries, n);
   using Map = Eigen::Map<const Eigen::MatrixXd>;
   const Eigen::VectorXd eigenvalues =
       Eigen::GeneralizedSelfAdjointEigenSolver<Eigen::MatrixXd>(
@@ -87,8 +97,8 @@ bool Gauge::add(const ElementTerms &terms, const ElementMatrix &element, const d
   if (element.details->mass) {
     const auto [mass_trace, size] = ask_for_mass(element);
     const double spacing = setting.space.dim == 2 ? std::sqrt(size / n) : std::cbrt(size / n);
-    stiffnesses.push_back(trace / mass_trace);
-    least_alpha = std::min(least_alpha, stiffnesses.back() * spacing * spacing / 2);
+    stiffnesses.push_back(stiffness_of(entries, n));
+    least_alpha = std::min(least_alpha, trace / mass_trace * spacing * spacing / 2);
     volume += size;
   } else {
     gram.assign(n * n, 0.);
@@ -117,7 +127,7 @@ double Gauge::choose_factor(const double mean_stiffness) {
   const double for_all =
       std::accumulate(stiffnesses.begin(), stiffnesses.end(), 0.,
                       [](const double most, const double s) { return std::max(most, s); });
-  return std::clamp(double_share * ranks::max(for_all, comm), ideal_ratio * softest,
+  return std::clamp(double_share * ranks::max(for_all, comm), ratio_in_double * softest,
                     largest_ratio * softest);
 }
 
@@ -136,9 +146,9 @@ bool Gauge::shift() {
     const double stiffness = entry;
     entry = std::max(factor, std::clamp(largest_ratio * least_beta, last_share * stiffness,
                                         double_share * stiffness));
-    condition += stiffness / entry;
+    condition = std::max(condition, stiffness / entry);
   }
-  rounding = 1e-16 * ranks::sum(condition, comm) / count;
+  rounding = 1e-16 * ranks::max(condition, comm);
   invert_diagonal(mass.add_to_whole(factors));
   return true;
 }

@@ -33,7 +33,7 @@ public:
 private:
   const Setting &setting;
   SymmetricSum &sum;
-  /// By element of `mass`: its trace over its mass matrix's, which is about alpha over h squared.
+  /// By element of `mass`: about alpha over the square of its least width.
   std::vector<double> stiffnesses;
   /// One over the diagonal of W, or 0 beside a regular element.
   BigVector<double> inverse_diagonal;
@@ -50,6 +50,9 @@ private:
 
   /// Sets `gram`, and returns its trace and the volume.
   std::pair<double, double> ask_for_mass(const ElementMatrix &element);
+  /// With that `gram`: about the most that a field's energy by the diagonal alone, which rounding
+  /// is relative to, exceeds its mass. On a flat simplex that is far above the ratio of the traces.
+  double stiffness_of(const double *entries, std::size_t n);
   /// For an element whose pivots are more than rounding. False if they only seem so.
   bool note_regular(const ElementMatrix &element, const double *entries, const Pivot &pivot);
   double choose_factor(double mean_stiffness);
