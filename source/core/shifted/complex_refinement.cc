@@ -33,7 +33,7 @@ Complex ComplexRefinement::main_phase() const {
 }
 
 double ComplexRefinement::add_direction(const Complex phase, const double tolerance) {
-  const std::size_t n = real.n, k = n_directions;
+  const std::size_t n = real.n, k = coefficients.size();
   if (directions.size() == k)
     on_all_ranks(real.comm, [&] {
       directions.push_back(
@@ -75,12 +75,12 @@ double ComplexRefinement::add_direction(const Complex phase, const double tolera
           sums[0] += other.imaginary_force[row] * work[imaginary_rows[row]];
         })[0];
   }
-  ++n_directions;
+  coefficients.conservativeResizeLike(Eigen::VectorXcd::Zero(k + 1));
   return energy;
 }
 
 void ComplexRefinement::update_residual() {
-  const std::size_t n = real.n, m = n_directions;
+  const std::size_t n = real.n, m = coefficients.size();
   // The residual is orthogonal to all directions but the last.
   Eigen::VectorXcd products = Eigen::VectorXcd::Zero(m);
   products[m - 1] = real.dot(work.data(), residual.data()) +
@@ -88,7 +88,6 @@ void ComplexRefinement::update_residual() {
   const Eigen::MatrixXcd projected =
       whole.topLeftCorner(m, m).cast<Complex>() + Complex(-1, 1) * of_imaginary.topLeftCorner(m, m);
   const Eigen::VectorXcd change = projected.partialPivLu().solve(products);
-  coefficients.conservativeResizeLike(Eigen::VectorXcd::Zero(m));
   coefficients += change;
   parallel_chunks(n, [&](const std::size_t begin, const std::size_t end) {
     for (std::size_t k = 0; k < m; ++k) {
@@ -123,7 +122,7 @@ double ComplexRefinement::end_cycle() {
     }
   });
   const double gained = energy();
-  coefficients.resize(n_directions = 0);
+  coefficients.resize(0);
   return gained;
 }
 
@@ -138,7 +137,7 @@ Refinement::Correction ComplexRefinement::correct(const Goal &goal) {
     before = std::exchange(latest, add_direction(phase, tolerance));
     if (latest > 0)
       update_residual();
-    if (n_directions == most_directions)
+    if (coefficients.size() == most_directions)
       done += end_cycle();
     outcome.energy = done + energy();
     // A step leaves less in its own phase than in the other.

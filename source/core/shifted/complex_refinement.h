@@ -32,7 +32,6 @@ private:
   double unit = 1;
 
   // Of the present cycle.
-  unsigned int n_directions = 0;
   /// In the directions: A + M, M, and the correction.
   Eigen::MatrixXd whole, of_imaginary;
   Eigen::VectorXcd coefficients;

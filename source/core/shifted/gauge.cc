@@ -14,7 +14,7 @@ constexpr double rounding_pivot = 1e-14, negative_pivot = -1e-9;
 /// A mass term above this is far more than W.
 constexpr double harmless_pivot = 1e-2;
 /// The least W that factors in single precision bear, and the least for double.
-constexpr double single_share = 1e-8, double_share = 1e-12;
+constexpr double single_share = 1e-9, double_share = 1e-12;
 /// What it may come down to beside a weak mass term.
 constexpr double last_share = 1e-13;
 
@@ -24,16 +24,11 @@ constexpr double ideal_ratio = 1e-5;
 /// Near rounding, the gauge needs those digits more than the solve needs to be short.
 constexpr double ratio_in_double = 1e-3;
 /// Beyond this, the further solves cost more than factors in double.
+constexpr double largest_single_ratio = 0.01;
+/// Beyond this, those modes are hard to tell from the kernel.
 constexpr double largest_ratio = 0.1;
 /// A gradient in a thin or cut conductor reaches far into the air, and so is softer than its cells.
 constexpr double beta_margin = 0.01;
-
-double trace_of(const double *entries, const std::size_t n) {
-  double trace = 0;
-  for (std::size_t i = 0; i < n; ++i)
-    trace += entries[i * (n + 1)];
-  return trace;
-}
 } // namespace
 
 void Gauge::open_round() {
@@ -120,7 +115,7 @@ double Gauge::choose_factor(const double mean_stiffness) {
   const double softest = std::min(100 * ranks::reduced(least_alpha, MPI_MIN, comm) /
                                       std::pow(whole, 2. / setting.space.dim),
                                   beta_margin * least_beta);
-  if (for_single <= largest_ratio * softest)
+  if (for_single <= largest_single_ratio * softest)
     return std::max(for_single, ideal_ratio * softest);
   sum.rounding.ask_for_double();
   // One factor for all, as long as that is of any use, keeps the projection that of L2.

@@ -1,7 +1,5 @@
 #include "shifted/kernel_split.h"
 
-#include "base/ratio.h"
-
 #include <Eigen/LU>
 
 namespace robindd::internal {
@@ -13,6 +11,8 @@ constexpr double least_range_share = 1e-6;
 constexpr double loosest_gain = 3e-5;
 /// The gauge may be this many times less accurate than the curl, in the energy of P.
 constexpr double gauge_slack = 20;
+/// And this many times in L2, as far as the first solve goes.
+constexpr double slack_in_l2 = 1e4;
 
 /// The projection on the eigenvalues below a threshold, by Newton's iteration for the sign.
 Eigen::MatrixXcd project_below(const Eigen::MatrixXcd &matrix, const double threshold) {
@@ -32,7 +32,7 @@ Eigen::MatrixXcd project_below(const Eigen::MatrixXcd &matrix, const double thre
 KernelSplit::KernelSplit(ShiftedMatrix &matrix, Refinement &regular, const Options &options,
                          const double rounding)
     : matrix(matrix), vectors(matrix.vectors), regular(regular), options(options),
-      rounding(rounding), gram(most_vectors, most_vectors), work(vectors.make()) {}
+      rounding(rounding), gram(most_vectors, most_vectors) {}
 
 void KernelSplit::add(double *x, const double factor, const Basis &basis,
                       const Eigen::VectorXcd &factors) const {
@@ -40,19 +40,29 @@ void KernelSplit::add(double *x, const double factor, const Basis &basis,
     vectors.add(x, factor * factors[k], basis[k].data());
 }
 
-double KernelSplit::range_energy(const double energy) {
-  vectors.clear(work.data());
-  matrix.subtract_product(responses[0].data(), work.data());
-  return std::max(std::abs(vectors.dot(responses[0].data(), work.data())),
-                  least_range_share * energy);
+double *KernelSplit::room_for_load(const unsigned int k) {
+  if (loads.size() == k)
+    loads.push_back(vectors.make());
+  return loads[k].data();
+}
+
+double KernelSplit::first_unit(const double energy) {
+  double *const room = room_for_load(1);
+  if (!gauge_share)
+    gauge_share = matrix.energy_in_gauge(responses[0].data(), room) / energy;
+  // The next solves mend this one's error in the range, but for the share that falls on p.
+  if (const double share = *gauge_share; share < 0.5)
+    return energy * std::clamp(std::min(slack_in_l2 * slack_in_l2 * share, 1 / share - 1), 1.,
+                               gauge_slack * gauge_slack);
+  vectors.clear(room);
+  matrix.subtract_product(responses[0].data(), room);
+  return std::max(std::abs(vectors.dot(responses[0].data(), room)), least_range_share * energy);
 }
 
 void KernelSplit::extend(const unsigned int k, const double norm) {
   vectors.scale(loads[k].data(), 1 / norm);
   vectors.scale(responses[k].data(), 1 / norm);
-  if (loads.size() == k + 1)
-    loads.push_back(vectors.make());
-  double *const next = loads[k + 1].data();
+  double *const next = room_for_load(k + 1);
   vectors.clear(next);
   matrix.subtract_product(responses[k].data(), next);
   vectors.scale(next, -1);
@@ -83,9 +93,8 @@ double KernelSplit::project(const unsigned int m, const double load_norm) {
 
 Outcome KernelSplit::run(const double *load, const Goal &goal, const Purpose purpose) {
   const double best_gain = purpose == Purpose::curl ? loosest_gain : 0;
-  if (loads.empty())
-    loads.push_back(vectors.make());
-  vectors.copy(loads[0].data(), load);
+  vectors.copy(room_for_load(0), load);
+  gauge_share.reset();
   hessenberg.setZero(most_vectors, most_vectors);
   range.resize(0);
   kernel.resize(0);
@@ -107,7 +116,7 @@ Outcome KernelSplit::run(const double *load, const Goal &goal, const Purpose pur
       return goal.go_on(outcome.steps + step, residual);
     };
     if (least_unit == 0 && best_gain == 0)
-      inner.unit = [&](const double energy) { return range_energy(energy); };
+      inner.unit = [&](const double energy) { return first_unit(energy); };
     regular.start({loads[k].data(), nullptr, responses[k].data()});
     const Outcome solved = run_inner_loop(regular, inner, options);
     outcome.steps += solved.steps;

@@ -45,11 +45,13 @@ private:
   Eigen::VectorXcd range, kernel;
   /// The least eigenvalue that is not the kernel's, about.
   double softest = 1;
-  BigVector<double> work;
+  /// Of the first response's energy, that in W.
+  std::optional<double> gauge_share;
 
   void add(double *x, double factor, const Basis &basis, const Eigen::VectorXcd &factors) const;
-  /// The energy of the first response in A, which may be far below that in P.
-  double range_energy(double energy);
+  double *room_for_load(unsigned int k);
+  /// What the first solve's tolerance is relative to, from its response's energy in P.
+  double first_unit(double energy);
   /// Scales the vectors k, and makes the next load.
   void extend(unsigned int k, double norm);
   /// Sets u and p from so many vectors, and returns the energy of u.

@@ -44,8 +44,10 @@ Accumulator MassSum::add_to_whole(const std::vector<double> &factors) {
 }
 
 void MassSum::close() {
+  if (covers_all())
+    return;
   const ElementPattern &all = whole.pattern;
-  pattern.reserve(numbers.size(), numbers.empty() ? 0 : all.size(numbers.back()));
+  pattern.reserve(numbers.size(), all.dofs.size() / all.n_elements() + 1);
   for (const unsigned int e : numbers) {
     pattern.dofs.insert(pattern.dofs.end(), all.dofs.begin() + all.starts[e],
                         all.dofs.begin() + all.starts[e + 1]);
@@ -55,8 +57,9 @@ void MassSum::close() {
 
 std::vector<unsigned int> MassSum::rows() const {
   Accumulator marks(setting);
-  for (const unsigned int dof : pattern.dofs)
-    marks.add(whole.layout().to_global(dof), 1);
+  for (const unsigned int e : numbers)
+    for (unsigned int slot = 0; slot < whole.values.size(e); ++slot)
+      marks.add(whole.index(e, slot), 1);
   marks.finish();
   std::vector<unsigned int> found;
   for (unsigned int i = 0; i < setting.n_owned; ++i)
@@ -67,7 +70,8 @@ std::vector<unsigned int> MassSum::rows() const {
 
 void MassSum::subtract_product(const double *x, double *r) {
   product.subtract(whole.layout(), x, r, [&](const double *in, double *out) {
-    internal::subtract_product(pattern, values, numbers.size(), in, out);
+    internal::subtract_product(covers_all() ? whole.pattern : pattern, values, numbers.size(), in,
+                               out);
   });
 }
 

@@ -39,9 +39,12 @@ private:
   const Setting &setting;
   SymmetricSum &whole;
   std::vector<unsigned int> numbers;
+  /// Empty if the whole sum's serves.
   ElementPattern pattern;
   ElementValues values;
   std::vector<Held> held;
   GhostedProduct product;
+
+  bool covers_all() const { return numbers.size() == whole.n_elements; }
 };
 } // namespace robindd::internal

@@ -46,20 +46,30 @@ ShiftedMatrix::ShiftedMatrix(SymmetricSum &sum, MassSum *imaginary, MassSum *gau
 void ShiftedMatrix::subtract_product(const double *x, double *r) {
   const std::size_t n = vectors.n;
   const Vectors real = {n, 1, vectors.comm};
-  on_all_ranks(real.comm, [&] { work.resize(n); });
   for (unsigned int part = 0; part < vectors.n_parts; ++part) {
     const double *const in = x + part * n;
     double *const out = r + part * n;
-    sum.subtract_product(in, out);
-    real.clear(work.data());
-    if (imaginary != nullptr) {
-      imaginary->subtract_product(in, work.data());
-      real.add(r + (1 - part) * n, part == 0 ? 1 : -1, work.data());
+    if (gauge != nullptr) {
+      real.scale(out, -1);
+      gauge->subtract_product(in, out);
+      real.scale(out, -1);
     }
-    if (gauge != nullptr)
-      gauge->subtract_product(in, work.data());
+    sum.subtract_product(in, out);
+    if (imaginary == nullptr)
+      continue;
+    on_all_ranks(real.comm, [&] { work.resize(n); });
+    real.clear(work.data());
+    imaginary->subtract_product(in, work.data());
+    real.add(r + (1 - part) * n, part == 0 ? 1 : -1, work.data());
     real.add(out, -1, work.data());
   }
+}
+
+double ShiftedMatrix::energy_in_gauge(const double *x, double *room) {
+  vectors.clear(room);
+  for (std::size_t part = 0; part < vectors.n_parts; ++part)
+    gauge->subtract_product(x + part * vectors.n, room + part * vectors.n);
+  return std::abs(vectors.dot(x, room));
 }
 
 void ShiftedMatrix::add_lift(const ElementLoads *loads, double *load) {

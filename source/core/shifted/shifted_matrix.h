@@ -37,6 +37,8 @@ public:
 
   /// Takes the product with x from r.
   void subtract_product(const double *x, double *r);
+  /// That of x in W. It overwrites a vector.
+  double energy_in_gauge(const double *x, double *room);
   /// Adds the effect of the constraints' values to a load.
   void add_lift(const ElementLoads *loads, double *load);
 

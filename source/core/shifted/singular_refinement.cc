@@ -1,7 +1,5 @@
 #include "shifted/singular_refinement.h"
 
-#include "base/ratio.h"
-
 namespace robindd::internal {
 namespace {
 using Purpose = KernelSplit::Purpose;
@@ -156,6 +154,6 @@ void SingularRefinement::finish(Report &report, const bool is_wanted) {
 
 std::string SingularRefinement::why_slow() const {
   return "some fields that are not gradients cost hardly more than rounding, as with a tiny mass "
-         "term or a huge contrast beside cells that have no mass term";
+         "term, a very weak conductor or a huge contrast beside cells that have no mass term";
 }
 } // namespace robindd::internal

@@ -20,13 +20,6 @@ void ElementMatrix::refuse(const std::string &cause) const {
   throw InputError("robindd: " + name() + " " + cause);
 }
 
-double ElementMatrix::trace() const {
-  double sum = 0;
-  for (unsigned int i = 0; i < size; ++i)
-    sum += (*this)(i, i);
-  return sum;
-}
-
 void ElementMatrix::check_sizes(const std::vector<Index> &indices,
                                 const std::vector<double> &matrix) const {
   const ElementSpace &space = setting.space;

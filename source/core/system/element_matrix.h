@@ -6,6 +6,13 @@ namespace robindd::internal {
 /// Against the sizes of the entries. So much is taken for rounding.
 constexpr double slight_asymmetry = 1e-10;
 
+inline double trace_of(const double *entries, const std::size_t n) {
+  double trace = 0;
+  for (std::size_t i = 0; i < n; ++i)
+    trace += entries[i * (n + 1)];
+  return trace;
+}
+
 /// Whether the first n rows have an asymmetry that a penalty on the diagonal makes look slight.
 template <typename Matrix>
 bool hides_asymmetry(const unsigned int n, const Matrix &a) {
@@ -46,7 +53,7 @@ public:
   double operator()(const unsigned int i, const unsigned int j) const {
     return entries[std::size_t(i) * size + j];
   }
-  double trace() const;
+  double trace() const { return trace_of(entries, size); }
   /// The unknowns before the pressures that no other element has.
   unsigned int n_fields() const { return size - n_own_pressures; }
   ElementSpace::Unknown unknown(const unsigned int i) const {
