@@ -9,7 +9,10 @@ namespace robindd::internal {
 class Failure : public dealii::SolverControl::NoConvergence {
 public:
   explicit Failure(const NotConverged &failure)
-      : NoConvergence(failure.steps, failure.residual), message(failure.what()) {}
+      : NoConvergence(failure.steps, failure.residual), cause(failure.cause),
+        message(failure.what()) {}
+
+  const std::string cause;
 
   const char *what() const noexcept override { return message.c_str(); }
   void print_info(std::ostream &out) const override { out << message << std::endl; }

@@ -85,7 +85,7 @@ Status run(const std::vector<std::string> &words, const MPI_Comm comm) {
   const bool relaxed = fold(parameters.text("Solver/Method")) == "relaxation";
   if (prints)
     std::cerr << "robindd: not converged after " << to_text(*summary.find("iterations"), 1)
-              << " steps; "
+              << " steps" << (summary.failure.empty() ? "" : ": ") << summary.failure << "; "
               << (relaxed
                       ? "relaxation diverges for some problems, those with nodal elements among "
                         "them: try "

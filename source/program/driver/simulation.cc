@@ -11,8 +11,9 @@
 #include "output/probes.h"
 #include "output/table.h"
 #include "output/vtu.h"
-#include <robindd/internal/mpi.h>
 
+#include <robindd/internal/control.h>
+#include <robindd/internal/mpi.h>
 #include <robindd/internal/threads.h>
 
 #include <deal.II/base/multithread_info.h>
@@ -144,6 +145,9 @@ private:
         [&] {
           try {
             time_loop ? run_in_time(*stage, measure) : stage->solve();
+          } catch (const Failure &failure) {
+            converged = false;
+            summary.failure = failure.cause;
           } catch (const SolverControl::NoConvergence &) {
             converged = false;
           } catch (const NoSolution &error) {

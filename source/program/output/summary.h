@@ -25,6 +25,9 @@ public:
 
   void write_json(std::ostream &out, const std::vector<std::string> &warnings) const;
 
+  /// Why a solve has failed, if the solver has said. It is no figure.
+  std::string failure;
+
   /// Only `set()` may change them.
   std::vector<std::pair<std::string, Value>> entries;
 
