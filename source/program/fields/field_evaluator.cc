@@ -65,8 +65,17 @@ TimedExpression &FieldEvaluator<dim>::own_expression(const bool on_boundary) con
 }
 
 template <int dim>
+void FieldEvaluator<dim>::check_names(const bool on_boundary) const {
+  if (const std::string &name = texts[on_boundary].foreign; !name.empty())
+    throw InputError(concat(label, ": ", quote(name),
+                            on_boundary ? " is a region, and id cannot stand for a boundary as well"
+                                        : " is a boundary, and this key is for cells"));
+}
+
+template <int dim>
 double FieldEvaluator<dim>::at_center(const Coordinates &center,
                                       const unsigned int material) const {
+  check_names(false);
   TimedExpression &expression = own_expression(false);
   expression.variables()[3] = input.cell_data.id_of(material);
   input.cell_data.values_at(center, material, expression.variables() + 4);
@@ -84,10 +93,8 @@ TimedExpression &FieldEvaluator<dim>::prepare(const Sites<dim> &sites, const boo
   // With the names of regions alone, a face has the id of its cell.
   const bool on_boundary = sites.boundary != dealii::numbers::internal_face_boundary_id &&
                            (texts[1].has_own || texts[1].foreign.empty());
-  if (const std::string &name = texts[on_boundary].foreign; checked && !name.empty())
-    throw InputError(concat(label, ": ", quote(name),
-                            on_boundary ? " is a region, and id cannot stand for a boundary as well"
-                                        : " is a boundary, and this key is for cells"));
+  if (checked)
+    check_names(on_boundary);
   TimedExpression &expression = own_expression(on_boundary);
   double *values = expression.variables();
   values[3] = on_boundary ? input.mesh_boundaries.patches[patch_of(sites.boundary)][0]

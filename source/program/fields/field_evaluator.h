@@ -56,6 +56,7 @@ private:
       expressions;
 
   TimedExpression &own_expression(bool on_boundary) const;
+  void check_names(bool on_boundary) const;
   TimedExpression &prepare(const Sites<dim> &sites, bool checked) const;
   void compute(TimedExpression &expression, const dealii::Point<dim> &point, double *values,
                bool checked) const;
