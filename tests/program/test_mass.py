@@ -43,6 +43,10 @@ class Mass(ProgramTest):
         summary = self.solve(heat(keys, **{"Time/End": 1e4, "Time/Steps": 20, "Time/Growth": 1.5}))
         self.assert_close(summary["mean"], 100 / 101, 1e-6)
 
+    def test_a_capacity_that_rounding_hides_is_named(self):
+        keys = {"Capacity": 1e-14, "Right hand side": 1, "Natural boundaries": "xmin, xmax, ymin, ymax"}
+        self.assert_fails(heat(keys), "Capacity", "rounding")
+
     def test_coefficients_and_data_that_vary(self):
         # u = t x (1 - x)
         keys = {"Capacity": "1 + t", "Coefficient": "2 - t", "Boundary values": "t*x*(1 - x)",

@@ -236,13 +236,17 @@ private:
     const bool slips = is_given("Slip boundaries"),
                is_periodic = problem.domain.wishes.is_periodic();
     const std::string key = slips ? "Slip boundaries" : "Natural boundaries";
+    const std::string cause = problem.with_mass == nullptr || problem.with_mass->capacity.is_zero()
+                                  ? ""
+                                  : ", and " + problem.capacity_label +
+                                        " is 0 there or too small to show beside rounding";
     // On a periodic mesh, a free constant is given the mean zero.
     for (unsigned int c = 0; !is_periodic && c < ElementKind(*problem.fe).n_components; ++c)
       if (solver->n_floating_pieces(c) > 0 && is_given(key))
         throw InputError(concat(input.label(key),
                                 slips ? ": no wall stops a uniform flow through "
                                       : ": covers the whole boundary of ",
-                                describe_piece(c, 0), ", so the solution is not unique"));
+                                describe_piece(c, 0), cause, ", so the solution is not unique"));
     if (solver->statistics().free_motions > 0 && is_given(key))
       throw InputError(
           input.label(key) +
