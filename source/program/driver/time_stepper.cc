@@ -31,8 +31,7 @@ public:
   }
   void add(const Cell &cell, const LocalSystem &system, Solver<dim> &solver) override {
     this->keep(cell, system, factor);
-    data_load.add(this->dofs, system.load);
-    set_up_hash = hash_of(system, set_up_hash);
+    take_data(cell, system, set_up_hash);
     this->matrix.equ(1, system.matrix, factor, system.mass);
     solver.add_cell(cell, this->matrix);
   }
@@ -105,12 +104,14 @@ private:
 
   double factor_of_step() const { return 1 / (Clock::stage_share * input.time_step); }
 
-  static std::size_t hash_of(const LocalSystem &system, std::size_t hash) {
+  /// Adds a cell's load to `data_load`, and its matrices to a hash.
+  void take_data(const Cell &cell, const LocalSystem &system, std::size_t &hash) {
+    cell->get_dof_indices(this->dofs);
+    data_load.add(this->dofs, system.load);
     for (const FullMatrix<double> *part : {&system.matrix, &system.mass})
       hash =
           31 * hash + std::hash<std::string_view>()({reinterpret_cast<const char *>(&(*part)(0, 0)),
                                                      part->n_elements() * sizeof(double)});
-    return hash;
   }
 
   /// Takes the loads and the boundary values anew. Returns whether the matrices are the same.
@@ -118,11 +119,7 @@ private:
     context.constrain(this->problem.constraints);
     std::size_t hash = 0;
     data_load = 0;
-    assemble([&](const Cell &cell, const LocalSystem &system) {
-      cell->get_dof_indices(this->dofs);
-      data_load.add(this->dofs, system.load);
-      hash = hash_of(system, hash);
-    });
+    assemble([&](const Cell &cell, const LocalSystem &system) { take_data(cell, system, hash); });
     data_load.compress(VectorOperation::add);
     return mpi::max(int(hash != set_up_hash), context.communicator()) == 0;
   }
