@@ -141,8 +141,9 @@ void check_size(const Parameters &parameters, const Domain &domain, const Unknow
                          (dim == 2 ? 1 + 0.4 * std::log2(side) : 1.3) *
                          (direct ? (dim == 2 ? 1.5 : 0.6) : (n_parts < 8 ? 0.5 : 1));
   const double n = counts.of_cell;
-  const double needed =
-      domain.n_cells * (mesh_bytes + (direct ? 20 : 6) * n * n) + 60 * unknowns + factors;
+  // A complex solve keeps its directions.
+  const double needed = domain.n_cells * (mesh_bytes + (direct ? 20 : 6) * n * n) +
+                        (counts.are_complex ? 460 : 60) * unknowns + factors;
 
   const double available = mpi::sum(bytes_for_this_rank(comm), comm);
   // Trilinos numbers its rows by int.

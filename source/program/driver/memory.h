@@ -9,14 +9,16 @@ struct UnknownCounts {
   unsigned int dim;
   std::array<double, 4> by_object;
   double of_cell;
+  bool are_complex = false;
 };
 
 template <int dim>
-UnknownCounts unknowns_of(const dealii::FiniteElement<dim> &fe) {
+UnknownCounts unknowns_of(const dealii::FiniteElement<dim> &fe, const bool are_complex) {
   return {dim,
           {1. * fe.n_dofs_per_vertex(), 1. * fe.n_dofs_per_line(), 1. * fe.n_dofs_per_quad(),
            1. * fe.n_dofs_per_hex()},
-          1. * fe.n_dofs_per_cell()};
+          1. * fe.n_dofs_per_cell(),
+          are_complex};
 }
 
 /// Those of the smallest element of a degree, before any is built.

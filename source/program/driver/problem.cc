@@ -121,8 +121,8 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
   if (parameters.text("Mesh/Active") != "1")
     active = std::make_shared<FieldEvaluator<dim>>(
         input, parameters.label("Mesh/Active"), parameters.text("Mesh/Active"), FieldKind::scalar);
-  check_size(parameters, domain, unknowns_of(*fe), direct ? 1 : domain.plan_subdomains(kind),
-             direct, polyhedral_pde != nullptr, comm);
+  check_size(parameters, domain, unknowns_of(*fe, angular_frequency() != 0),
+             direct ? 1 : domain.plan_subdomains(kind), direct, polyhedral_pde != nullptr, comm);
   check_goal(parameters, comm);
   input.clock->series.warn_of_unused(warn);
   cell_data.load(domain.grid, std::pow(2., domain.refinements), domain.n_cells, warn);
