@@ -24,6 +24,7 @@ function(fuzzer name)
 endfunction()
 
 fuzzer(expression SOURCES fe/text/expression LIBRARIES muparser)
+fuzzer(mesh_names SOURCES fe/text/expression program/fields/mesh_names program/mesh/boundaries LIBRARIES muparser)
 fuzzer(data_file SOURCES program/input/data_lines program/input/data_file program/input/table_file LIBRARIES csv)
 fuzzer(table_file SOURCES fe/text/expression program/input/table_file program/time/series LIBRARIES csv muparser)
 fuzzer(deck SOURCES program/input/data_lines program/input/deck_editor program/input/deck_keywords
