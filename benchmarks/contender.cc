@@ -17,12 +17,15 @@ std::string time_contender(const std::function<Contender()> &prepare, double tol
   Contender contender;
   nlohmann::json json;
   json["prepare"] = seconds([&] { contender = prepare(); });
+  const double before_setup = kernel_seconds();
   json["setup"] = seconds(contender.setup);
+  const double setup_in_kernel = kernel_seconds() - before_setup;
 
   std::string failure;
   double passed = 0, missed = HUGE_VAL;
   for (unsigned int done = 0; done < (passed > 0 ? tries : most_tries); ++done) {
     unsigned int steps = 0;
+    const double before_solve = kernel_seconds();
     const double time = seconds([&] {
       try {
         steps = contender.solve(tolerance);
@@ -30,12 +33,17 @@ std::string time_contender(const std::function<Contender()> &prepare, double tol
         failure = error.what();
       }
     });
+    const double in_kernel = setup_in_kernel + kernel_seconds() - before_solve;
     if (done == 0)
       json["megabytes"] =
           dealii::Utilities::MPI::sum(robindd::internal::peak_megabytes() - idle, MPI_COMM_WORLD);
     const double error = !failure.empty() ? HUGE_VAL : tries > 0 ? contender.error() : 0;
     if (error <= wanted_error || passed == 0)
-      json.update({{"solve", time}, {"steps", steps}, {"error", error}, {"tolerance", tolerance}});
+      json.update({{"solve", time},
+                   {"kernel", in_kernel},
+                   {"steps", steps},
+                   {"error", error},
+                   {"tolerance", tolerance}});
     (error <= wanted_error ? passed : missed) = tolerance;
 
     // Stop when one step fewer would surely miss.

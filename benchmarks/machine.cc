@@ -5,6 +5,7 @@
 #include <robindd/internal/simd.h>
 
 #include <malloc.h>
+#include <sys/resource.h>
 
 #include <fstream>
 
@@ -27,6 +28,12 @@ double seconds(const std::function<void()> &work) {
   const double start = MPI_Wtime();
   work();
   return dealii::Utilities::MPI::max(MPI_Wtime() - start, MPI_COMM_WORLD);
+}
+
+double kernel_seconds() {
+  rusage usage = {};
+  getrusage(RUSAGE_SELF, &usage);
+  return 1. * usage.ru_stime.tv_sec + 1e-6 * usage.ru_stime.tv_usec;
 }
 
 double reset_peak_megabytes() {

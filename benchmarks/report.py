@@ -78,8 +78,9 @@ def outcome(run: Run) -> list[str]:
 
 def details(result: Result) -> Lines:
     runs = ([result["library"]] if "library" in result else []) + result["peers"]
-    return [[SOLVERS[run["solver"]], f"{run['prepare']:.2f}", *outcome(run), f"{run['megabytes']:.0f}",
-             str(run.get("rounds", 1))] for run in runs]
+    return [[SOLVERS[run["solver"]], f"{run['prepare']:.2f}", *outcome(run),
+             f"{run['kernel']:.2f}" if "kernel" in run else "", f"{run['megabytes']:.0f}", str(run.get("rounds", 1))]
+            for run in runs]
 
 
 def bddc(result: Result) -> Lines:
@@ -123,7 +124,7 @@ TABLES = [
     ("simulator", simulator, "Whole run, s | Flow or MODFLOW, s | Speed-up | Its setting | Answers differ by | Steps"
                              " | Peak, MB"),
     ("mfem", mfem, "Whole run, s | MFEM program, s | Speed-up | Its solver, s | Its output, s | Energies differ by"),
-    ("peers", details, "Solver | Forming, s | Set-up, s | Solve, s | Steps | Error | Peak, MB | Rounds"),
+    ("peers", details, "Solver | Forming, s | Set-up, s | Solve, s | Steps | Error | In the kernel, s | Peak, MB | Rounds"),
     ("bddc", bddc, "Solver | Unknowns | Subdomains | Set-up, s | Solve, s | Steps | Error"),
     ("two_cores", two_cores, "Two threads, s | Two ranks, s | Fastest peer on two ranks, s"),
     ("builds", builds, "This build, s | The other, s | Speed-up | Steps | Whole run, s | Factors | Peak, MB"),
