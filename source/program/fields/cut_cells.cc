@@ -43,11 +43,16 @@ public:
   double jacobian(const Reference &point) const {
     Tensor<2, 3> edges = unit_symmetric_tensor<3>();
     for (unsigned int d = 0; d < m; ++d) {
-      Reference from = point, to = point;
-      from[d] = 0, to[d] = 1;
-      const Tensor<1, dim> edge = (*this)(to) - (*this)(from);
-      for (unsigned int e = 0; e < 3; ++e)
-        edges[d][e] = e < dim ? edge[e] : 0;
+      edges[d] = 0;
+      for (unsigned int v = 0; v < 1U << m; ++v) {
+        if ((v >> d & 1) != 0)
+          continue;
+        double weight = 1;
+        for (unsigned int e = 0; e < m; ++e)
+          weight *= e == d ? 1 : ((v >> e & 1) != 0 ? point[e] : 1 - point[e]);
+        for (unsigned int e = 0; e < dim; ++e)
+          edges[d][e] += weight * (corners[v + (1U << d)][e] - corners[v][e]);
+      }
     }
     return m == 1 ? edges[0].norm()
                   : (m == 2 ? cross_product_3d(edges[0], edges[1]).norm()
@@ -106,36 +111,74 @@ private:
     return sites;
   }
 
-  /// A switch may vanish in a part if it changes sign between the corners, or if it is curved
-  /// enough.
-  bool may_be_cut(const Sites<dim> &sites, const Portion<dim> &patch, const Part &part) const {
-    const unsigned int n = 1U << patch.m;
-    std::vector<Point<dim>> points(n + 1, patch(part.at(patch.m, 0, 0.5, 0.5)));
+  using Switches = std::vector<const FieldEvaluator<dim> *>;
+
+  /// The corners of a part, and last its middle.
+  static std::vector<Point<dim>> probes_of(const Portion<dim> &patch, const Part &part) {
+    std::vector<Point<dim>> points((1U << patch.m) + 1, patch(part.at(patch.m, 0, 0.5, 0.5)));
     // Just inside, so that a jump along a face cuts nothing.
-    for (unsigned int v = 0; v < n; ++v)
+    for (unsigned int v = 0; v + 1 < points.size(); ++v)
       points[v] = patch(part.at(patch.m, v, 1e-7, 1 - 1e-7));
-    for (const auto &condition : switches) {
-      std::array<double, 9> values;
-      condition->evaluate(moved(sites, points), values.data(), 0, false);
-      const auto [least, most] = std::minmax_element(values.begin(), values.begin() + n + 1);
-      const double bend =
-          2 * std::abs(std::accumulate(values.begin(), values.begin() + n, 0.) / n - values[n]);
-      // In a simplex, some of those points are within rounding of a face.
-      const double slack = 1e-9 * (*most - *least);
-      if ((*least < *most) && (*least - bend < -slack) && (*most + bend > slack))
-        return true;
-    }
-    return false;
+    return points;
   }
 
-  std::vector<Part> subdivide(const Sites<dim> &sites, const Portion<dim> &patch) const {
+  /// A switch may vanish in a part if it changes sign between the probes, or if it is curved
+  /// enough.
+  enum class Cut { no, perhaps, surely };
+  static Cut test(const FieldEvaluator<dim> &condition, const Sites<dim> &probes) {
+    const unsigned int n = probes.points.size() - 1;
+    std::array<double, 9> values;
+    condition.evaluate(probes, values.data(), 0, false);
+    const auto [least, most] = std::minmax_element(values.begin(), values.begin() + n + 1);
+    const double bend =
+        2 * std::abs(std::accumulate(values.begin(), values.begin() + n, 0.) / n - values[n]);
+    // In a simplex, some of those points are within rounding of a face.
+    const double slack = 1e-9 * (*most - *least);
+    if (!(*least < *most && *least - bend<-slack && * most + bend> slack))
+      return Cut::no;
+    return *least<-slack && * most> slack ? Cut::surely : Cut::perhaps;
+  }
+
+  bool is_level(const Sites<dim> &probes) const {
+    const std::size_t n = probes.points.size();
+    std::vector<double> values(this->n_components * n);
+    field->evaluate(probes, values.data(), n, false);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      if (values[k] != values[k - k % n])
+        return false;
+    return true;
+  }
+
+  /// Those that may make the field jump in a cell or face.
+  Switches active_in(const Sites<dim> &sites, const Portion<dim> &patch) const {
+    const std::vector<Point<dim>> points = probes_of(patch, {{}, 1});
+    Switches active;
+    Cut last = Cut::no;
+    for (const auto &condition : switches)
+      if (const Cut cut = test(*condition, moved(sites, points)); cut != Cut::no) {
+        active.push_back(condition.get());
+        last = cut;
+      }
+    // The surfaces that bound a body go on through the mesh, with the same value on both sides.
+    if (active.size() == 1 && last == Cut::surely && is_level(moved(sites, points)))
+      active.clear();
+    return active;
+  }
+
+  static std::vector<Part> subdivide(const Sites<dim> &sites, const Portion<dim> &patch,
+                                     const Switches &active) {
     std::vector<Part> whole, cut = {{{}, 1}};
     for (unsigned int level = 0;
          level < most_halvings && !cut.empty() && cut.size() < most_cut_parts; ++level)
       for (const Part &part : std::exchange(cut, {}))
         for (unsigned int v = 0; v < 1U << patch.m; ++v) {
           const Part child = {part.at(patch.m, v, 0, 0.5), part.side / 2};
-          (may_be_cut(sites, patch, child) ? cut : whole).push_back(child);
+          const std::vector<Point<dim>> points = probes_of(patch, child);
+          const bool may_be_cut =
+              std::any_of(active.begin(), active.end(), [&](const auto *condition) {
+                return test(*condition, moved(sites, points)) != Cut::no;
+              });
+          (may_be_cut ? cut : whole).push_back(child);
         }
     whole.insert(whole.end(), cut.begin(), cut.end());
     return whole;
@@ -144,17 +187,20 @@ private:
   /// False if the field is smooth here.
   bool project(const Sites<dim> &sites, double *values, const std::size_t stride) const {
     const Portion<dim> patch(sites);
-    if (!may_be_cut(sites, patch, {{}, 1}))
+    const Switches active = active_in(sites, patch);
+    if (active.empty())
       return false;
     std::vector<Point<dim>> points;
-    std::vector<double> weights;
-    for (const Part &part : subdivide(sites, patch))
+    std::vector<double> roots;
+    for (const Part &part : subdivide(sites, patch, active)) {
+      const double volume = std::pow(part.side, patch.m);
       for (unsigned int v = 0; v < 1U << patch.m; ++v) {
         const Reference point =
             part.at(patch.m, v, 0.5 - std::sqrt(1. / 12), 0.5 + std::sqrt(1. / 12));
         points.push_back(patch(point));
-        weights.push_back(patch.jacobian(point) * std::pow(part.side, patch.m));
+        roots.push_back(std::sqrt(patch.jacobian(point) * volume));
       }
+    }
     const std::size_t n = points.size();
     std::vector<double> samples(this->n_components * n);
     field->sample(moved(sites, points), samples.data(), n);
@@ -162,12 +208,13 @@ private:
     // Gram-Schmidt on the monomials, at these points and then the rule's. Those that a face makes
     // dependent drop out.
     points.insert(points.end(), sites.points.begin(), sites.points.end());
-    const auto product = [&](const double *a, const double *b) {
-      double sum = 0;
-      for (std::size_t q = 0; q < n; ++q)
-        sum += weights[q] * a[q] * b[q];
-      return sum;
+    // With the weights' roots in the values, the products are plain.
+    const auto weigh = [&](double *a) {
+      std::transform(a, a + n, roots.begin(), a, std::multiplies());
     };
+    const auto product = [&](const double *a, const double *b) { return dot(a, b, n); };
+    for (unsigned int c = 0; c < this->n_components; ++c)
+      weigh(&samples[c * n]);
     for (unsigned int c = 0; c < this->n_components; ++c)
       std::fill_n(values + c * stride, sites.points.size(), 0.);
     std::vector<std::vector<double>> basis;
@@ -180,6 +227,7 @@ private:
         for (std::size_t q = 0; q < points.size(); ++q)
           monomial[q] = (a == 0 ? 1 : points[q][a - 1] - origin[a - 1]) *
                         (b == 0 ? 1 : points[q][b - 1] - origin[b - 1]);
+        weigh(monomial.data());
         const double before = product(monomial.data(), monomial.data());
         for (const std::vector<double> &other : basis)
           add_multiple(monomial.data(), -product(monomial.data(), other.data()), other.data(),

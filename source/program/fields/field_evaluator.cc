@@ -30,7 +30,8 @@ FieldEvaluator<dim>::FieldEvaluator(const ProblemInput<dim> &input, std::string 
   for (unsigned int c = 0; c < n_components; ++c)
     is_zero &= expression.evaluate(c) == 0;
   for (const std::string &formula : expression.switches)
-    if (formula.size() < 4000 && uses_place(Expression(label, formula, expression.names)))
+    if (formula.size() < 4000 && std::count(switches.begin(), switches.end(), formula) == 0 &&
+        uses_place(Expression(label, formula, expression.names)))
       switches.push_back(formula);
 
   const auto require = [&](const bool fits, const std::string &wanted) {
