@@ -247,7 +247,7 @@ bool OuterLoop::begin(const bool starts_from_x) {
   const Assessment start = starts_from_x ? system.assess() : Assessment();
   if (is_absolute)
     monitor.unit = system.residual_norm();
-  else if (has_energy && inner == nullptr)
+  else if (has_energy && starts_from_x)
     starting_energy = std::max(start.energy, start.least_error);
   monitor.tolerance = std::max(control.tolerance, control.reduction * monitor.unit);
   tolerance = std::max(monitor.tolerance / monitor.unit, is_exact() ? 0 : 1e-15);

@@ -77,7 +77,6 @@ std::pair<double, double> ConnectionFinder<dim>::index_of(const WellPlan &well,
       completion.multiplier;
 
   if (resistance > 0 && (scheme == Scheme::consistent || !is_whole)) {
-    // A refined cell's corners need not be in the order of the deck's.
     Brick own = whole;
     own.sides = std::exp2(std::round(std::log2(fraction) / 3)) * whole.sides;
     own = own.along(axis);

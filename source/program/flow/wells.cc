@@ -128,7 +128,7 @@ double Wells::source(const Well &well, const Connection &connection, const doubl
   if (!well.plan.has_rate)
     return connection.index * (well.value - level + connection.head);
   return connection.index / well.total_index * well.value +
-         (well.n_connections > 1
+         (is_junction(well)
               ? connection.index * (connection.head - well.total_head / well.total_index)
               : 0);
 }

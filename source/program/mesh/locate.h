@@ -52,8 +52,8 @@ public:
   }
 
   /// Whether the first `n_axes` coordinates of a point lie in the bounding box, or nearly.
-  bool may_hold(const dealii::Point<dim> &point, const unsigned int n_axes = dim) const {
-    for (unsigned int d = 0; d < n_axes; ++d) {
+  bool may_hold(const dealii::Point<dim> &point) const {
+    for (unsigned int d = 0; d < dim; ++d) {
       const auto [low, high] =
           std::minmax_element(corners.begin(), corners.end(),
                               [d](const auto &a, const auto &b) { return a[d] < b[d]; });

@@ -6,7 +6,7 @@
 
 namespace robindd::internal {
 namespace {
-/// Against the time at which it starts, or the period if that is longer.
+/// Against the time at which its period ends.
 constexpr double shortest_step = 1e-11;
 constexpr double most_steps = 2e9;
 

@@ -7,7 +7,7 @@ namespace robindd::internal {
 struct DeckWishes {
   /// With none, all wells that are open.
   std::vector<std::string> names;
-  /// Whether the wells get the deck's targets. If not, their own status does not count.
+  /// Whether the wells get the deck's targets. If not, a shut one is taken with a warning.
   bool takes_targets;
   /// The run's, to be held against the deck's.
   double viscosity;
