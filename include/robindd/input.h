@@ -154,6 +154,7 @@ public:
   const MeshFacts *mesh_facts = nullptr;
   Clock *clock = nullptr;
   std::string dependencies;
+  bool has_mass = false;
 };
 } // namespace internal
 
@@ -263,6 +264,7 @@ public:
   /// For the program's own PDEs.
   const internal::MeshFacts &mesh_facts() const { return *source.mesh_facts; }
   internal::Clock &clock() const { return *source.clock; }
+  bool has_mass() const { return source.has_mass; }
 
   /// The length of the present time step, or 0 for a steady problem.
   double time_step() const { return source.time_step; }

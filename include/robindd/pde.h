@@ -120,7 +120,8 @@ public:
 template <int dim>
 class ROBINDD_EXPORT LagrangePde : public Pde<dim> {
 public:
-  /// Only natural boundaries are refused, unless the PDE `has_reaction` or the mesh is periodic.
+  /// Only natural boundaries are refused, unless the PDE `has_reaction` or a mass term, or the mesh
+  /// is periodic.
   LagrangePde(const Input<dim> &input, unsigned int n_components, unsigned int lowest_degree = 1,
               bool has_reaction = false);
 

@@ -34,7 +34,8 @@ LagrangePde<dim>::LagrangePde(const Input<dim> &input, const unsigned int n_comp
       boundary_values(input.field("Boundary values",
                                   n_components == 1 ? FieldKind::scalar : FieldKind::vector)),
       essential_boundaries(input.other_boundaries("Natural boundaries")) {
-  if (essential_boundaries.empty() && !has_reaction && !input.is_periodic())
+  // Whether a mass term holds the solution shows in the set-up.
+  if (essential_boundaries.empty() && !has_reaction && !input.has_mass() && !input.is_periodic())
     input.refuse("Natural boundaries", "covers the whole boundary, so the solution is not unique");
 }
 

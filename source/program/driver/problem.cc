@@ -93,6 +93,7 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
                  direct ? 1 : std::max(1., domain.n_cells / (1 << dim)), direct, false, comm);
   };
   const RegisteredPde &registered = chosen_pde(parameters);
+  input.has_mass = registered.has_mass;
   pde = std::get<PdeFactory<dim>>(registered.factories)(Input<dim>(input));
   transient = dynamic_cast<Transient<dim> *>(pde.get());
   input.time_step > 0 ? check_time() : warn_of_idle_time();

@@ -1,4 +1,3 @@
-#include <robindd/internal/text.h>
 #include <robindd/pde.h>
 
 namespace robindd {
@@ -20,16 +19,17 @@ public:
   }
 
   explicit Poisson(const Input<dim> &input)
-      : LagrangePde<dim>(input, 1, 1,
-                         !input.field("Reaction", FieldKind::nonnegative_scalar).is_zero() ||
-                             (input.time_step() > 0 && !input.starts_steady() &&
-                              internal::to_number(input.text("Capacity")) != 0.)),
-        WithMass<dim>(input.field("Capacity", FieldKind::nonnegative_scalar)),
+      : LagrangePde<dim>(input, 1), WithMass<dim>(
+                                        input.field("Capacity", FieldKind::nonnegative_scalar)),
         coefficient(input.field("Coefficient", FieldKind::positive_tensor)),
         reaction(input.field("Reaction", FieldKind::nonnegative_scalar)),
         source(input.field("Right hand side", FieldKind::scalar).as_load()),
         flux(input.field("Normal flux", FieldKind::scalar).as_load()),
         natural_boundaries(input.boundaries("Natural boundaries")) {
+    if (this->essential_boundaries.empty() && reaction.is_zero() && !input.is_periodic() &&
+        (input.time_step() == 0 || input.starts_steady() || this->capacity.is_zero()))
+      input.refuse("Natural boundaries",
+                   "covers the whole boundary, so the solution is not unique");
     if (natural_boundaries.empty() && !flux.is_zero())
       input.warn("Normal flux", "is not used, since there are no Natural boundaries");
   }
