@@ -87,7 +87,8 @@ void ComplexRefinement::update_residual() {
                     Complex(0, 1) * real.dot(work.data(), residual.data() + n);
   const Eigen::MatrixXcd projected =
       whole.topLeftCorner(m, m).cast<Complex>() + Complex(-1, 1) * of_imaginary.topLeftCorner(m, m);
-  const Eigen::VectorXcd change = projected.partialPivLu().solve(products);
+  // In a tiny or symmetric problem, a direction may repeat the others.
+  const Eigen::VectorXcd change = projected.fullPivLu().solve(products);
   coefficients += change;
   parallel_chunks(n, [&](const std::size_t begin, const std::size_t end) {
     for (std::size_t k = 0; k < m; ++k) {

@@ -179,8 +179,9 @@ private:
         summary.set(first, results.at(first));
     for (const auto &[name, value] : results)
       summary.set(name, value);
-    summary.set("converged",
-                converged && (results.count("energy") == 0 || std::isfinite(results.at("energy"))));
+    for (const char *name : {"energy", "loss"})
+      converged &= results.count(name) == 0 || std::isfinite(results.at(name));
+    summary.set("converged", converged);
     for (const auto &[name, by_id] : findings.by_boundary)
       record_by_boundary(by_id, name.first, name.second);
   }
