@@ -162,6 +162,10 @@ public:
   /// The general form, for arrays of the owned unknowns. Threads that solve at once take turns.
   unsigned int solve(Task task, double *x, const double *load, const Control &control) const;
 
+  /// A time step's load holds the last state too. This gives the next solve the part that does not,
+  /// as a plain sum, so that `Report::gradient` is a share of that. Collective.
+  void set_sources(const double *load);
+
   /// For a system with an imaginary part. The constraints' values and the elements' loads are real.
   unsigned int solve_complex(std::vector<std::complex<double>> &x,
                              const std::vector<std::complex<double>> &load) const;

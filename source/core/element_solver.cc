@@ -102,6 +102,9 @@ struct ElementSolver::Implementation {
   /// Solves share the work space, and so take turns.
   std::mutex mutex = {};
   BigVector<double> load = {};
+  /// For the next solve.
+  BigVector<double> sources = {};
+  bool has_sources = false;
   Report report = {};
   Statistics statistics = {};
   /// The largest that there has been a warning of.
@@ -336,8 +339,12 @@ unsigned int ElementSolver::Implementation::solve(const Task task, double *x, co
   const std::vector<double> constrained_rows = prepare_load(task, given, 0);
   if (parts > 1)
     prepare_load(task, given, 1);
-  const Job job = {load.data(), inverts(task) ? nullptr : &round->loads, x, prepare_start(task, x),
-                   task == Task::transposed_inverse};
+  const Job job = {load.data(),
+                   inverts(task) ? nullptr : &round->loads,
+                   x,
+                   prepare_start(task, x),
+                   task == Task::transposed_inverse,
+                   std::exchange(has_sources, false) ? &sources : nullptr};
   report = {};
   // A Krylov method's residuals end as rounding, which need not balance.
   round->free_modes->balance(
@@ -487,6 +494,18 @@ void ElementSolver::setup(const std::vector<double> &pressure_blocks) {
 unsigned int ElementSolver::solve(const Task task, double *x, const double *load,
                                   const Control &control) const {
   return implementation->solve(task, x, load, control, 1);
+}
+
+void ElementSolver::set_sources(const double *load) {
+  Implementation &own = *implementation;
+  const std::lock_guard lock(own.mutex);
+  on_all_ranks(own.setting.comm, [&] {
+    own.check(Task::given_load, load, load, {});
+    own.check_parts(Task::given_load, 1);
+  });
+  own.prepare_load(Task::given_load, load, 0);
+  on_all_ranks(own.setting.comm, [&] { own.sources = own.load; });
+  own.has_sources = true;
 }
 
 unsigned int ElementSolver::solve(std::vector<double> &x, const std::vector<double> &load) const {

@@ -78,7 +78,8 @@ class Mass(ProgramTest):
         result = self.run_program({**keys, "Time/Checkpoint interval": 300})
         self.assertIn("going on from the checkpoint", result.stdout)
         self.assertEqual(len(self.table("loss.csv")), 400)
-        self.assert_close(self.summary()["loss"], math.pi ** 4 / 4 * math.exp(-math.pi ** 2 / 5), 1e-3)
+        middle = 0.2 * (1 - 0.5 / 400)  # of the last step
+        self.assert_close(self.summary()["loss"], math.pi ** 4 / 4 * math.exp(-math.pi ** 2 * middle), 1e-3)
 
 
 if __name__ == "__main__":

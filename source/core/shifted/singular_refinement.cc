@@ -53,9 +53,10 @@ SingularRefinement::SingularRefinement(SymmetricSum &sum, Gauge &gauge, const Re
 
 void SingularRefinement::start(const Job &given) {
   load_square = kernel_energy = noise = 0;
+  const double *const sources = given.sources != nullptr ? given.sources->data() : given.load;
   for (unsigned int part = 0; part < vectors.n_parts; ++part) {
-    const auto [free, held] = gauge.squares_of(given.load + part * real.n);
-    load_square += free + (given.starts_from_x ? 0 : held);
+    const auto [free, held] = gauge.squares_of(sources + part * real.n);
+    load_square += free + held;
   }
   vectors.clear(removed.data());
   is_first_pass = true;
@@ -115,11 +116,8 @@ Refinement::Correction SingularRefinement::correct(const Goal &goal) {
   const bool is_first = std::exchange(is_first_pass, false);
   for (unsigned int part = 0; part < vectors.n_parts; ++part) {
     const double *const load = residual.data() + part * real.n;
-    const auto [free, held] = gauge.squares_of(load);
-    // A time step's load has the last state in its conductors, which is no current.
-    load_square += is_first && job.starts_from_x ? held : 0;
     // Conductors alone may have a load, which then has nothing in the kernel.
-    if (complex_split && (!is_first || free == 0))
+    if (complex_split && (!is_first || gauge.squares_of(load).free == 0))
       continue;
     energy += runs.run(real_split, load, goal.energy, Purpose::both).energy;
     noise =
@@ -154,6 +152,7 @@ void SingularRefinement::finish(Report &report, const bool is_wanted) {
 
 std::string SingularRefinement::why_slow() const {
   return "some fields that are not gradients cost hardly more than rounding, as with a tiny mass "
-         "term, a very weak conductor or a huge contrast beside cells that have no mass term";
+         "term, a very weak conductor or a huge contrast beside cells that have no mass term; in "
+         "air, 0 serves better than a tiny one";
 }
 } // namespace robindd::internal

@@ -21,6 +21,8 @@ struct Job {
   /// The solve starts from x, which is zero in the constrained rows, and not from zero.
   bool starts_from_x = false;
   bool is_transposed = false;
+  /// If given, the load without a time step's last state.
+  const BigVector<double> *sources = nullptr;
 };
 
 /// A solution that loose solves improve. All calls are collective.

@@ -20,7 +20,7 @@ public:
   TimeStepper(Problem<dim> &problem, const ParallelVector &solution, Assemble<dim> assemble)
       : MassTerm<dim>(problem, solution), input(problem.input), assemble(std::move(assemble)),
         factor(factor_of_step()) {
-    for (ParallelVector *vector : {&data_load, &load, &start, &rate, &for_last})
+    for (ParallelVector *vector : {&data_load, &load, &start, &rate, &for_last, &mean_rate})
       vector->reinit(solution);
   }
 
@@ -46,6 +46,7 @@ public:
     has_solved = true;
     this->masses.vmult(load, start);
     load.sadd(factor, data_load);
+    core_of(context.solver).set_sources(data_load.begin());
     context.solver.solve(context.solution, load);
     rate.equ(factor, context.solution);
     rate.add(-factor, start);
@@ -53,7 +54,7 @@ public:
 
   Vector<double> losses(const SolveContext<dim> &) const override {
     Vector<double> by_cell(this->problem.triangulation->n_active_cells());
-    this->masses.add_energies(rate, 1, by_cell);
+    this->masses.add_energies(mean_rate, 1, by_cell);
     return by_cell;
   }
 
@@ -76,7 +77,7 @@ public:
     if (this->problem.with_mass->capacity.is_zero() &&
         mpi::max(this->masses.size(), context.communicator()) == 0)
       stages.erase(stages.begin(), stages.end() - 1);
-    for_last = solution;
+    mean_rate = for_last = solution;
     double place = 0;
     for (const Clock::Stage &stage : stages) {
       const bool is_last = &stage == &stages.back();
@@ -88,6 +89,7 @@ public:
         for_last.add(stage.weight * input.time_step, rate);
     }
     input.clock->leave_stage();
+    mean_rate.sadd(-1 / input.time_step, 1 / input.time_step, solution);
     if (this->problem.with_mass->has_loss())
       context.results["loss"] = mpi::sum(losses(context).l1_norm(), context.communicator());
   }
@@ -100,6 +102,8 @@ private:
   /// Of the cells' matrices as the solver has them.
   std::size_t set_up_hash = 0;
   ParallelVector data_load, load, start, rate, for_last;
+  /// Over the last step. In a weak conductor, the last stage's rate is only of first order.
+  ParallelVector mean_rate;
   bool has_solved = false;
 
   double factor_of_step() const { return 1 / (Clock::stage_share * input.time_step); }
