@@ -96,6 +96,19 @@ class Magnetostatics(ProgramTest):
         keys = {"Beta": 1e-6, "Frequency": 1, "Conductivity": "x > 0.875", "Imaginary right hand side": "x < 0.5; 0"}
         self.assert_warns(self.solve(problem("curl-curl", keys)), "Beta", "divergence")
 
+    def test_a_tiny_conductivity_in_the_air_gets_that_warning_too(self):
+        for more in {"Problem/curl-curl/Frequency": 1}, {"Time/End": 1}:
+            def summary(load):
+                keys = {"Beta": 0, "Conductivity": "if(x > 0.875, 1, 1e-6)", "Right hand side": load}
+                return self.solve({**problem("curl-curl", keys), **more}, ranks=2)
+            self.assertEqual(summary("0; sin(pi*x)")["warnings"], [])
+            self.assert_warns(summary("0; sin(pi*x)*(1 + 0.01*y)"), "Conductivity", "divergence", "set it to 0")
+
+    def test_a_field_in_a_conductor_hides_no_open_current(self):
+        keys = {"Beta": 0, "Conductivity": "x < 0.5", "Right hand side": "0; x > 0.7 && abs(y - 0.5) < 0.25",
+                "Initial values": "0; 1e4*x"}
+        self.assert_fails({**problem("curl-curl", keys), "Time/End": 1}, "Right hand side", "divergence", ranks=2)
+
     def test_a_load_in_a_conductor_may_have_a_tail_in_the_air(self):
         keys = {"Beta": 0, "Conductivity": "x < 0.5", "Right hand side": "exp(-200*((x - 0.25)^2 + (y - 0.5)^2)); 0"}
         for more in {"Problem/curl-curl/Frequency": 1}, {"Time/End": 1}:
@@ -181,6 +194,29 @@ class EddyCurrents(ProgramTest):
                                               move=lambda x, y: (0.17 * metre * x ** 2, 0.017 * metre * y ** 2))}
         for mesh in uniform, graded:
             np.testing.assert_allclose(results(1e3, mesh(1e3)), results(1, mesh(1)), rtol=1e-4)
+
+    def test_a_single_unknown(self):
+        # The diagonal's function has the stiffness 4 and the mass 1/3, and this load is 1/3 on it.
+        keys = {"Beta": 0, "Conductivity": 12, "Frequency": 0.5 / math.pi, "Right hand side": "1; 0"}
+        summary = self.solve({**box("triangles", 1), **problem("curl-curl", keys)})
+        self.assert_close(summary["energy"], (1 / 9 / (4 + 4j)).real, 1e-8)
+
+    def test_laminations_need_degree_1_on_simplices(self):
+        keys = {**box("tetrahedra", 2), **self.slab_keys(3, 1, Conductivity="1; 1; 0", Beta=1)}
+        self.assert_warns(self.solve(keys), "Conductivity", "Degree 1")
+        for more in {"Degree": 1}, box("hexahedra", 2), {"Problem/curl-curl/Conductivity": "1; 1; 0.5"}:
+            self.assertEqual(self.solve({**keys, **more})["warnings"], [])
+
+    def test_the_loss_in_time_is_the_steps_mean_to_second_order(self):
+        # So weak a conductor leaves u = sin(t) sin(pi x).
+        keys = layered(2, {"Conductivity": 1e-4, "Right hand side": "0; pi^2*sin(t)*sin(pi*x)"})
+        errors = []
+        for steps in 8, 16:
+            summary = self.solve({**box("quadrilaterals", 8), **keys, "Degree": 3, "Time/End": 1, "Time/Steps": steps})
+            mean = 0.5 + steps * (math.sin(2) - math.sin(2 - 2 / steps)) / 4
+            errors.append(abs(summary["loss"] / (0.5e-4 * mean) - 1))
+        self.assertLess(errors[0], 1e-2)
+        self.assertLess(errors[1], errors[0] / 3)
 
     def test_an_imaginary_load_turns_the_solution(self):
         def probe(key):
