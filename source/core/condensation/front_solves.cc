@@ -20,7 +20,6 @@ public:
   }
 
   void forward(Number *x, Number *all) const {
-    fetch(1);
     Number y[count];
     for (std::size_t c = 0; c < count; ++c) {
       y[c] = x[first + c];
@@ -29,6 +28,7 @@ public:
       x[first + c] = y[c] *= entry(first + c, c);
     }
     const std::size_t end = for_vectors(x, all, [&](double *values, const std::size_t i) {
+      fetch(i, true);
       Lanes value = load(values);
       for (std::size_t c = 0; c < count; ++c)
         value -= read_lanes<double>(columns[c] + i * w) * y[c];
@@ -40,9 +40,9 @@ public:
   }
 
   void backward(Number *x, Number *all) const {
-    fetch(-1);
     Lanes terms[count] = {};
     const std::size_t end = for_vectors(x, all, [&](const double *values, const std::size_t i) {
+      fetch(i, false);
       for (std::size_t c = 0; c < count; ++c)
         terms[c] += read_lanes<double>(columns[c] + i * w) * load(values);
     });
@@ -86,13 +86,14 @@ private:
     return i;
   }
 
-  /// Asks for as much memory as the panel has, some way before or after it.
-  void fetch(const std::ptrdiff_t direction) const {
-    constexpr std::ptrdiff_t lead = 8192;
-    const std::ptrdiff_t bytes = count * (m - first) * w * sizeof(Stored);
-    const char *from =
-        reinterpret_cast<const char *>(columns[0] + first * w) + direction * std::max(bytes, lead);
-    for (std::ptrdiff_t k = 0; k < std::min(bytes, lead); k += 64)
+  /// Asks for as much memory as the vector in row i takes, some way before or after the panel. A
+  /// whole panel's at once would stall the arithmetic.
+  void fetch(const std::size_t i, const bool is_forward) const {
+    constexpr std::ptrdiff_t lead = 8192, row = count * w * sizeof(Stored);
+    const char *const from =
+        reinterpret_cast<const char *>(columns[0] + first * w) +
+        (is_forward ? std::ptrdiff_t(i - first) * row + lead : std::ptrdiff_t(m - i) * row - lead);
+    for (std::size_t k = 0; k < count * n_lanes * sizeof(Stored); k += 64)
       __builtin_prefetch(from + k, 0, 2);
   }
 };
