@@ -94,6 +94,11 @@ public:
   MPI_Comm comm() const { return partitioner->comm; }
 
   const unsigned int *rim(const Side &side) const { return rims.data() + side.first_rim; }
+  /// As a rule the like side of the next subdomain, and so the one whose memory to ask for.
+  std::size_t side_ahead(const std::size_t side) const {
+    const Subdomain &own = subdomains[sides[side].subdomain];
+    return std::min(side + own.end_side - own.first_side, sides.size() - 1);
+  }
 
   /// The side of the interface's first member, or `invalid` if that is on another rank.
   unsigned int first_side(const Interface &interface) const {

@@ -1,5 +1,7 @@
 #include "interfaces/face_extensions.h"
 
+#include "dense/block_products.h"
+
 #include "dense/breakdown.h"
 #include "interfaces/adaptive_constraints.h"
 
@@ -107,19 +109,18 @@ void FaceExtensions::transform_inverse(const unsigned int side, std::vector<doub
 
 void FaceExtensions::transform_load(const Subdomain &subdomain, double *load) const {
   for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
-    for (unsigned int k = 0; k < map.sides[i].rim_size; ++k) {
-      const Side &face = map.sides[i];
-      load[map.rim(face)[k]] += dot(matrix(face).column(k), load + face.offset, face.size);
-    }
+    if (const Side &face = map.sides[i]; face.rim_size > 0)
+      dot_columns(matrix(face), load + face.offset, matrix(map.sides[map.side_ahead(i)]),
+                  [&, rim = map.rim(face)](const unsigned int k, const double value) {
+                    load[rim[k]] += value;
+                  });
 }
 
 void FaceExtensions::restore(const Subdomain &subdomain, double *values) const {
   for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
-    for (unsigned int k = 0; k < map.sides[i].rim_size; ++k) {
-      const Side &face = map.sides[i];
-      add_multiple(values + face.offset, values[map.rim(face)[k]], matrix(face).column(k),
-                   face.size);
-    }
+    if (const Side &face = map.sides[i]; face.rim_size > 0)
+      add_columns(matrix(face), values + face.offset, matrix(map.sides[map.side_ahead(i)]),
+                  [&, rim = map.rim(face)](const unsigned int k) { return values[rim[k]]; });
 }
 
 std::size_t FaceExtensions::bytes() const {

@@ -1,5 +1,7 @@
 #include "interfaces/interface_bases.h"
 
+#include "dense/block_products.h"
+
 #include <robindd/internal/threads.h>
 
 namespace robindd::internal {
@@ -46,22 +48,21 @@ void InterfaceBases::lay_out(const unsigned int s) {
 }
 
 void InterfaceBases::to_basis(const double *boundary, double *transformed) const {
-  parallel_for_with<std::vector<double>>(
-      subdomains.size(), [&](const std::size_t s, std::vector<double> &load) {
-        const Subdomain &subdomain = map.subdomains[s];
-        const double *in = boundary + subdomain.boundary_start;
-        load.assign(in, in + subdomain.boundary.size());
-        extensions.transform_load(subdomain, load.data());
-        in = load.data();
-        double *out = transformed + subdomains[s].start;
-        for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
-          for (unsigned int j = 0; j < map.sides[i].size; ++j)
-            out[sides[i].slot(j)] =
-                dot(sides[i].basis.column(j), in + map.sides[i].offset, map.sides[i].size);
-        std::copy(in + subdomain.n_on_sides, in + subdomain.boundary.size(),
-                  out + subdomain.n_on_sides);
-        std::fill(out + subdomain.boundary.size(), out + subdomains[s].size, 0.);
-      });
+  parallel_for_with<std::vector<double>>(subdomains.size(), [&](const std::size_t s,
+                                                                std::vector<double> &load) {
+    const Subdomain &subdomain = map.subdomains[s];
+    const double *in = boundary + subdomain.boundary_start;
+    load.assign(in, in + subdomain.boundary.size());
+    extensions.transform_load(subdomain, load.data());
+    in = load.data();
+    double *out = transformed + subdomains[s].start;
+    for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
+      dot_columns(sides[i].basis, in + map.sides[i].offset, sides[map.side_ahead(i)].basis,
+                  [&](const unsigned int j, const double value) { out[sides[i].slot(j)] = value; });
+    std::copy(in + subdomain.n_on_sides, in + subdomain.boundary.size(),
+              out + subdomain.n_on_sides);
+    std::fill(out + subdomain.boundary.size(), out + subdomains[s].size, 0.);
+  });
 }
 
 void InterfaceBases::from_basis(const double *transformed, double *boundary) const {
@@ -71,9 +72,8 @@ void InterfaceBases::from_basis(const double *transformed, double *boundary) con
     double *out = boundary + subdomain.boundary_start;
     std::fill_n(out, subdomain.n_on_sides, 0.);
     for (unsigned int i = subdomain.first_side; i < subdomain.end_side; ++i)
-      for (unsigned int j = 0; j < map.sides[i].size; ++j)
-        add_multiple(out + map.sides[i].offset, in[sides[i].slot(j)], sides[i].basis.column(j),
-                     map.sides[i].size);
+      add_columns(sides[i].basis, out + map.sides[i].offset, sides[map.side_ahead(i)].basis,
+                  [&](const unsigned int j) { return in[sides[i].slot(j)]; });
     std::copy(in + subdomain.n_on_sides, in + subdomain.boundary.size(),
               out + subdomain.n_on_sides);
     extensions.restore(subdomain, out);
