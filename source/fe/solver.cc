@@ -194,6 +194,8 @@ void Solver<dim>::run_complex(const Task task,
                           {load[0].size(), load[1].size()});
   std::vector<double> x, given;
   on_all_ranks(implementation->numbering.comm, [&] {
+    x.reserve(2 * solution[0].size());
+    given.reserve(2 * load[0].size());
     for (unsigned int part = 0; part < 2; ++part) {
       x.insert(x.end(), solution[part].begin(), solution[part].end());
       given.insert(given.end(), load[part].begin(), load[part].end());

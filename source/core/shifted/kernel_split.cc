@@ -146,7 +146,8 @@ Outcome KernelSplit::run(const double *load, const Goal &goal, const Purpose pur
     // solve.
     const double bound =
         std::sqrt(std::abs(hessenberg(k, k) * (1. - hessenberg(k, k)))) + left / norm;
-    if (k > 0 && weight * bound <= goal.tolerance * std::sqrt(unit)) {
+    if ((k > 0 || purpose == Purpose::kernel) &&
+        weight * bound <= goal.tolerance * std::sqrt(unit)) {
       outcome.residual = weight * bound / std::sqrt(unit);
       break;
     }

@@ -119,7 +119,9 @@ Refinement::Correction SingularRefinement::correct(const Goal &goal) {
     // Conductors alone may have a load, which then has nothing in the kernel.
     if (complex_split && (!is_first || gauge.squares_of(load).free == 0))
       continue;
-    energy += runs.run(real_split, load, goal.energy, Purpose::both).energy;
+    energy +=
+        runs.run(real_split, load, goal.energy, complex_split ? Purpose::kernel : Purpose::both)
+            .energy;
     noise =
         1e6 * std::pow(std::min(goal.tolerance, loosest_split), 2) * std::max(energy, goal.energy);
     remove_found(part);
