@@ -124,7 +124,8 @@ TABLES = [
     ("simulator", simulator, "Whole run, s | Flow or MODFLOW, s | Speed-up | Its setting | Answers differ by | Steps"
                              " | Peak, MB"),
     ("mfem", mfem, "Whole run, s | MFEM program, s | Speed-up | Its solver, s | Its output, s | Energies differ by"),
-    ("peers", details, "Solver | Forming, s | Set-up, s | Solve, s | Steps | Error | In the kernel, s | Peak, MB | Rounds"),
+    ("peers", details, "Solver | Forming, s | Set-up, s | Solve, s | Steps | Error | In the kernel, s | Peak, MB"
+                       " | Rounds"),
     ("bddc", bddc, "Solver | Unknowns | Subdomains | Set-up, s | Solve, s | Steps | Error"),
     ("two_cores", two_cores, "Two threads, s | Two ranks, s | Fastest peer on two ranks, s"),
     ("builds", builds, "This build, s | The other, s | Speed-up | Steps | Whole run, s | Factors | Peak, MB"),

@@ -120,7 +120,8 @@ class Magnetostatics(ProgramTest):
         keys = {**box("triangles", 8), **layered(2, {"Right hand side": "0; 1"}), "Degree": 2}
         self.assert_close(self.solve({**keys, "Solver/Method": "direct"})["energy"], 1 / 12, 1e-8)
         self.assert_fails({**keys, "Solver/Method": "minres"}, "Solver/Method")
-        self.assertIn("weak conductor", self.run_program({**keys, "Solver/Maximum iterations": 2}, NOT_CONVERGED).stderr)
+        stopped = self.run_program({**keys, "Solver/Maximum iterations": 2}, NOT_CONVERGED)
+        self.assertIn("weak conductor", stopped.stderr)
 
     def test_a_sheet_inside_the_mesh_holds_the_field(self):
         for (shape, (dim, _)), (refinements, ranks) in itertools.product(SHAPES.items(), [(0, 1), (1, 2)]):

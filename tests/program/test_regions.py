@@ -44,7 +44,8 @@ class Regions(ProgramTest):
     def test_a_name_never_stands_for_a_group_of_the_other_kind(self):
         # The region left has the number of the boundary xmin, and right that of xmax.
         self.assert_fails({**self.layers(), **in_series("1 + (id == xmin)")}, "Coefficient", "'xmin' is a boundary")
-        self.assert_fails({**self.layers(), "Mesh/Active": "id != xmin"}, "Mesh/Active", "'xmin' is a boundary", ranks=2)
+        self.assert_fails({**self.layers(), "Mesh/Active": "id != xmin"}, "Mesh/Active", "'xmin' is a boundary",
+                          ranks=2)
         keys = problem("poisson", {"Boundary values": "id == right", "Natural boundaries": "xmin, xmax, ymax"})
         self.assertGreater(self.solve({**self.layers(), **keys})["regions"]["right"]["mean"], 0.3)
 
