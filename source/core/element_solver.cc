@@ -229,6 +229,7 @@ void ElementSolver::Implementation::setup() {
 void ElementSolver::Implementation::factorize() {
   system->setup(labels, round->constraints);
   load.resize(std::size_t(n_parts()) * setting.n_owned);
+  has_sources = false;
   FreeModes free_modes(setting, *system, placement);
   ranks::meet(setting.comm);
   round->free_modes.emplace(std::move(free_modes));
