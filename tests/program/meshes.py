@@ -103,7 +103,7 @@ def write_ring(path, n):
     return {"Mesh/Source": "file", "Mesh/File name": path.name}
 
 
-def write_layers(path, shape, n, names=("left", "right"), sheet="sheet"):
+def write_layers(path, shape, n, names=("left", "right"), sheet="sheet", move=lambda *x: x):
     """The regions 1 and 2 of the unit square or cube, which meet in the group of faces 9 at x = 1/2."""
     dim, simplex = SHAPES[shape]
     rng = random.Random(0)
@@ -116,6 +116,7 @@ def write_layers(path, shape, n, names=("left", "right"), sheet="sheet"):
         face = [point for point in cell if point[axis] == place]
         if len(face) == (dim if simplex else 1 << dim - 1) and (group < 9 or mean(cell)[0] < 0.5):
             elements.append((dim - 1, group, face))
+    elements = [(*kind, [move(*point) for point in points]) for *kind, points in elements]
     write_msh(path, elements, [(dim - 1, side + 1, SIDES[side]) for side in range(2 * dim)]
               + [(dim - 1, 9, sheet), (dim, 1, names[0]), (dim, 2, names[1])])
     return {"Dimension": dim, "Mesh/Source": "file", "Mesh/File name": path.name}
