@@ -136,6 +136,9 @@ class Deck(Lattice):
             self.text = f"FAULTS\n F {i} {i} 1 {ny} 1 {nz} X /\n/\nMULTFLT\n F {rng.choice([0.3, 0.001])} /\n/\n"
         self.pinch = rough and self.has_pinch_outs and rng.choice([0, 0.3 * cell[2]])
         self.by_mapaxes = rng.random() < 0.5
+        # A limit that takes out thin cells, and leaves the sites' cells in.
+        least = min((self.arrays["PORO"] * self.arrays["NTG"])[k, j, i] for i, j, k in self.cubes)
+        self.minpv = self.has_barriers and self.has_pinch_outs and rng.choice([0, 0.35 * least * cell.prod()])
 
     def place(self, cube, within):
         (i, j, k), point = cube, 0
@@ -163,6 +166,7 @@ class Deck(Lattice):
         text += "".join(keyword(name, permeability * values) for name, values in self.permeabilities.items())
         text += "".join(keyword(name, values) for name, values in self.arrays.items()) + self.text
         text += keyword("PINCH", frame.length * self.pinch) if self.pinch else ""
+        text += keyword("MINPV", frame.length ** 3 * self.minpv) if self.minpv and "FIELD" not in head else ""
         (directory / "rock.data").write_text(text + tail)
         return {"Dimension": 3, "Mesh/Source": "grdecl", "Mesh/File name": "rock.data"}
 

@@ -13,7 +13,7 @@ import numpy as np
 OF_THE_SOLVER = ("converged", "iterations", "subdomains", "coarse_unknowns", "levels", "largest_direct", "ranks",
                  "threads", "factor_bytes", "exchange", "seconds", "peak_megabytes", "warnings", "mass_imbalance")
 # What each of the others measures. The first pattern that matches counts.
-QUANTITIES = {r"unknowns|.*zone": "count", r"(.*\.)?energy": "energy", r"(.*\.)?loss": "loss", "estimate": "estimate",
+QUANTITIES = {r"unknowns|.*zone": "count", r"(.*[._])?energy": "energy", r"(.*\.)?loss": "loss", "estimate": "estimate",
               r"(.*\.)?pore_volume|regions\..*\.volume": "size", r"wells\.\w+\.[xy]": "place",
               r".*[._]volume|(boundary_volume|water_balance)\..*": "volume", r".*\.pressure": "pressure",
               r"total_source|.*\.rate|(boundary_flux|boundary_force|allocation)\..*": "rate",
@@ -62,6 +62,21 @@ class Frame:
     time: float
     datum: float = 0  # in units of the value
 
+    def shifted(self, rng, in_space, in_value):
+        """With a length of 100, the farther origin is a map's."""
+        origin = np.array(rng.choice([(5e3, 6e4, -20), (-3.3, 0.7, 1.9)])[:len(self.origin)])
+        return dataclasses.replace(self, origin=origin * in_space, datum=rng.choice([-7, 1000]) * in_value)
+
+    def turned(self, rng, upright, may_mirror):
+        axes = turn(rng, len(self.origin), upright)
+        axes[0] *= -1 if rng.random() < 0.3 and may_mirror else 1
+        return dataclasses.replace(self, axes=axes)
+
+    def in_other_units(self, rng):
+        powers = {"length": (-4, 3), "coefficient": (-12, 6), "value": (-5, 6), "time": (-5, 7)}
+        return dataclasses.replace(self, **{name: getattr(self, name) * 10.0 ** rng.randint(*span)
+                                            for name, span in powers.items()})
+
     def point(self, place):
         return self.length * (self.axes @ place + self.origin)
 
@@ -86,7 +101,8 @@ class Frame:
         rate, in_rock = flux * length ** (dim - 1), pde in ("darcy", "upscaling")
         return {"count": 1, "estimate": 1, "place": length, "size": length ** dim, "time": self.time, "rate": rate,
                 "volume": rate * self.time, "energy": rate * value, "loss": rate * value / self.time,
-                "coefficient": self.coefficient, "curl": value / length, "age": length / flux,
+                "coefficient": self.coefficient, "age": length / flux,
+                "curl": value / length * round(np.linalg.det(self.axes)),
                 "value": flux if in_rock else value, "pressure": value if in_rock else flux,
                 "loss density": flux * value / length / self.time}
 

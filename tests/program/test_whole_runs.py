@@ -12,8 +12,9 @@ import shutil
 import unittest
 from pathlib import Path
 
+from drawn_inputs import Input
 from drawn_meshes import Box, Deck, Gmsh
-from drawn_runs import Draw, Input
+from drawn_runs import Draw
 from frames import quantity
 from harness import FAILED, REFUSED, SOLVED, ProgramTest
 
@@ -25,16 +26,7 @@ TOLERANCE = 1e-7
 PATIENCE = 120
 
 
-def excuses(draw):
-    """The manual's refusals that depend on what the random cells and walls leave free, by words of their messages."""
-    mesh, pde = draw.mesh, draw.pde
-    rules = {"; balance": pde == "darcy" and (draw.has_holes or mesh.has_barriers or mesh.has_pinch_outs),
-             "is not unique": pde == "stokes" or pde == "poisson" and draw.has_holes,
-             "must sum to zero": pde in ("stokes", "poisson") and mesh.periodic}
-    return [words for words, applies in rules.items() if applies]
-
-
-def differences(first, second):
+def differences(first, second, tolerance):
     """Each number counts against the largest of its kind, or 1, which is the size of the data."""
     sizes = {}
     for (_, name), value in first.items():
@@ -47,7 +39,7 @@ def differences(first, second):
         if quantity(key[1]) == "age":
             # It is a porosity, of at least 0.03, over a speed, and it is the speed that has the tolerance.
             size = max(1, a) ** 2 * sizes["value"] / 0.03
-        if not (math.isnan(a) and math.isnan(b) or abs(a - b) <= TOLERANCE * size):
+        if not (math.isnan(a) and math.isnan(b) or abs(a - b) <= tolerance * size):
             found.append(f"{' '.join(key)}: {a:.10g} and {b:.10g}")
     return found
 
@@ -84,7 +76,7 @@ class WholeRuns(ProgramTest):
             self.require(result.returncode == REFUSED and len(messages) == 1, f"{draw.refusals(ranks)}, yet {ending}")
             return None
         if result.returncode == REFUSED and len(messages) == 1:
-            self.require(any(words in messages[0] for words in excuses(draw)), ending)
+            self.require(any(words in messages[0] for words in draw.excuses()), ending)
             return None
         self.require(result.returncode == SOLVED, ending)
         self.log, summary = result.stdout, self.summary()
@@ -96,7 +88,9 @@ class WholeRuns(ProgramTest):
         rows = {file: frame.pure_numbers(draw.pde, row) for file, row in rows.items()}
         if draw.pde == "darcy":
             self.check_budget(draw, rows["summary"])
-        return {(file, name): value for file, row in rows.items() for name, value in row.items()}
+        # A magnet's u has a gauge, which is kept only roughly.
+        return {(file, name): value for file, row in rows.items() for name, value in row.items()
+                if not (draw.is_magnet and quantity(name) == "value")}
 
     def check_budget(self, draw, numbers):
         def terms(pattern, sign=1):
@@ -125,11 +119,12 @@ class WholeRuns(ProgramTest):
         if kind == "direct":
             more = {"Solver/Method": "direct"}
         elif kind == "shift":
-            frame = draw.shifted(rng, is_held)
+            frame = frame.shifted(rng, not isinstance(draw.mesh, Box), is_held)
         elif kind == "turn":
-            frame = draw.turned(rng)
+            # The signs of an effective tensor's entries are those of a deck's own axes.
+            frame = frame.turned(rng, bool(draw.wells) or isinstance(draw.mesh, Deck), draw.pde != "upscaling")
         elif kind == "units":
-            frame = draw.in_other_units(rng)
+            frame = frame.in_other_units(rng)
         else:
             ranks = rng.choice([n for n in (1, 2, 3) if n != ranks or kind == "resume"])
         if draw.refusals(ranks):
@@ -144,7 +139,9 @@ class WholeRuns(ProgramTest):
             # The estimate adds terms of different units.
             original, twin = ({key: value for key, value in numbers.items() if key[1] != "estimate"}
                               for numbers in (original, twin))
-        found = differences(original, twin)
+        # To break ties, a well is moved along the axes by 1e-8 of the mesh. In 3D that changes its cells' open lengths.
+        is_moved = kind == "turn" and draw.wells and draw.mesh.dim == 3
+        found = differences(original, twin, TOLERANCE * (30 if is_moved else 1))
         self.require(not found, f"on {draw.ranks} and {ranks} ranks, {len(found)} differ: " + "; ".join(found[:30]))
 
     def check(self, draw):
@@ -152,11 +149,14 @@ class WholeRuns(ProgramTest):
         original = self.outcome(draw, draw.frame, self.prepare(draw, "original", draw.frame), draw.ranks)
         if original is None:
             return False
+        if draw.adaptive and abs(original["summary", "energy"]) < TOLERANCE ** 2:
+            return True  # At rest, rounding chooses the cells to refine.
         # A piece that nothing holds has the mean pressure zero, whatever the datum.
         is_held = draw.pde == "darcy" and not draw.closed and not any("zero" in text for text in self.warnings)
         mesh, rng = draw.mesh, random.Random(f"twins {draw.seed}")
-        # Periodic sides, and the block that is upscaled unless it is a deck's, lie along the coordinates.
-        may_turn = not mesh.periodic and isinstance(mesh, Deck if draw.pde == "upscaling" else (Deck, Gmsh))
+        # Periodic sides, cell data, and the block that is upscaled unless it is a deck's, lie along the coordinates.
+        may_turn = (not mesh.periodic and not draw.has_cell_data
+                    and isinstance(mesh, Deck if draw.pde == "upscaling" else (Deck, Gmsh)))
         kinds = {"direct": True, "units": True, "ranks": True, "shift": is_held or not isinstance(mesh, Box),
                  "turn": may_turn, "resume": draw.in_time}
         for kind in rng.sample([kind for kind, applies in kinds.items() if applies], 2):
