@@ -146,8 +146,8 @@ class Rounding(ProgramTest):
             return {**box("quadrilaterals", 32), "Output/Probes": "0.51, 0.63",
                     **problem("darcy", {"Permeability": rock, **LEFT_TO_RIGHT})}
 
-        self.assert_right_and_quiet(lens(1e-7), "pressure", 0.5)
-        self.assert_right_or_flagged(lens(1e-20), "pressure", 0.5)
+        for seal in 1e-7, 1e-20:
+            self.assert_right_and_quiet(lens(seal), "pressure", 0.5)
 
 
 class StokesOnTriangles(ProgramTest):

@@ -3,9 +3,11 @@
 #include "base/global_sums.h"
 #include "base/ratio.h"
 
+#include <robindd/exceptions.h>
+
 namespace robindd::internal {
 namespace {
-constexpr double probe_tolerance = 1e-5;
+constexpr double probe_tolerance = 1e-5, mode_tolerance = 1e-8;
 /// Beyond this contrast between cells, a part of the rock may be cut off by rounding alone.
 constexpr double sealing_contrast = 1e12;
 
@@ -32,11 +34,14 @@ void MixedSolver::factorize(const Ties &new_ties, std::vector<unsigned int> upse
   }
   const bool may_seal =
       ranks::max(most, partitioner.comm) > sealing_contrast * -ranks::max(-least, partitioner.comm);
-  if (may_seal)
+  lenses = Lenses(cells, torn);
+  if (may_seal || lenses.count > 0)
     solver.keep_to_double();
 
   hybridization.form(columns, new_ties, elements);
+  lenses.add_springs(torn, elements);
   solver.factorize(elements);
+  find_modes();
   hidden_pressure = 0;
   if (may_seal)
     probe_rounding();
@@ -49,15 +54,40 @@ void MixedSolver::raise_precision(const bool starts_again) {
     start_from_zero();
 }
 
-/// Starts from the pressure 1 where the solution is 0, and sees what one pass leaves.
-void MixedSolver::probe_rounding() {
+void MixedSolver::start_from_constant(const std::function<bool(std::size_t)> &is_raised) {
   clear(solution);
   for (std::size_t c = 0; c < cells.n_cells(); ++c)
-    for (unsigned int k = 0; k < cells.n_pressures; ++k)
+    for (unsigned int k = 0; k < cells.n_pressures && is_raised(c); ++k)
       solution[torn.dofs[cells.first_pressure(c) + k]] = cells.constant[k];
   load = nullptr;
   constants = 0;
   update_residual();
+}
+
+/// The residual of a lens's constant has only the weak links, without the rounding of the others.
+void MixedSolver::find_modes() {
+  const std::size_t n = partitioner.n_owned;
+  modes.clear();
+  for (unsigned int lens = 0; lens < lenses.count; ++lens) {
+    start_from_constant([&](const std::size_t c) { return lenses.of_cell[c] == lens; });
+    solve_held({mode_tolerance});
+    update_residual();
+    for (const BigVector<double> &mode : modes) {
+      const double share = global_dot(mode.data(), residual.data(), n, partitioner.comm);
+      for_entries(n, [&](const std::size_t i) { solution[i] -= share * mode[i]; });
+    }
+    update_residual();
+    const double energy = global_dot(solution.data(), residual.data(), n, partitioner.comm);
+    if (!(energy > 0))
+      throw Breakdown("a part of the rock is sealed too tightly for double precision");
+    BigVector<double> &mode = modes.emplace_back(n);
+    for_entries(n, [&](const std::size_t i) { mode[i] = solution[i] / std::sqrt(energy); });
+  }
+}
+
+/// Starts from the pressure 1 where the solution is 0, and sees what one pass leaves.
+void MixedSolver::probe_rounding() {
+  start_from_constant([](std::size_t) { return true; });
   Goal goal;
   goal.tolerance = probe_tolerance;
   correct(goal);
@@ -84,6 +114,28 @@ void MixedSolver::update_residual() {
 }
 
 Refinement::Correction MixedSolver::correct(const Goal &goal) {
+  const std::size_t n = partitioner.n_owned;
+  std::vector<double> shares;
+  shares.reserve(modes.size());
+  for (const BigVector<double> &mode : modes)
+    shares.push_back(-global_dot(mode.data(), residual.data(), n, partitioner.comm));
+  Correction pass = solve_held(goal);
+  if (modes.empty())
+    return pass;
+  for_entries(n, [&](const std::size_t i) {
+    lambda[i] = 0;
+    for (std::size_t k = 0; k < modes.size(); ++k)
+      lambda[i] += shares[k] * modes[k][i];
+    solution[i] += lambda[i];
+  });
+  for (std::size_t c = 0; c < cells.n_cells(); ++c)
+    pass.move = std::max(pass.move, std::abs(lambda[torn.dofs[cells.first_pressure(c)]]));
+  pass.move = ranks::max(pass.move, partitioner.comm);
+  pass.energy = std::inner_product(shares.begin(), shares.end(), shares.begin(), pass.energy);
+  return pass;
+}
+
+Refinement::Correction MixedSolver::solve_held(const Goal &goal) {
   const MPI_Comm comm = partitioner.comm;
   const Ties &pairs = *hybridization.pairs;
   pairs.distribute(residual.data(), 0);

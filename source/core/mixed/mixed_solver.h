@@ -2,6 +2,7 @@
 
 #include "levels/system_solver.h"
 #include "mixed/hybridization.h"
+#include "mixed/lenses.h"
 #include "system/outer_loop.h"
 
 namespace robindd::internal {
@@ -44,6 +45,12 @@ private:
   /// What a pass leaves of a pressure that rounding hides, as in a sealed lens.
   double hidden_pressure = 0;
 
+  /// The multipliers' solver holds each lens by a spring. A mode is the response to raising one
+  /// spring's end, and the modes' combination makes all of them slack. They are orthonormal in the
+  /// energy.
+  Lenses lenses;
+  std::vector<BigVector<double>> modes;
+
   // Of the present solve.
   const double *load = nullptr;
   double constants = 0;
@@ -55,6 +62,11 @@ private:
   /// Whether the flow is no more than rounding.
   bool is_at_rest() const { return flow.energy <= 16 * flow.noise; }
   double inflow() const { return std::max(flow.gross / 2, 1e-3 * flow.through); }
+  /// Makes the solution the pressure 1 in these cells, and takes its residual without a load.
+  void start_from_constant(const std::function<bool(std::size_t)> &is_raised);
+  /// Adds the response to the residual, with the lenses held.
+  Correction solve_held(const Goal &goal);
+  void find_modes();
   void probe_rounding();
 };
 } // namespace robindd::internal
