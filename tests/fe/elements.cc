@@ -2,6 +2,7 @@
 
 #include <robindd/fe_simplex_nedelec.h>
 #include <robindd/fe_simplex_raviart_thomas.h>
+#include <robindd/internal/hypercube_flux_element.h>
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe_nedelec.h>
@@ -263,6 +264,52 @@ TEST(FluxValues, HoldAConstantVelocityOnHexahedraWithFlatFaces) {
         error -= coefficients[i] * quick.value(i, q);
       EXPECT_LT(error.norm(), 1e-12) << "cell " << cell;
     }
+  }
+}
+
+TEST(QuickRaviartThomas, IsDealIIsElement) {
+  const FE_RaviartThomas<3> model(3);
+  const auto fe = internal::make_raviart_thomas<3>(3);
+  ASSERT_NE(fe->get_name(), model.get_name());
+  FullMatrix<double> weights = fe->constraints();
+  weights.add(-1, model.constraints());
+  EXPECT_LT(weights.linfty_norm(), 1e-9);
+
+  const Point<3> point(0.2, 0.7, 0.4);
+  for (unsigned int i = 0; i < 3 * fe->n_dofs_per_cell(); ++i) {
+    const auto gradient = model.shape_grad_component(i / 3, point, i % 3);
+    ASSERT_NEAR(fe->shape_value_component(i / 3, point, i % 3),
+                model.shape_value_component(i / 3, point, i % 3), 1e-9);
+    ASSERT_LT((fe->shape_grad_component(i / 3, point, i % 3) - gradient).norm(), 1e-7);
+  }
+  FEFaceValues<3> face = face_values(*fe);
+  for (const Triangulation<3> &triangulation : hypercube_meshes<3>())
+    EXPECT_LT(normal_jump(triangulation, face), 1e-10);
+}
+
+TEST(QuickRaviartThomas, InterpolatesItsShapeFunctions) {
+  const auto fe = internal::make_raviart_thomas<3>(4);
+  for (const unsigned int i : {0U, 37U, 149U, 150U, 449U}) {
+    std::vector<Vector<double>> values;
+    for (const Point<3> &point : fe->get_generalized_support_points()) {
+      Vector<double> &value = values.emplace_back(3);
+      for (unsigned int c = 0; c < 3; ++c)
+        value[c] = fe->shape_value_component(i, point, c);
+    }
+    std::vector<double> moments(fe->n_dofs_per_cell());
+    fe->convert_generalized_support_point_values_to_dof_values(values, moments);
+    for (unsigned int j = 0; j < moments.size(); ++j)
+      ASSERT_NEAR(moments[j], i == j ? 1 : 0, 1e-10);
+  }
+}
+
+TEST(PlainCell, KeepsItsVolumeInMapCoordinates) {
+  std::deque<Triangulation<3>> meshes = hypercube_meshes<3>();
+  for (const auto &cell : meshes[0].active_cell_iterators()) {
+    internal::PlainCell<3> far(cell);
+    for (Point<3> &vertex : far.vertices)
+      vertex += Tensor<1, 3>({5e5, 6e6, -2e3});
+    EXPECT_NEAR(far.volume(), cell->measure(), 1e-8);
   }
 }
 } // namespace

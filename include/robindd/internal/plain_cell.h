@@ -28,6 +28,23 @@ struct PlainCell {
       sum += vertices[v];
     return sum * (1. / n_vertices);
   }
+  /// Of a simplex or a hypercube. deal.II's loses its digits in map coordinates.
+  double volume() const {
+    const auto &v = vertices;
+    if constexpr (dim == 2)
+      return std::abs(cross_product_2d(v[is_simplex() ? 1 : 3] - v[0]) * (v[2] - v[1])) / 2;
+    else {
+      const auto triple = [](const auto &a, const auto &b, const auto &c) {
+        return cross_product_3d(a, b) * c;
+      };
+      if (is_simplex())
+        return std::abs(triple(v[1] - v[0], v[2] - v[0], v[3] - v[0])) / 6;
+      return std::abs(triple(v[7] - v[1] + (v[6] - v[0]), v[7] - v[2], v[3] - v[0]) +
+                      triple(v[6] - v[0], v[7] - v[2] + (v[5] - v[0]), v[7] - v[4]) +
+                      triple(v[7] - v[1], v[5] - v[0], v[7] - v[4] + (v[3] - v[0]))) /
+             12;
+    }
+  }
   /// The least and the greatest distance between two corners.
   std::pair<double, double> distances() const {
     double least = HUGE_VAL, most = 0;

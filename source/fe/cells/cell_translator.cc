@@ -37,9 +37,9 @@ void CellTranslator<dim>::locate(const Cell &cell) {
   }
   if (kinds.usual().space != SpaceKind::nodal && !kinds.usual().is_mixed())
     return;
-  // deal.II cannot measure wedges and pyramids.
+  // Wedges and pyramids get about their volume.
   const bool is_usual = cell->n_vertices() == dim + 1 || cell->n_vertices() == 1U << dim;
-  details.volume = std::max(is_usual ? std::abs(cell->measure())
+  details.volume = std::max(is_usual ? PlainCell<dim>(cell).volume()
                                      : details.sides[0] * details.sides[1] * details.sides[2] / 2,
                             std::numeric_limits<double>::min());
 }

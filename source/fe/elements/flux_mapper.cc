@@ -3,20 +3,15 @@
 #include "elements/hexahedron_shapes.h"
 
 #include <robindd/internal/dealii_version.h>
+#include <robindd/internal/hypercube_flux_element.h>
 #include <robindd/internal/simplex_element.h>
 
 #include <deal.II/fe/fe_nedelec.h>
-#include <deal.II/fe/fe_raviart_thomas.h>
 
 namespace robindd::internal {
 using namespace dealii;
 
 namespace {
-template <typename Kind, int dim>
-bool starts_with(const FiniteElement<dim> &fe) {
-  return dynamic_cast<const Kind *>(&fe.base_element(0)) != nullptr;
-}
-
 template <int dim>
 bool is_parallelepiped(const std::array<Tensor<1, dim>, 1U << dim> &corners) {
   double twist = 0, shortest = HUGE_VAL;
@@ -35,8 +30,8 @@ FluxMapper<dim>::FluxMapper(FluxValues<dim> &out, const FiniteElement<dim> &fe,
     : out(out), fe(fe), quadrature(quadrature),
       is_lowest_on_simplex(dynamic_cast<const SimplexElement<dim> *>(&fe) != nullptr &&
                            fe.degree == 1),
-      is_raviart_thomas(starts_with<FE_RaviartThomas<dim>>(fe)),
-      is_nedelec(dim == 3 && starts_with<FE_Nedelec<dim>>(fe)),
+      is_raviart_thomas(is_hypercube_raviart_thomas(fe.base_element(0))),
+      is_nedelec(dim == 3 && dynamic_cast<const FE_Nedelec<dim> *>(&fe.base_element(0)) != nullptr),
       takes_curl(!fe.base_element(0).conforms(FiniteElementData<dim>::Hdiv)),
       reference_points(dim, out.n_points), reference_weights(out.weights),
       reference_shapes(out.shapes), map_shapes((dim + 1) << dim, out.n_points),

@@ -1,8 +1,7 @@
 #include <robindd/flux_pde.h>
 
 #include <robindd/fe_simplex_raviart_thomas.h>
-
-#include <deal.II/fe/fe_raviart_thomas.h>
+#include <robindd/internal/hypercube_flux_element.h>
 
 namespace robindd {
 using namespace dealii;
@@ -72,7 +71,7 @@ template <int dim>
 std::unique_ptr<FiniteElement<dim>> FluxPde<dim>::element() const {
   if (this->simplex)
     return std::make_unique<FE_SimplexRaviartThomas<dim>>(this->degree);
-  return std::make_unique<FE_RaviartThomas<dim>>(this->degree);
+  return internal::make_raviart_thomas<dim>(this->degree);
 }
 
 template <int dim>

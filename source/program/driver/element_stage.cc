@@ -153,7 +153,7 @@ private:
     Vector<double> &densities = context->cell_fields["loss_density"] = losses;
     for (const auto &cell : problem.triangulation->active_cell_iterators())
       if (double &entry = densities(cell->active_cell_index()); entry != 0)
-        entry /= cell->measure();
+        entry /= PlainCell<dim>(cell).volume();
   }
 
   void factorize(const bool anew, const bool announce) {

@@ -24,7 +24,7 @@ std::string describe_piece(const DoFHandler<dim> &dof_handler, const Solver<dim>
   for (const auto &cell : dof_handler.active_cell_iterators())
     if (cell->is_locally_owned() && solver.floating_piece(cell, component) == piece)
       for (unsigned int d = 0; d <= dim; ++d)
-        sums[d] += cell->measure() * (d < dim ? cell->center()[d] : 1);
+        sums[d] += PlainCell<dim>(cell).volume() * (d < dim ? cell->center()[d] : 1);
   return describe_place(sums, comm_of(dof_handler));
 }
 
@@ -67,7 +67,7 @@ double remove_mean(const DoFHandler<dim> &dof_handler, const Solver<dim> &solver
     if (values)
       values->reinit(cell);
     for (const unsigned int i : functions) {
-      const double weight = values ? integral(i) : cell->measure();
+      const double weight = values ? integral(i) : PlainCell<dim>(cell).volume();
       sums[2 * piece] += weight * solution(dofs[i]);
       sums[2 * piece + 1] += layout[i].in_constant ? weight : 0;
       if (!layout[i].in_constant || !solution.in_local_range(dofs[i]))

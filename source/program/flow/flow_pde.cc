@@ -3,9 +3,9 @@
 #include "mesh/triangulation.h"
 
 #include <robindd/fe_simplex_raviart_thomas.h>
+#include <robindd/internal/hypercube_flux_element.h>
 
 #include <deal.II/fe/fe_dgq.h>
-#include <deal.II/fe/fe_raviart_thomas.h>
 #include <deal.II/fe/fe_system.h>
 
 namespace robindd::internal {
@@ -64,7 +64,7 @@ std::unique_ptr<FiniteElement<dim>> FlowPde<dim>::make_element(const bool simple
                                                                const unsigned int degree) {
   if (simplex)
     return std::make_unique<FE_SimplexMixed<dim>>(degree);
-  return std::make_unique<FESystem<dim>>(FE_RaviartThomas<dim>(degree), 1,
+  return std::make_unique<FESystem<dim>>(*make_raviart_thomas<dim>(degree), 1,
                                          FE_DGQLegendre<dim>(degree), 1);
 }
 
