@@ -61,8 +61,23 @@ TEST_F(DataFile, ReadsTablesAsSpreadsheetsSaveThem) {
   EXPECT_THAT(warnings.all, IsEmpty());
 }
 
+TEST_F(DataFile, TakesAnyTextInTheOtherColumns) {
+  for (const std::string text :
+       {"sand/silt", "Well #1", "#1", "20% clay", "-- none --", "/dev", "it's", "6\" core", "7",
+        "\"sand; fine, \"\"wet\"\"\"", "\"two\nlines, 9\"", ""})
+    for (const char *form :
+         {"clay %,k\n@,100\n@,100\n@,0.5", "k;a/b\n100;@\n# remark\n100;@\n0,5;x",
+          "Title\nWell #\tk\tnote\n@\t100\t@\nx\t100 # mD\n@\t0.5\n/"})
+      EXPECT_THAT(read(replace(form, "@", text)), ElementsAre(100, 100, 0.5)) << text << form;
+  EXPECT_THAT(read("name,k\na,100\n#b,7\nc,100\nd,0.5"), ElementsAre(100, 100, 0.5));
+  EXPECT_THAT(warnings.all, IsEmpty());
+}
+
 TEST_F(DataFile, RefusesATableThatCouldBeMisread) {
   const Refused cases[] = {
+      {"name,k\na,1,5\nb,2\nc,3", "k.inc:2: has 3 values for 2 columns"},
+      {"name,k\na,1\nb,2%\nc,3", "k.inc:3: '2%' is not a finite number"},
+      {"name,k\n\"a,1\nb,2\nc,3", "k.inc:2: a quotation mark is out of place"},
       {"1,5\n2,5\n3,5", "k.inc:1: '1,5' may be two values or have a decimal comma"},
       {"1\r\n\r\n2,5 3", "k.inc:3: '2,5' may be two values"},
       {"\"1,000\"\n2\n3", "k.inc:1: the comma in '1,000' may be a decimal one"},

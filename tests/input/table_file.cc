@@ -34,7 +34,7 @@ TEST(Table, NamesTheLineAtFault) {
                             {"name,x\na,#N/A", "w.csv:2: '#N/A' in the column 'x'"},
                             {"name,x\na,\"1,500\"", "w.csv:2: the comma in '1,500'"},
                             {"name;x\na;1.500\nb;2,5", "w.csv:2: the point in '1.500'"},
-                            {"name,x\na\"b,1", "w.csv:2: a quotation mark"}})
+                            {"name,x\n\"ab,1", "w.csv:2: a quotation mark"}})
     EXPECT_THAT(refusal([&] { read_wells_table(bad.input).number(0, 1); }),
                 StartsWith(bad.message));
 }

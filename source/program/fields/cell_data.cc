@@ -212,7 +212,7 @@ void CellData::load(const std::vector<std::uint64_t> &box_cells, const double re
   for (std::size_t i = 0; i < files.size(); ++i) {
     const Values plain = keywords[i].empty()
                              ? parse_data_file(read_file(files[i], largest_data_file), files[i],
-                                               names[n_from_deck + i])
+                                               names[n_from_deck + i], skips[i] + product(cells))
                              : Values();
     fields.push_back(select(keywords[i].empty() ? plain : decks.at(files[i])[keywords[i]].values, i,
                             grid_is_stated, warn));

@@ -76,43 +76,133 @@ void read_field(std::string field, const char separator, const DataLines &lines,
   values.read(field, lines, false);
 }
 
-Values read_table(DataLines &lines, const char separator, const std::string &column) {
+/// One whose values are all taken, row by row.
+Values read_table(DataLines &lines, const char separator) {
   Values values;
-  std::size_t chosen = 0;
   Row header;
   while (lines.next()) {
-    std::optional<Row> fields = split_fields(lines.content, separator);
-    if (!fields)
+    const std::optional<Row> row = split_fields(lines.content, separator);
+    if (!row)
       lines.refuse("a quotation mark is out of place");
-    Row &row = *fields;
-    if (values.total == 0 && !row.empty() &&
-        std::all_of(row.begin(), row.end(),
+    if (values.total == 0 && !row->empty() &&
+        std::all_of(row->begin(), row->end(),
                     [](const std::string &field) { return is_title(field); })) {
-      header = row;
-      const auto named = std::find_if(row.begin(), row.end(), [&](const std::string &field) {
-        return fold(field) == fold(column);
-      });
-      chosen = named - row.begin();
+      header = *row;
       continue;
     }
-    const bool has_column = header.size() > 1 && chosen < header.size();
-    if (!has_column && row.size() > 1 && row.size() == header.size())
+    if (row->size() > 1 && row->size() == header.size())
       lines.refuse("the table has the columns " + quote(join(header, ", ")) +
                    "; name one in Cell data/Names, or leave that row out");
-    if (has_column && !row.empty())
-      row = {chosen < row.size() ? row[chosen] : ""};
     if (lines.has_slash && !lines.slash_in_digits && DataLines(lines).next())
       lines.refuse("the file goes on after a slash");
-    for (const std::string &field : row)
+    for (const std::string &field : *row)
       read_field(field, separator, lines, values);
   }
   return values;
 }
+
+/// A table's column that its header names. Comments and slashes count in that column alone.
+class NamedColumn {
+public:
+  NamedColumn(const std::string_view text, const std::string &name, const std::string &column)
+      : rest(text), lines({}, name) {
+    while (!rest.empty() && separator == 0 && number < most_title_lines) {
+      const std::string_view line = take_line(rest);
+      ++number;
+      if (!has_content(line, number))
+        continue;
+      // Values before a header would be lost.
+      const bool has_values = !is_title(lines.content);
+      for (const char trial : {';', '\t', ','})
+        if (separator == 0 && take_header(line, trial, column))
+          separator = trial;
+      if (has_values)
+        return;
+    }
+  }
+
+  bool is_found() const { return separator != 0; }
+
+  /// `with_remarks` takes the lines that start as comments too, if they have a value in the column.
+  Values read(const bool with_remarks) && {
+    Values values;
+    while (!rest.empty()) {
+      const std::string_view line = take_line(rest);
+      const std::size_t first = ++number;
+      if (!has_content(line, first) && !(with_remarks && resembles_row(line)))
+        continue;
+      const std::optional<Row> row = split_row(line, separator, rest, number);
+      if (!row)
+        lines.refuse("a quotation mark is out of place");
+      if (!row->empty())
+        take_value(*row, first, values);
+    }
+    return values;
+  }
+
+private:
+  static constexpr std::size_t most_title_lines = 100;
+  std::string_view rest;
+  DataLines lines;
+  std::size_t number = 0, chosen = 0, width = 0;
+  char separator = 0;
+
+  /// Leaves it in `lines`.
+  bool has_content(const std::string_view text, const std::size_t line) {
+    lines.jump(text.empty() ? " " : text, line);
+    return lines.next() && !lines.content.empty();
+  }
+
+  bool take_header(const std::string_view line, const char trial, const std::string &column) {
+    const Row header = split_fields(line, trial).value_or(Row());
+    width = header.size();
+    chosen = std::find_if(header.begin(), header.end(),
+                          [&](const std::string &field) {
+                            return has_content(field, number) &&
+                                   fold(lines.content) == fold(column) && !lines.has_slash;
+                          }) -
+             header.begin();
+    if (width < 2 || chosen == width)
+      return false;
+    // A title such as "permeability, k" may stand above plain numbers.
+    std::string_view after = rest;
+    for (std::size_t count = 0; !after.empty() && count < most_title_lines; ++count)
+      if (const std::string_view row = take_line(after);
+          row.find(trial) != row.npos && has_content(row, number))
+        return true;
+    return false;
+  }
+
+  bool resembles_row(const std::string_view line) const {
+    const Row row = split_fields(line, separator).value_or(Row());
+    return chosen > 0 && chosen < row.size() && resembles_value(row[chosen]);
+  }
+
+  void take_value(const Row &row, const std::size_t line, Values &values) {
+    const std::string_view field = chosen < row.size() ? row[chosen] : std::string_view();
+    has_content(field, line);
+    if (row.size() > width && lines.content == field && resembles_value(row.back()))
+      lines.refuse(concat("has ", row.size(), " values for ", width,
+                          " columns; write decimals with '.', and put text in quotes"));
+    if (lines.has_slash && !lines.slash_in_digits && DataLines(rest, "").next())
+      lines.refuse("the file goes on after a slash");
+    // A percentage is no number with a comment.
+    const bool is_share = field.substr(std::min(lines.content.size(), field.size())) == "%";
+    read_field(std::string(is_share ? field : lines.content), separator, lines, values);
+  }
+};
 } // namespace
 
-Values parse_data_file(const std::string &bytes, const std::string &name,
-                       const std::string &column) {
+Values parse_data_file(const std::string &bytes, const std::string &name, const std::string &column,
+                       const std::uint64_t wanted) {
   const std::string text = normalize_text(bytes);
+  if (const NamedColumn named(text, name, column); named.is_found()) {
+    Values values = NamedColumn(named).read(false);
+    if (Values more = values.total < wanted ? NamedColumn(named).read(true) : Values();
+        more.total == wanted && wanted > 0)
+      return more;
+    return values;
+  }
   const Punctuation punctuation(text, name);
   if (!punctuation.doubt.empty())
     throw InputError(punctuation.doubt +
@@ -120,7 +210,7 @@ Values parse_data_file(const std::string &bytes, const std::string &name,
                      "with '.', or put a space after each comma");
   DataLines lines(text, name);
   if (punctuation.separator != ' ')
-    return read_table(lines, punctuation.separator, column);
+    return read_table(lines, punctuation.separator);
 
   Values values;
   for (bool first = true; lines.next(); first = false) {

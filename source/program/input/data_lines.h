@@ -29,6 +29,14 @@ public:
   /// The next line as it stands that is no comment, and is not blank unless it `may_be_blank`.
   std::string_view take_raw_line(bool may_be_blank = false);
 
+  /// Goes on with another text, which starts at this line of the file.
+  void jump(const std::string_view text, const std::size_t line) {
+    rest = text;
+    number = line - 1;
+    content = {};
+    has_slash = slash_in_digits = false;
+  }
+
   std::string place() const { return concat(name, ":", number); }
   [[noreturn]] void refuse(const std::string &cause) const {
     throw InputError(place() + ": " + cause);

@@ -10,7 +10,7 @@
 
 namespace robindd::internal {
 namespace {
-constexpr std::size_t most_title_lines = 100;
+constexpr std::size_t most_title_lines = 100, most_lines_in_a_row = 100;
 
 /// As in 1.400, or -12.000.
 bool may_group_thousands(const std::string &field) {
@@ -31,30 +31,58 @@ std::string without_brackets(const std::string_view line) {
   }
   return rest;
 }
+
+struct Fields {
+  std::vector<std::string> all;
+  bool has_stray_quote = false, has_open_quote = false;
+
+  Fields(std::string_view line, const char separator, const bool is_strict) {
+    std::string spaced;
+    if (separator == ' ') {
+      for (std::string_view word = take_word(line); !word.empty(); word = take_word(line))
+        spaced.append(word).push_back(' ');
+      line = trim(spaced);
+    }
+    csv_parser parser;
+    csv_init(&parser, CSV_STRICT | CSV_STRICT_FINI);
+    csv_set_delim(&parser, separator);
+    csv_set_quote(&parser, is_strict ? '"' : '\n');
+    const auto take = [](void *field, const std::size_t size, void *to) {
+      static_cast<std::vector<std::string> *>(to)->emplace_back(
+          trim({static_cast<const char *>(field), size}));
+    };
+    has_stray_quote =
+        csv_parse(&parser, line.data(), line.size(), take, nullptr, &all) != line.size();
+    has_open_quote = !has_stray_quote && csv_fini(&parser, take, nullptr, &all) != 0;
+    csv_free(&parser);
+    while (!all.empty() && all.back().empty())
+      all.pop_back();
+  }
+
+  std::optional<std::vector<std::string>> if_valid() && {
+    return has_stray_quote || has_open_quote ? std::nullopt : std::optional(std::move(all));
+  }
+};
 } // namespace
 
-std::optional<std::vector<std::string>> split_fields(std::string_view line, const char separator) {
-  std::vector<std::string> fields;
-  std::string spaced;
-  if (separator == ' ') {
-    for (std::string_view word = take_word(line); !word.empty(); word = take_word(line))
-      spaced.append(word).push_back(' ');
-    line = trim(spaced);
+std::optional<std::vector<std::string>> split_fields(const std::string_view line,
+                                                     const char separator) {
+  return Fields(line, separator, true).if_valid();
+}
+
+std::optional<std::vector<std::string>> split_row(std::string_view line, const char separator,
+                                                  std::string_view &rest, std::size_t &number) {
+  Fields fields(line, separator, true);
+  // Whoever wrote an inch mark so has quoted nothing.
+  if (fields.has_stray_quote)
+    return Fields(line, separator, false).if_valid();
+  for (std::size_t count = 0; fields.has_open_quote && !rest.empty() && count < most_lines_in_a_row;
+       ++count, ++number) {
+    const std::string_view next = take_line(rest);
+    line = {line.data(), std::size_t(next.data() + next.size() - line.data())};
+    fields = Fields(line, separator, true);
   }
-  csv_parser parser;
-  csv_init(&parser, CSV_STRICT | CSV_STRICT_FINI);
-  csv_set_delim(&parser, separator);
-  const auto take = [](void *field, const std::size_t size, void *to) {
-    static_cast<std::vector<std::string> *>(to)->emplace_back(
-        trim({static_cast<const char *>(field), size}));
-  };
-  const bool is_valid =
-      csv_parse(&parser, line.data(), line.size(), take, nullptr, &fields) == line.size() &&
-      csv_fini(&parser, take, nullptr, &fields) == 0;
-  csv_free(&parser);
-  while (!fields.empty() && fields.back().empty())
-    fields.pop_back();
-  return is_valid ? std::optional(std::move(fields)) : std::nullopt;
+  return std::move(fields).if_valid();
 }
 
 Table::Table(const std::string &bytes, std::string given_name,
@@ -70,7 +98,7 @@ Table::Table(const std::string &bytes, std::string given_name,
               columns.size())
         remarks_like_rows.push_back(place_of_line(number));
     } else if (header_line > 0)
-      take_row(line, number);
+      take_row(line, rest, number);
     else if (take_header(line, required))
       header_line = number;
   if (header_line == 0)
@@ -94,8 +122,9 @@ bool Table::take_header(const std::string_view line, const std::vector<std::stri
   return false;
 }
 
-void Table::take_row(const std::string_view line, const std::size_t number) {
-  std::optional<std::vector<std::string>> fields = split_fields(line, separator);
+void Table::take_row(const std::string_view line, std::string_view &rest, std::size_t &last_line) {
+  const std::size_t number = last_line;
+  std::optional<std::vector<std::string>> fields = split_row(line, separator, rest, last_line);
   if (!fields)
     throw InputError(place_of_line(number) + ": a quotation mark is out of place");
   if (fields->size() > columns.size())

@@ -9,6 +9,11 @@ constexpr std::size_t largest_table = std::size_t(256) << 20;
 /// quotation mark is out of place.
 std::optional<std::vector<std::string>> split_fields(std::string_view line, char separator);
 
+/// The same for a row that may hold any text: a quotation mark inside a field, or line breaks
+/// inside quotes. It takes those further lines from `rest`, which follows `line`, and counts them.
+std::optional<std::vector<std::string>> split_row(std::string_view line, char separator,
+                                                  std::string_view &rest, std::size_t &number);
+
 /// A table with named columns, as a spreadsheet saves it or a user types it.
 class Table {
 public:
@@ -48,6 +53,6 @@ private:
 
   std::string place_of_line(const std::size_t line) const { return concat(name, ":", line); }
   bool take_header(std::string_view line, const std::vector<std::string> &required);
-  void take_row(std::string_view line, std::size_t number);
+  void take_row(std::string_view line, std::string_view &rest, std::size_t &last_line);
 };
 } // namespace robindd::internal
