@@ -1,6 +1,7 @@
 """Mesh/Periodic, for every PDE, against solutions that are periodic."""
 
 import itertools
+import random
 import unittest
 
 from harness import ProgramTest, problem
@@ -54,10 +55,28 @@ class Periodic(ProgramTest):
                 self.check(pde, mesh, "xyz"[:mesh["Dimension"]], next(ranks))
 
     def test_higher_degrees(self):
-        for mesh in write_mesh(self.directory / "mesh.msh", "triangles", 8, distortion=0), box("quadrilaterals", 8):
+        for mesh in (write_mesh(self.directory / "mesh.msh", "triangles", 8, distortion=0), box("quadrilaterals", 8),
+                     write_mesh(self.directory / "other.msh", "quadrilaterals", 4, distortion=0)):
             for pde in "grad-div", "curl-curl", "darcy":
                 summary = self.solve({**mesh, **wave(pde, 2, True), "Mesh/Periodic": "x, y", "Degree": 3})
                 self.assertLess(summary["errors"]["l2"], 3e-3, (mesh, pde))
+
+    def test_sides_that_differ_by_rounding(self):
+        """It changes the order of a face's corners by their coordinates."""
+        def jitter(*point):
+            rng = random.Random(str(point))
+            return tuple(x + rng.uniform(-size, size) for x in point)
+
+        for shape, n in ("triangles", 4), ("quadrilaterals", 2), ("tetrahedra", 3), ("hexahedra", 1):
+            for pde in "grad-div", "curl-curl", "darcy":
+                with self.subTest(shape=shape, pde=pde):
+                    dim, errors = SHAPES[shape][0], []
+                    for size in 0, 1e-12:
+                        mesh = write_mesh(self.directory / "mesh.msh", shape, n, distortion=0, move=jitter)
+                        errors.append(self.solve({**mesh, **wave(pde, dim, True), "Degree": 2, "Mesh/Periodic": ", ".join(
+                            "xyz"[:dim])}, ranks=1 + (size > 0 and pde == "darcy"))["errors"]["l2"])
+                    self.assert_close(errors[1], errors[0], 1e-5)
+                    self.assertLess(errors[0], 0.2)
 
     def test_refusals(self):
         square = {**box("quadrilaterals", 4), "Mesh/Periodic": "x, y"}

@@ -1,5 +1,6 @@
 #include "driver/periodic_nodes.h"
 
+#include "driver/traces.h"
 #include "mesh/point_matcher.h"
 #include "mesh/triangulation.h"
 
@@ -28,25 +29,6 @@ std::vector<unsigned int> corners_of(const Cell &cell, const Part &part) {
       if (cell->vertex_index(v) == part->vertex_index(k))
         corners.push_back(v);
   return corners;
-}
-
-/// Points on an edge or a face that do not depend on the order of its corners, and determine a
-/// polynomial of this degree.
-template <int dim>
-std::vector<Point<dim>> lattice(const bool simplex, const std::vector<unsigned int> &corners,
-                                const unsigned int degree) {
-  const auto corner = [&](const unsigned int k) {
-    return reference_vertex<dim>(simplex, corners[std::min<std::size_t>(k, corners.size() - 1)]);
-  };
-  const bool is_triangle = corners.size() == 3;
-  const double steps = degree + (is_triangle ? 3 : 2);
-  std::vector<Point<dim>> points;
-  for (unsigned int i = 1; i <= degree + 1; ++i)
-    for (unsigned int j = corners.size() > 2 ? 1 : 0;
-         j <= (corners.size() == 2 ? 0 : degree + 1 - (is_triangle ? i - 1 : 0)); ++j)
-      points.push_back(corner(0) + i / steps * (corner(1) - corner(0)) +
-                       j / steps * (corner(2) - corner(0)));
-  return points;
 }
 } // namespace
 
@@ -87,23 +69,24 @@ private:
   void add(const Cell &cell, const std::vector<unsigned int> &corners,
            const Tensor<2, dim> &projection, const unsigned int first, const unsigned int n) {
     if (values_on.count(corners) == 0) {
-      const std::vector<Point<dim>> points = lattice<dim>(is_simplex(fe), corners, fe.degree);
+      std::vector<Point<dim>> points;
+      points.reserve(corners.size());
+      for (const unsigned int v : corners)
+        points.push_back(reference_vertex<dim>(is_simplex(fe), v));
+      points = lattice(points, fe.degree);
       values_on.try_emplace(corners, fe,
                             Quadrature<dim>(points, std::vector<double>(points.size(), 1.)));
     }
     FluxValues<dim> &values = values_on.at(corners);
     values.reinit(cell);
-    std::vector<std::pair<double, unsigned int>> order;
+    const std::vector<unsigned int> order = common_order(values.points);
     Point<dim> center;
-    for (unsigned int q = 0; q < values.n_points; ++q) {
-      order.emplace_back(PointMatcher::along(coordinates_of(values.points[q])), q);
-      center += values.points[q] / values.n_points;
-    }
-    std::sort(order.begin(), order.end());
+    for (const Point<dim> &point : values.points)
+      center += point / values.n_points;
     Item &item = items.emplace_back();
     item = {sides.wrapped(center, reach), reach, 0, {&dofs[first], &dofs[first] + n}, {}};
     for (unsigned int i = first; i < first + n; ++i)
-      for (const auto &[key, q] : order) {
+      for (const unsigned int q : order) {
         const Tensor<1, dim> trace = projection * values.value(i, q);
         item.traces.insert(item.traces.end(), &trace[0], &trace[0] + dim);
       }
@@ -240,26 +223,6 @@ auto PeriodicNodes<dim>::image(const Dof dof) const -> Dof {
 }
 
 template <int dim>
-void PeriodicNodes<dim>::tie(const Item &follower, const Item &leader,
-                             AffineConstraints<double> &target) const {
-  const unsigned int n = follower.dofs.size(), m = follower.traces.size() / n;
-  const FullMatrix<double> own(n, m, follower.traces.data()), other(n, m, leader.traces.data());
-  FullMatrix<double> gram(n, n), moments(n, n), weights(n, n);
-  own.mTmult(gram, own);
-  own.mTmult(moments, other);
-  gram.gauss_jordan();
-  gram.mmult(weights, moments);
-  for (unsigned int i = 0; i < n; ++i) {
-    target.add_line(follower.dofs[i]);
-    // As a rule a weight is 0, 1 or -1, and should be so exactly.
-    for (unsigned int j = 0; j < n; ++j)
-      if (const double weight = weights(i, j), whole = std::round(weight); std::abs(weight) > 1e-7)
-        target.add_entry(follower.dofs[i], leader.dofs[j],
-                         std::abs(weight - whole) < 1e-7 ? whole : weight);
-  }
-}
-
-template <int dim>
 void PeriodicNodes<dim>::constrain(const AffineConstraints<double> &of_pde,
                                    AffineConstraints<double> &target) const {
   using Line = std::pair<double, std::vector<std::pair<Dof, double>>>;
@@ -287,7 +250,7 @@ void PeriodicNodes<dim>::constrain(const AffineConstraints<double> &of_pde,
         write(dof, lines.at(dof));
     for (const Item &item : family)
       if (&item != &leader)
-        tie(item, leader, target);
+        tie_by_traces(item.dofs, item.traces, leader.dofs, leader.traces, target);
   }
 }
 

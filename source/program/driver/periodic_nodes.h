@@ -52,8 +52,6 @@ private:
   std::vector<std::tuple<Cell, unsigned int, unsigned int>> match_faces() const;
   void list_nodes(const Cell &cell, unsigned int face, std::vector<Item> &items) const;
   void gather(const std::vector<Item> &own);
-  void tie(const Item &follower, const Item &leader,
-           dealii::AffineConstraints<double> &target) const;
 
   class EdgeTraces;
 };

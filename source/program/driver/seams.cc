@@ -1,21 +1,63 @@
 #include "driver/seams.h"
 
+#include "driver/traces.h"
 #include "mesh/point_matcher.h"
 #include "mesh/triangulation.h"
 #include <robindd/internal/mpi.h>
 
 #include <robindd/flux_values.h>
+#include <robindd/internal/reference_cell.h>
+
+#include <boost/serialization/array.hpp>
 
 namespace robindd::internal {
 using namespace dealii;
 
 namespace {
-/// A face as it travels between ranks: these numbers, and then its unknowns.
-enum Entry : unsigned int { x, y, z, reach, outflow, periodic_side, first_dof };
-
 bool may_close(const Domain &domain) {
   return domain.deck && (domain.deck->is_pinched || !domain.deck->closed_axes.empty());
 }
+
+/// The outflows of a face's unknowns. A face's two cells may read its polynomials differently: the
+/// vertices have another order, or rounding has changed that of their coordinates.
+template <int dim>
+class Outflows {
+public:
+  explicit Outflows(const FiniteElement<dim> &fe)
+      : n(fe.n_dofs_per_face()), lowest(fe, gauss_rule<dim>(is_simplex(fe), 1)),
+        face(linear_mapping(fe), fe, rule(fe),
+             update_values | update_quadrature_points | update_normal_vectors | update_JxW_values) {
+  }
+
+  std::vector<double> operator()(const typename Solver<dim>::Cell &cell, const unsigned int f) {
+    std::vector<double> traces;
+    if (n == 1) {
+      traces.resize(lowest.n_dofs);
+      lowest.outflows(cell, traces.data());
+      return {traces[f]};
+    }
+    face.reinit(cell, f);
+    const std::vector<unsigned int> order = common_order(face.get_quadrature_points());
+    for (unsigned int i = f * n; i < (f + 1) * n; ++i)
+      for (const unsigned int q : order)
+        traces.push_back(face[FEValuesExtractors::Vector(0)].value(i, q) * face.normal_vector(q) *
+                         face.JxW(q));
+    return traces;
+  }
+
+private:
+  const unsigned int n;
+  FluxValues<dim> lowest;
+  FEFaceValues<dim> face;
+
+  static Quadrature<dim - 1> rule(const FiniteElement<dim> &fe) {
+    std::vector<Point<dim - 1>> points(is_simplex(fe) ? dim : 2 * dim - 2);
+    for (unsigned int v = 0; v < points.size(); ++v)
+      points[v] = reference_vertex<dim - 1>(false, v);
+    points = lattice(points, fe.degree - 1);
+    return {points, std::vector<double>(points.size(), 1.)};
+  }
+};
 } // namespace
 
 template <int dim>
@@ -24,14 +66,8 @@ void Seams<dim>::check(const Parameters &parameters, const Domain &domain,
   if ((may_close(domain) || domain.has_glued_faces) && ElementKind(fe).space != SpaceKind::flux)
     parameters.refuse("Problem/Name", "a deck with pinch-outs, or with no permeability along an "
                                       "axis, needs a PDE with Raviart-Thomas elements");
-  if (ElementKind(fe).space != SpaceKind::flux)
-    return;
-  const bool is_turned = domain.grid.empty() && !domain.deck &&
-                         (domain.has_glued_faces || domain.wishes.is_periodic());
-  if (fe.degree > 1 && !domain.simplex && (is_turned || (domain.deck && domain.deck->is_pinched)))
-    parameters.refuse("Degree",
-                      "must be 0 on hexahedra with pinch-outs, and on a Gmsh file's quadrilaterals "
-                      "or hexahedra with periodic sides or pressures inside");
+  if (fe.degree > 1 && domain.deck && domain.deck->is_pinched)
+    parameters.refuse("Degree", "must be 0 on a deck with pinch-outs");
 }
 
 template <int dim>
@@ -71,74 +107,68 @@ Seams<dim>::Seams(const Domain &domain, const DoFHandler<dim> &dof_handler) : do
 }
 
 template <int dim>
-void Seams<dim>::join(const DoFHandler<dim> &dof_handler) {
+auto Seams<dim>::list_sides(const DoFHandler<dim> &dof_handler) const -> std::vector<Side> {
   const FiniteElement<dim> &fe = dof_handler.get_fe();
-  const unsigned int per_face = fe.n_dofs_per_face(), width = first_dof + per_face;
-  FluxValues<dim> values(fe, gauss_rule<dim>(domain.simplex, 1));
-  std::vector<double> own, outflows(values.n_dofs);
-  std::vector<typename DoFHandler<dim>::face_iterator> faces;
+  const unsigned int n = fe.n_dofs_per_face();
+  Outflows<dim> outflows(fe);
+  std::vector<Side> sides;
   std::vector<types::global_dof_index> dofs(fe.n_dofs_per_cell());
   for (const auto &cell : dof_handler.active_cell_iterators())
     for (const unsigned int f : cell->face_indices()) {
       if (!cell->is_locally_owned() || !cell->at_boundary(f))
         continue;
       const auto face = cell->face(f);
-      const bool is_periodic = domain.boundaries.periodic.count(patch_of(face->boundary_id())) > 0;
-      const unsigned int side =
-          domain.boundaries.periodic_side(patch_of(face->boundary_id())).value_or(0);
-      if ((!is_periodic && face->boundary_id() != joined_boundary_id) ||
-          (is_periodic && is_closed(cell, f)))
+      const std::optional<unsigned int> periodic =
+          domain.boundaries.periodic_side(patch_of(face->boundary_id()));
+      if (periodic ? is_closed(cell, f) : face->boundary_id() != joined_boundary_id)
         continue;
-      Coordinates center = coordinates_of(face->center());
-      // Opposite sides meet outside the mesh.
-      if (const unsigned int d = side / 2; is_periodic)
-        center[d] = 2 * domain.bounds[0][d] - domain.bounds[1][d];
-      values.outflows(cell, outflows.data());
       cell->get_dof_indices(dofs);
-      own.insert(own.end(),
-                 {center[0], center[1], center[2], (is_periodic ? 1e-4 : 1e-5) * face->diameter(),
-                  is_closed(cell, f) ? 0 : outflows[f * per_face], is_periodic ? side : -1.});
-      own.insert(own.end(), &dofs[f * per_face], &dofs[f * per_face] + per_face);
-      faces.push_back(face);
+      Side &side =
+          sides.emplace_back(Side{coordinates_of(face->center()),
+                                  (periodic ? 1e-4 : 1e-5) * face->diameter(),
+                                  periodic ? int(*periodic) : -1,
+                                  {&dofs[f * n], &dofs[f * n] + n},
+                                  is_closed(cell, f) ? std::vector<double>() : outflows(cell, f)});
+      // Opposite sides meet outside the mesh.
+      if (const unsigned int d = periodic.value_or(0) / 2; periodic)
+        side.center[d] = 2 * domain.bounds[0][d] - domain.bounds[1][d];
+      face->set_boundary_id(joined_boundary_id);
     }
+  return sides;
+}
 
+template <int dim>
+void Seams<dim>::join(const DoFHandler<dim> &dof_handler) {
   const MPI_Comm comm = comm_of(dof_handler);
-  std::vector<double> all;
-  std::size_t first = 0;
-  unsigned int rank = 0;
-  for (const std::vector<double> &part : mpi::all_gather(comm, own)) {
-    first = rank++ == mpi::this_mpi_process(comm) ? all.size() / width : first;
-    all.insert(all.end(), part.begin(), part.end());
-  }
-  std::vector<Coordinates> centers(all.size() / width);
-  for (std::size_t k = 0; k < centers.size(); ++k)
-    std::copy_n(&all[k * width], 3, centers[k].begin());
+  const std::vector<Side> own = list_sides(dof_handler), all = from_all_ranks(own, comm);
+  const std::vector<std::size_t> sizes = mpi::all_gather(comm, own.size());
+  const std::size_t first =
+      std::accumulate(sizes.begin(), sizes.begin() + mpi::this_mpi_process(comm), std::size_t(0));
+  std::vector<Coordinates> centers(all.size());
+  std::transform(all.begin(), all.end(), centers.begin(),
+                 [](const Side &side) { return side.center; });
   const PointMatcher matcher(std::move(centers));
 
   std::vector<double> counts(2 * dim); // by axis, the periodic faces with a partner and without
-  for (std::size_t k = 0; k < faces.size(); ++k) {
-    const double *here = &own[k * width];
-    const std::size_t partner = matcher.find(matcher.points[first + k], here[reach], first + k);
-    const double *there = partner != PointMatcher::none ? &all[partner * width] : nullptr;
-    if (here[periodic_side] >= 0)
-      ++counts[static_cast<unsigned int>(here[periodic_side]) / 2 * 2 + (there == nullptr ? 1 : 0)];
-    faces[k]->set_boundary_id(joined_boundary_id);
-    for (unsigned int i = first_dof; i < width; ++i)
-      if (there == nullptr || here[outflow] * there[outflow] == 0)
-        closed.push_back(here[i]);
-      else if (partner < first + k)
-        joints.push_back({static_cast<types::global_dof_index>(here[i]),
-                          static_cast<types::global_dof_index>(there[i]),
-                          -there[outflow] / here[outflow]});
+  for (std::size_t k = first; k < first + own.size(); ++k) {
+    const Side &here = all[k];
+    const std::size_t partner = matcher.find(here.center, here.reach, k);
+    if (here.periodic_side >= 0)
+      ++counts[here.periodic_side / 2 * 2 + (partner == PointMatcher::none ? 1 : 0)];
+    if (partner == PointMatcher::none || here.traces.empty() || all[partner].traces.empty())
+      closed.insert(closed.end(), here.dofs.begin(), here.dofs.end());
+    else if (partner < k)
+      for (double &outflow : joints.emplace_back(here, all[partner]).second.traces)
+        outflow = -outflow;
   }
   domain.require_partners(counts, comm);
 }
 
 template <int dim>
 std::vector<types::global_dof_index> Seams<dim>::far_dofs() const {
-  std::vector<types::global_dof_index> dofs(joints.size());
-  std::transform(joints.begin(), joints.end(), dofs.begin(),
-                 [](const Joint &joint) { return joint.other; });
+  std::vector<types::global_dof_index> dofs;
+  for (const auto &[follower, leader] : joints)
+    dofs.insert(dofs.end(), leader.dofs.begin(), leader.dofs.end());
   std::sort(dofs.begin(), dofs.end());
   return dofs;
 }
@@ -147,10 +177,8 @@ template <int dim>
 void Seams<dim>::constrain(AffineConstraints<double> &constraints) const {
   for (const types::global_dof_index dof : closed)
     constraints.add_line(dof);
-  for (const auto &[dof, other, weight] : joints) {
-    constraints.add_line(dof);
-    constraints.add_entry(dof, other, weight);
-  }
+  for (const auto &[follower, leader] : joints)
+    tie_by_traces(follower.dofs, follower.traces, leader.dofs, leader.traces, constraints);
 }
 
 template class Seams<2>;

@@ -23,14 +23,30 @@ public:
   bool is_closed(const typename Solver<dim>::Cell &cell, unsigned int face) const;
 
 private:
-  struct Joint {
-    dealii::types::global_dof_index dof, other;
-    double weight;
+  /// A face as it travels between ranks.
+  struct Side {
+    /// Opposite periodic sides have the same, and a partner lies within the reach.
+    Coordinates center;
+    double reach;
+    /// As a box numbers them, or -1.
+    int periodic_side;
+    std::vector<dealii::types::global_dof_index> dofs;
+    /// Of each unknown in turn: its outflow, at points that the partner has in the same order.
+    /// Empty if the face is closed.
+    std::vector<double> traces;
+
+    template <typename Archive>
+    void serialize(Archive &archive, unsigned int) {
+      archive &center &reach &periodic_side &dofs &traces;
+    }
   };
   const Domain &domain;
-  std::vector<Joint> joints;
+  /// The first follows the second, whose traces are negated.
+  std::vector<std::pair<Side, Side>> joints;
   std::vector<dealii::types::global_dof_index> closed;
 
+  /// This rank's faces that are to be joined. It gives them the id `joined_boundary_id`.
+  std::vector<Side> list_sides(const dealii::DoFHandler<dim> &dof_handler) const;
   void join(const dealii::DoFHandler<dim> &dof_handler);
 };
 } // namespace robindd::internal
