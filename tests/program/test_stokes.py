@@ -121,6 +121,19 @@ class Stokes(ProgramTest):
             self.assert_fails(problem("stokes", keys), *words)
         self.assert_fails({**problem("stokes", {"Element": "taylor-hood"}), "Solver/Method": "minres"}, "Method")
 
+    def test_taylor_hood_in_a_closed_box_on_a_map(self):
+        """The force is a pressure's gradient, so the fluid rests."""
+        mesh = write_mesh(self.directory / "mesh.msh", "quadrilaterals", 3, move=lambda x, y: (x + 5e4, y + 6e5))
+        summary = self.solve({**mesh, "Decomposition/Subdomains": 8, **problem("stokes", {
+            "Element": "taylor-hood", "Right hand side": "1 + 0*x; 2", "Exact solution": "0; 0"})})
+        self.assertLess(summary["errors"]["l2"], 1e-8)
+
+    def test_a_direct_solve_may_start_from_its_solution(self):
+        keys = {**box("quadrilaterals", "6, 4"), "Solver/Method": "direct", **problem("stokes", {
+            "Element": "taylor-hood", "Density": 1, "Right hand side": "y; 0"})}
+        steady = self.solve(keys)["energy"]
+        self.assert_close(self.solve({**keys, "Time/End": 1, "Time/Start": "steady"})["energy"], steady, 1e-7)
+
 
 if __name__ == "__main__":
     unittest.main()

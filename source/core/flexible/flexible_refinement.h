@@ -28,6 +28,7 @@ public:
 
   void start(const Job &given) override;
 
+  bool has_own_iteration() const override { return true; }
   bool solves_own_matrix() const override { return true; }
   Correction correct(const Goal &goal) override;
   Assessment assess() override { return now; }

@@ -45,6 +45,8 @@ Eigen::MatrixXd gradient_form(const std::vector<Center> &positions, const Elemen
   Eigen::MatrixXd x(n, dim);
   for (unsigned int k = 0; k < n; ++k)
     x.row(k) = Eigen::RowVectorXd::Map(positions[part.functions[k]].data(), dim);
+  // In map coordinates, the mean's rounding would give the constant an energy.
+  x.rowwise() -= x.row(0).eval();
   x.rowwise() -= x.colwise().mean().eval();
   const Eigen::MatrixXd slopes = (x.transpose() * x).ldlt().solve(x.transpose());
   const Eigen::MatrixXd bends =
@@ -87,6 +89,13 @@ void PressureBlock::add_laplacian(const ElementMatrix &a, const ElementTerms &te
           by_rows += a(p, i) * (positions[i][c] - positions[p][c]);
         }
       }
+    const auto position = [&](const unsigned int k) {
+      return Eigen::Vector3d::Map(positions[pressures.functions[k]].data());
+    };
+    double shortest = HUGE_VAL;
+    for (unsigned int k = 1; k <= dim; ++k)
+      shortest = std::min(shortest, (position(k) - position(0)).norm());
+    rounding = std::max(rounding, std::min(ratio(1e-14 * position(0).norm(), shortest), 1e-5));
     for (const auto &[i, slot, weight] : terms.terms)
       if (a.unknown(i).component < dim)
         drive.add(terms.dofs[slot], weight * std::abs(by_columns * ratio(a(i, i), trace)));
@@ -150,9 +159,10 @@ std::vector<double> PressureBlock::find_leaks(const Others &others, BigVector<do
 void PressureBlock::weigh_constants(const Others &others, const BigVector<double> &force,
                                     const std::vector<double> &leaks) {
   const unsigned int n_pieces = others.pieces.count;
+  const double least_leak = std::max(tight, ranks::max(rounding, setting.comm));
   std::vector<double> is_held(n_pieces), energies(n_pieces);
   for (std::size_t e = 0; e < leaks.size(); ++e)
-    is_held[others.pieces.of_element[e]] += leaks[e] > tight ? 1 : 0;
+    is_held[others.pieces.of_element[e]] += leaks[e] > least_leak ? 1 : 0;
   weights.assign(n_pieces, 0.);
   for (const auto &[dof, piece] : constant)
     weights[piece] += mass.diagonal[dof];

@@ -60,6 +60,9 @@ private:
   Accumulator drive;
   std::vector<double> traces;
 
+  /// The share of the elements' entries that their coordinates' rounding may be, as on a map.
+  double rounding = 0;
+
   /// The owned unknowns of the constant.
   struct Entry {
     unsigned int dof, piece;

@@ -61,7 +61,8 @@ private:
 class OuterLoop {
 public:
   OuterLoop(Refinement &system, const Control &control, const Options &options)
-      : system(system), control(control), has_energy(measures_energy(options)),
+      : system(system), control(control),
+        has_energy(measures_energy(options) || system.has_own_iteration()),
         is_absolute(options.absolute), method(options.method), monitor(control) {}
 
   unsigned int steps = 0;

@@ -63,6 +63,9 @@ public:
   /// rounding on the way there and back adds to it.
   virtual bool solves_own_matrix() const = 0;
 
+  /// Whether a pass measures its residual as an energy, whichever method the levels have.
+  virtual bool has_own_iteration() const { return false; }
+
   /// The share of a correction that factors in single precision are expected to cost, or 0 if there
   /// are none.
   virtual double loss() const { return 0; }
