@@ -29,6 +29,17 @@ Coordinates sides_of(const CellShape &shape) {
   return {std::hypot(shape.span(0)[0], shape.span(0)[1]),
           std::hypot(shape.span(1)[0], shape.span(1)[1]), std::abs(shape.span(2)[2])};
 }
+
+/// Along an axis of a cell, a little aside from where its parts meet, towards the deck's middle.
+Line line_through(const DeckGrid &deck, const std::uint64_t cell, const unsigned int axis) {
+  const CellShape shape = deck.shape(cell);
+  const Deck::Size index = index_of(cell, deck.geometry.size);
+  Coordinates start = shape.origin + shape.middle;
+  for (const unsigned int d : {(axis + 1) % 3, (axis + 2) % 3})
+    start += (deck.side(d, 2 * index[d] < deck.geometry.size[d]) % 2 == 1 ? 1e-4 : -1e-4) *
+             shape.span(d);
+  return Line::through(start, shape.span(axis));
+}
 } // namespace
 
 /// The deck's factor holds for the two-point scheme on its own cell. Another scheme or a smaller
@@ -48,7 +59,7 @@ std::pair<double, double> ConnectionFinder<dim>::index_of(const WellPlan &well,
   double share = is_whole ? 1 : 0;
   if (!is_whole) {
     const double half = length(parent.span(axis)) / 2;
-    const Line line = nudged(Line::through(parent.origin + parent.middle, parent.span(axis)), {});
+    const Line line = line_through(deck, completion.cell, axis);
     for (const auto &[from, to] : parts_in(cell, line, {-half, half}))
       share += (to - from) / (2 * half);
   }

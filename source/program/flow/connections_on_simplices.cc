@@ -6,8 +6,8 @@
 
 namespace robindd::internal {
 namespace {
-/// A patch reaches this many of the well's cells from it.
-constexpr double patch_reach = 5;
+/// A patch reaches this many of the well's cells from it. On a lattice, a whole number would tie.
+constexpr double patch_reach = 5.003;
 
 /// A simplex near a well, in the frame of that and where the rock is isotropic.
 struct PatchCell {

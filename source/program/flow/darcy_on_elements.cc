@@ -1,5 +1,7 @@
 #include "flow/darcy.h"
 
+#include "mesh/triangulation.h"
+
 #include <robindd/internal/mpi.h>
 
 namespace robindd::internal {
@@ -38,8 +40,16 @@ void Darcy<dim>::prepare(const DoFHandler<dim> &dof_handler) {
   FluxValues<dim> values(fe, gauss_rule<dim>(this->simplex, 1));
   const auto owned = std::make_shared<std::vector<typename Pde<dim>::Cell>>();
   shapes.cell = [owned](const std::size_t c) { return PlainCell<dim>((*owned)[c]); };
-  shapes.pressure_point = [owned, simplex = this->simplex](const std::size_t c) {
-    return simplex ? (*owned)[c]->center() : (*owned)[c]->barycenter();
+  // The first pressure is the mean over the reference cell, or at degree 0 over the cell itself.
+  shapes.pressure_point = [owned, is_lowest = this->degree == 0](const std::size_t c) {
+    const PlainCell<dim> cell((*owned)[c]);
+    if (!is_lowest || dim == 2)
+      return cell.center();
+    std::array<Coordinates, 8> corners;
+    std::transform(cell.vertices.begin(), cell.vertices.end(), corners.begin(),
+                   coordinates_of<dim>);
+    const CellShape shape(corners);
+    return point_of<dim>(shape.origin + shape.centroid);
   };
   numbers.assign(dof_handler.get_triangulation().n_active_cells(), 0);
   cells = {comm_of(dof_handler), values.n_pressures, {}, {}, numbers.size()};

@@ -26,12 +26,18 @@ public:
     return rows;
   }
 
-  /// By Newton's method. Far outside a distorted cell it need not be finite.
+  /// By Newton's method. Outside a distorted cell that may fail, and gives a point outside.
   dealii::Point<dim> reference_of(const dealii::Point<dim> &point) const {
     dealii::Point<dim> reference = middle();
-    for (unsigned int step = 0; step < (shape.is_simplex() ? 1 : 12); ++step)
-      reference += (point - origin - offset(reference)) * invert(edges(reference));
-    return reference;
+    for (unsigned int count = 0; count < 30; ++count) {
+      const dealii::Tensor<1, dim> step =
+          (point - origin - offset(reference)) * invert(edges(reference));
+      if (shape.is_simplex() || step.norm() < 1e-9)
+        return reference + step;
+      // The map may fold beyond the cell, and a long step would end there.
+      reference += step / std::max(1., 2 * step.norm());
+    }
+    return -middle();
   }
 
   dealii::Point<dim> middle() const {
