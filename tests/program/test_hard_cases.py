@@ -27,6 +27,36 @@ class HardCases(ProgramTest):
                 self.assert_close(summary["boundary_flux"]["xmax"], 1 / (0.25e11 + 0.75), 1e-7)
                 self.assertLessEqual(summary["mass_imbalance"], 1e-8)
 
+    def test_darcy_between_nearly_closed_beds_and_barriers(self):
+        """Resistances in series. Only the tight ones give the open rock its pressure."""
+        for tight, more, ranks in (1e-19, {}, 1), (1e-15, {"Degree": 1}, 2), (1e-13, {"Adaptivity/Unknowns": 900}, 1):
+            beds = {"Leaky boundaries": "xmin, xmax", "Conductance": f"{tight}*(1 + 2*x)", "Pressure": "1 - x"}
+            barriers = {"Permeability": f"if(mod(floor(8*x), 2) == 0 || x > 0.875, {tight}, 1)", **LEFT_TO_RIGHT}
+            for data, resistance, pressure in (beds, 4 / 3, 1 / 4), (barriers, 5 / 8, 3 / 5):
+                with self.subTest(tight=tight, data=data):
+                    summary = self.solve({**box("quadrilaterals", 16), **more, "Output/Probes": "0.45, 0.4",
+                                          **problem("darcy", data)}, ranks)
+                    self.assert_close(summary["boundary_flux"]["xmax"], tight / resistance, 1e-7)
+                    self.assert_close(summary["probes"]["1"]["pressure"], pressure, 1e-7)
+                    self.assertEqual(summary["warnings"], [])
+
+    def test_a_well_fills_a_nearly_closed_box(self):
+        summary = self.solve({**box("hexahedra", 6), "Output/Probes": "0.1, 0.1, 0.1", **problem("darcy", {
+            "Leaky boundaries": "zmax", "Conductance": 1e-14, "Wells/Names": "w", "Wells/Positions": "0.6, 0.4",
+            "Wells/Radii": 0.001, "Wells/Values": 3e-14})})
+        self.assert_close(summary["probes"]["1"]["pressure"], 3, 1e-7)
+
+    def test_the_error_norm_of_a_solution_that_jumps(self):
+        """On the cells' faces it is in the space. Inside a cell, the jump itself has no derivative."""
+        keys = {"Permeability": "if(y < 0.5, 1, 3)", **LEFT_TO_RIGHT}
+        for shape in "triangles", "quadrilaterals":
+            exact = problem("darcy", {**keys, "Exact solution": keys["Permeability"] + "; 0"})
+            self.assertLess(self.solve({**box(shape, 2), "Degree": 3, **exact})["errors"]["hdiv"], 1e-7)
+        # The rule has a point at x = 1/2.
+        errors = self.solve({**box("quadrilaterals", 1), **problem("grad-div", {
+            "Exact solution": "x > 0.5005; 0"})})["errors"]
+        self.assert_close(errors["hdiv"], errors["l2"], 1e-9)
+
     def test_darcy_across_the_tight_direction(self):
         keys = problem("darcy", {"Permeability": "1; 1e-7", "Pressure boundaries": "ymin, ymax", "Pressure": "1 - y"})
         self.assertAlmostEqual(self.solve(keys)["boundary_flux"]["ymax"] / 1e-7, 1, delta=1e-7)

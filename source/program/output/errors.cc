@@ -11,6 +11,38 @@ namespace {
 /// The squares of the errors in the values, the derivatives and the pressure.
 using Squares = Tensor<1, 3>;
 
+constexpr double stencil_offsets[] = {-2, -1, 1, 2};
+
+/// The change over one step, from the value at a point and then at those offsets. It is of fourth
+/// order, unless the function jumps or bends sharply on one side; the other side then gives it.
+double difference(const double middle, const double *around) {
+  const double far_left = around[0] - middle, left = around[1] - middle, right = around[2] - middle,
+               far_right = around[3] - middle;
+  if (std::abs(far_left + far_right - 4 * (left + right)) <=
+      1e-3 * (std::abs(far_left) + std::abs(far_right)))
+    return (8 * (right - left) - (far_right - far_left)) / 12;
+  return std::abs(far_left - 2 * left) < std::abs(far_right - 2 * right)
+             ? far_left / 2 - 2 * left
+             : 2 * right - far_right / 2;
+}
+
+/// Short steps from a point of the reference cell, along its axes, two of which stay in the cell.
+template <int dim>
+Tensor<2, dim> steps_within(const PlainCell<dim> &cell, const Point<dim> &point) {
+  double room = 1, rest = 1;
+  Tensor<2, dim> axes;
+  for (unsigned int d = 0; d < dim; ++d) {
+    rest -= point[d];
+    room = std::min({room, point[d], cell.is_simplex() ? rest : 1 - point[d]});
+    if (cell.is_simplex())
+      axes[d] = cell.vertices[d + 1] - cell.vertices[0];
+    for (unsigned int v = 1; !cell.is_simplex() && v < cell.n_vertices; ++v)
+      axes[d] += GeometryInfo<dim>::d_linear_shape_function_gradient(point, v)[d] *
+                 (cell.vertices[v] - cell.vertices[0]);
+  }
+  return std::min(1e-3, 0.4 * room) * axes;
+}
+
 template <int dim>
 class CellErrors {
 public:
@@ -18,11 +50,10 @@ public:
   CellErrors(const Solution<dim> &solution, const FieldEvaluator<dim> *exact,
              const FieldEvaluator<dim> *exact_pressure)
       : solution(solution),
-        own_sampler(solution.sampler(
-            gauss_rule<dim>(solution.simplex,
-                            solution.degree + (solution.kind.space == SpaceKind::nodal ? 3 : 2)),
-            update_gradients)),
-        sampler(*own_sampler), exact(exact), exact_pressure(exact_pressure) {}
+        rule(gauss_rule<dim>(solution.simplex,
+                             solution.degree + (solution.kind.space == SpaceKind::nodal ? 3 : 2))),
+        own_sampler(solution.sampler(rule, update_gradients)), sampler(*own_sampler), exact(exact),
+        exact_pressure(exact_pressure) {}
 
   void operator()(const std::size_t cell, Squares &squares) {
     sampler.reinit(cell);
@@ -39,11 +70,14 @@ public:
 
 private:
   const Solution<dim> &solution;
+  const Quadrature<dim> rule;
   std::shared_ptr<Sampler<dim>> own_sampler;
   Sampler<dim> &sampler;
   const FieldEvaluator<dim> *exact, *exact_pressure;
   std::vector<Point<dim>> stencil;
   std::vector<double> values;
+  /// By point: the steps of its stencil, in rows.
+  std::vector<Tensor<2, dim>> steps;
 
   /// Those of a field with this gradient, as a Sample has them.
   Tensor<2, dim> derivatives_of(const Tensor<2, dim> &gradient) const {
@@ -59,17 +93,16 @@ private:
     return derivatives;
   }
 
-  /// The exact gradient is by fourth-order differences that stay inside the cell.
   void add_field(const std::size_t cell, Squares &squares) {
-    constexpr double offsets[] = {-2, -1, 1, 2}, factors[] = {1. / 12, -8. / 12, 8. / 12, -1. / 12};
     constexpr unsigned int per_point = 1 + 4 * dim;
-    const auto [shortest, diameter] = solution.cell(cell).distances();
-    const double step = 1e-3 * std::max(shortest, 1e-6 * diameter);
+    const PlainCell<dim> corners = solution.cell(cell);
     stencil.clear();
-    for (const Point<dim> &point : sampler.points()) {
-      stencil.push_back(point);
+    steps.clear();
+    for (unsigned int q = 0; q < rule.size(); ++q) {
+      steps.push_back(steps_within(corners, rule.point(q)));
+      stencil.push_back(sampler.points()[q]);
       for (unsigned int k = 0; k < 4 * dim; ++k)
-        stencil.emplace_back(point)[k / 4] += offsets[k % 4] * step;
+        stencil.push_back(sampler.points()[q] + stencil_offsets[k % 4] * steps[q][k / 4]);
     }
     values.assign(stencil.size() * std::max<unsigned int>(dim, exact->n_components), 0.);
     exact->sample(sampler.sites(stencil), values.data(), stencil.size());
@@ -80,9 +113,10 @@ private:
       for (unsigned int c = 0; c < solution.kind.n_components; ++c) {
         const double *around = &values[c * stencil.size() + q * per_point];
         u[c] = around[0];
-        for (unsigned int k = 0; k < 4 * dim; ++k)
-          gradient[c][k / 4] += factors[k % 4] / step * (around[1 + k] - around[0]);
+        for (unsigned int d = 0; d < dim; ++d)
+          gradient[c][d] = difference(around[0], around + 1 + 4 * d);
       }
+      gradient = gradient * transpose(invert(steps[q]));
       squares[0] += (u - sampler.samples[q].u).norm_square() * sampler.JxW(q);
       squares[1] += (derivatives_of(gradient) - sampler.samples[q].derivatives).norm_square() *
                     sampler.JxW(q);
