@@ -24,6 +24,18 @@ struct ResultTable {
   std::string group, name;
 };
 
+/// The terms of -D*(a Du) + b u = f, where D is the element's gradient, divergence or curl. The
+/// error estimator weighs by them, and knows from them which jumps belong to the solution.
+template <int dim>
+struct EquationTerms {
+  /// Those that are not given are 0.
+  std::optional<Field<dim>> a = {}, b = {}, f = {};
+  /// Whether b is the inverse of its field, as in Darcy's law.
+  bool inverts_b = false;
+  /// Whether a nodal field's stress has the term -p I, and a times the gradient's transpose.
+  bool has_pressure = false, is_symmetric = false;
+};
+
 /// A PDE plugin. A class that derives from it has a constructor from `const Input<dim> &` and a
 /// function `static std::vector<Key> keys()`, and is named in ROBINDD_REGISTER_PDE.
 /// LagrangePde, and FluxPde and CurlPde in flux_pde.h, are the shorter ways.
@@ -68,6 +80,9 @@ public:
   virtual void configure(Options &) const {}
 
   virtual void solve(SolveContext<dim> &context) { context.solve(); }
+
+  /// Without a and b, the estimator takes 1 for both.
+  virtual EquationTerms<dim> terms() const { return {}; }
 };
 
 /// A second base of a PDE that goes on in time. Where `Input::time_step()` is not 0, the program

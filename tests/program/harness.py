@@ -1,10 +1,13 @@
 """Runs the program in a temporary directory, and reads what it writes."""
 
+import contextlib
 import csv
 import json
 import os
+import signal
 import subprocess
 import tempfile
+import time
 import unittest
 from pathlib import Path
 
@@ -57,6 +60,29 @@ class ProgramTest(unittest.TestCase):
         result = self.execute(self.command(keys, ranks), **options)
         self.assertEqual(result.returncode, status, f"{result.args}\n{result.stdout[-1000:]}\n{result.stderr}")
         return result
+
+    @contextlib.contextmanager
+    def running(self, keys):
+        """A run in time that is held still after its first checkpoint, and then killed. Gives that file."""
+        checkpoint = self.output / "unfinished" / "checkpoint.cbor"
+        with subprocess.Popen(self.command({**keys, "Time/Checkpoint interval": 0}), cwd=self.directory,
+                              stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+            try:
+                while process.poll() is None and not checkpoint.exists():
+                    time.sleep(0.002)
+                process.send_signal(signal.SIGSTOP)
+                self.assertTrue(checkpoint.exists())
+                yield checkpoint
+            finally:
+                process.kill()
+
+    def kill_after_a_checkpoint(self, keys):
+        with self.running(keys) as checkpoint:
+            return checkpoint
+
+    def resume(self, keys, ranks=1):
+        self.assertIn("going on from the checkpoint", self.run_program(keys, ranks=ranks).stdout)
+        return self.summary()
 
     def summary(self):
         return json.loads((self.output / "summary.json").read_text(encoding="utf-8"))

@@ -6,7 +6,7 @@ import unittest
 import numpy as np
 
 from harness import ProgramTest, problem
-from meshes import box
+from meshes import SHAPES, SIDES, box, write_mesh
 from test_rates import manufactured
 from vtu import CELLS, read_vtu
 
@@ -46,7 +46,7 @@ class Adaptivity(ProgramTest):
                 self.assertGreater(2 * slope(rows[0], rows[-1], "errors." + norm), 0.75 * order, rows)
 
     def test_hanging_nodes_in_3d_keep_a_solution_that_lies_in_the_space(self):
-        """Its kink, where the coefficient jumps, draws the refinement."""
+        """Its estimate is mere rounding, which picks cells at random."""
         jump, inverse, kink = "if(x < 0.25, 1, 4)", "if(x < 0.25, 1, 0.25)", "min(x, 0.1875 + x/4)"
         for pde, data in {
             "poisson": {"Coefficient": jump, "Boundary values": kink + " + y", "Exact solution": kink + " + y"},
@@ -61,9 +61,58 @@ class Adaptivity(ProgramTest):
             with self.subTest(pde=pde):
                 rows = self.cycles({**box("hexahedra", "4, 2, 2"), **problem(pde, data), **CELLS,
                                     "Adaptivity/Unknowns": 1000})
-                self.assertLess(max(row["errors.l2"] for row in rows), 1e-6)
+                self.assertLess(max(row[name] for row in rows for name in ("errors.l2", "estimate")), 1e-6)
                 arrays = read_vtu(self.output / "solution.vtu")
                 self.assertGreater(len(set(np.ptp(arrays["points"][arrays["cells"], 0], axis=1))), 1)
+
+    def test_hanging_nodes_keep_a_constant_on_cells_that_are_turned(self):
+        """The cells' faces are flat, and no parallelograms. Those inside a cell are warped, which degree 0 feels."""
+        for shape, pde, degree in [("hexahedra", "darcy", 0), ("hexahedra", "darcy", 1), ("hexahedra", "darcy", 3),
+                                   ("hexahedra", "grad-div", 0), ("hexahedra", "curl-curl", 0),
+                                   ("quadrilaterals", "darcy", 0), ("quadrilaterals", "grad-div", 2),
+                                   ("quadrilaterals", "curl-curl", 1)]:
+            with self.subTest(shape=shape, pde=pde, degree=degree):
+                dim = SHAPES[shape][0]
+                u, sides = "; ".join("123"[:dim]), ", ".join(SIDES[:2 * dim])
+                data = {"Pressure boundaries": sides, "Gravity": u} if pde == "darcy" else {
+                    "Natural boundaries": sides, "Right hand side": u}
+                rows = self.cycles({**write_mesh(self.directory / "mesh.msh", shape, 1), "Degree": degree,
+                                    **problem(pde, {**data, "Exact solution": u}), "Adaptivity/Fraction": 0.3,
+                                    "Adaptivity/Unknowns": 100 * (degree + 1) ** dim * (1 + (degree == 1 or pde == "curl-curl"))},
+                                   ranks=1 + degree % 2)
+                self.assertLess(max(row["errors.l2"] for row in rows), 1e-6)
+
+    def test_cells_that_touch_only_at_a_corner_or_an_edge(self):
+        for shape, cells, unknowns in ("quadrilaterals", 12, 2000), ("hexahedra", 5, 3000):
+            keys = {**box(shape, cells), "Mesh/Active": "rand() < 0.55", "Adaptivity/Unknowns": unknowns,
+                    **problem("poisson", {"Right hand side": "1 + x"})}
+            alone, shared = (self.cycles(keys, ranks)[-1] for ranks in (1, 3))
+            self.assertEqual(alone["unknowns"], shared["unknowns"])
+            self.assert_close(alone["energy"], shared["energy"], 1e-6)
+
+    def test_the_estimate_follows_the_error_in_layers_and_in_any_units(self):
+        """The flow along the layers is exact, and the source bends it in the open layer alone."""
+        def layers(unit, source):
+            return {**box("quadrilaterals", 8), **CELLS, "Mesh/Extent": unit, "Adaptivity/Unknowns": 1500,
+                    **problem("darcy", {"Permeability": f"if(y < {unit / 2}, 1e-4, if(y < {unit * 0.875}, 1, 1e3))",
+                                        "Pressure boundaries": "xmin, xmax", "Pressure": f"1 - x/{unit}",
+                                        "Source": f"{source / unit ** 2}*exp(-200*((x/{unit} - 0.4)^2 "
+                                                  f"+ (y/{unit} - 0.7)^2))"})}
+
+        self.assertLess(self.cycles(layers(1, 0))[0]["estimate"], 1e-6)
+        counts = [[row["unknowns"] for row in self.cycles(layers(unit, 1))] for unit in (1024, 1)]
+        self.assertEqual(*counts)
+        centers = read_vtu(self.output / "solution.vtu")["centers"]
+        self.assertEqual(np.sum(centers[:, 1] < 0.375), 3 * 8)
+
+    def test_the_estimate_is_near_the_error(self):
+        for pde, norm in ("poisson", "h1"), ("grad-div", "hdiv"), ("darcy", "l2"), ("curl-curl", "hcurl"):
+            with self.subTest(pde=pde):
+                data = {"darcy": {"Source": "2*pi^2*sin(pi*x)*sin(pi*y)", "Pressure boundaries": "0, 1, 2, 3",
+                                  "Exact solution": "-pi*cos(pi*x)*sin(pi*y); -pi*sin(pi*x)*cos(pi*y)"}}
+                last = self.cycles({**box("quadrilaterals", 8), **problem(pde, data.get(pde, manufactured(pde, 2))),
+                                    "Adaptivity/Unknowns": 1500})[-1]
+                self.assertTrue(1 / 3 < last["estimate"] / last["errors." + norm] < 3, last)
 
     def test_simplices_are_refused(self):
         self.assert_fails({**CORNER, "Mesh/Cell type": "simplex"}, "Adaptivity/Unknowns", "simplex")

@@ -1,7 +1,5 @@
 """Time for the PDEs that give a mass matrix."""
 import math
-import subprocess
-import time
 import unittest
 
 from harness import ProgramTest, problem
@@ -70,13 +68,9 @@ class Mass(ProgramTest):
         self.assertEqual((summary["probes"]["1"]["value"], summary["warnings"]), (0, []))
 
     def test_a_killed_run_goes_on(self):
-        keys = {**mode("curl-curl", 400), "Degree": 2, "Time/Checkpoint interval": 0}
-        with subprocess.Popen(self.command(keys), cwd=self.directory, stdout=subprocess.DEVNULL) as run:
-            while run.poll() is None and not list(self.output.glob("*/checkpoint.cbor")):
-                time.sleep(0.002)
-            run.kill()
-        result = self.run_program({**keys, "Time/Checkpoint interval": 300})
-        self.assertIn("going on from the checkpoint", result.stdout)
+        keys = {**mode("curl-curl", 400), "Degree": 2}
+        self.kill_after_a_checkpoint(keys)
+        self.resume(keys)
         self.assertEqual(len(self.table("loss.csv")), 400)
         middle = 0.2 * (1 - 0.5 / 400)  # of the last step
         self.assert_close(self.summary()["loss"], math.pi ** 4 / 4 * math.exp(-math.pi ** 2 * middle), 1e-3)

@@ -1,9 +1,6 @@
 """What the interface gives a plugin from outside: time, extra unknowns and results, by examples/heat."""
 import math
 import os
-import signal
-import subprocess
-import time
 import unittest
 
 from harness import ProgramTest, problem
@@ -34,13 +31,9 @@ class Plugins(ProgramTest):
                 self.assert_close(summary["probes"]["1"]["value"], 1 / 1.2 ** 10, 1e-4)
 
     def test_a_run_that_was_cut_off_goes_on_from_the_whole_solution_on_other_ranks(self):
-        keys = {**mode("quadrilaterals", 400), "Time/Checkpoint interval": 0}
-        with subprocess.Popen(self.command(keys), cwd=self.directory, stdout=subprocess.DEVNULL) as run:
-            while run.poll() is None and not list(self.output.glob("*/checkpoint.cbor")):
-                time.sleep(0.005)
-            run.send_signal(signal.SIGKILL)
-        result = self.run_program({**keys, "Time/Checkpoint interval": 300}, ranks=2)
-        self.assertIn("going on from the checkpoint", result.stdout)
+        keys = mode("quadrilaterals", 400)
+        self.kill_after_a_checkpoint(keys)
+        self.resume(keys, ranks=2)
         self.assert_close(self.summary()["bath"]["temperature"], BATH / (1 + 2 / 400) ** 400, 1e-4)
 
     def test_a_stiff_coupling_gets_a_warning(self):

@@ -1,8 +1,6 @@
 """Periods, series and jumps in time, the water's budget, and leaky boundaries."""
 
 import math
-import subprocess
-import time
 import unittest
 
 import numpy as np
@@ -141,14 +139,9 @@ class Schedules(ProgramTest):
     def test_a_killed_run_resumes_with_its_budget_unless_the_series_has_changed(self):
         self.write("rates.csv", RATES)
         keys = {**BUSY, "Time/Steps": 20, "Time/Growth": 1.1, "Time/Start": "steady", "Problem/darcy/Source": 1}
-        checkpoint = self.output / "unfinished" / "checkpoint.cbor"
-        with subprocess.Popen(self.command({**keys, "Time/Checkpoint interval": 0}), cwd=self.directory,
-                              stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-            while process.poll() is None and not checkpoint.exists():
-                time.sleep(0.002)
-            process.kill()
+        checkpoint = self.kill_after_a_checkpoint(keys)
         saved = checkpoint.read_bytes()
-        self.assertIn("going on from the checkpoint", self.run_program(keys, ranks=2).stdout)
+        self.resume(keys, ranks=2)
         resumed = [list(row.values()) for row in self.table("balance.csv")]
         self.solve(keys)
         np.testing.assert_allclose(resumed, [list(row.values()) for row in self.table("balance.csv")], atol=1e-6)

@@ -1,8 +1,6 @@
-"""Darcy flow in time: the order of the scheme, the water balance, the series of files, and checkpoints."""
+"""Darcy flow in time: the order of the scheme, the water balance, coming to rest, and the series of files."""
 
 import math
-import subprocess
-import time
 import unittest
 from xml.etree import ElementTree
 
@@ -14,11 +12,6 @@ from vtu import CELLS, read_vtu
 
 COSINE = {**box("quadrilaterals", "16, 2"), "Output/Probes": "0.03, 0.2",
           **problem("darcy", {"Storage": 2, "Initial pressure": "cos(pi*x)"})}
-LONG = {**box("quadrilaterals", 8), "Decomposition/Subdomains": "2, 2", "Time/End": 1, "Time/Steps": 400,
-        "Output/Probes": "0.3, 0.7",
-        **problem("darcy", {"Storage": 5, "Initial pressure": "x*y", "Pressure boundaries": "xmin",
-                            "Pressure": "sin(9*t)", "Wells/Names": "w", "Wells/Positions": "0.8, 0.3",
-                            "Wells/Radii": 0.001, "Wells/Values": "-t"})}
 
 
 class Time(ProgramTest):
@@ -58,6 +51,24 @@ class Time(ProgramTest):
                 self.assert_close(summary["water_balance"]["stored"], 9, 1e-7)
                 self.assert_close(read_vtu(self.output / "solution.vtu")["p"].mean(), 7 + 9 / 3, 1e-7)
 
+    def test_a_pressure_and_its_data_may_die_out(self):
+        """All the water leaves, long before the numbers fall below the range of doubles."""
+        draining = {"Storage": 1, "Initial pressure": 1, "Pressure boundaries": "xmin"}
+        for degree, data in (0, {}), (1, {}), (0, {"Pressure": "exp(-t)"}), (0, {"Normal flux": "exp(-t)*(id == 1)"}):
+            with self.subTest(degree=degree, data=data):
+                summary = self.solve({**box("quadrilaterals", 4), "Degree": degree, "Time/End": 900, "Time/Steps": 900,
+                                      **problem("darcy", {**draining, **data})})
+                self.assert_close(summary["water_balance"]["stored"], -1, 1e-7)
+                self.assertEqual(summary["warnings"], [])
+
+    def test_coming_to_rest_is_no_cause_for_a_warning(self):
+        keys = {**box("quadrilaterals", 16), "Time/End": 100, "Time/Steps": 400, **problem("darcy", {
+            "Storage": 1, "Initial pressure": 1, "Pressure": 100, "Pressure boundaries": "xmin"})}
+        self.kill_after_a_checkpoint(keys)
+        for summary in self.resume(keys), self.solve(keys):
+            self.assert_close(summary["water_balance"]["stored"], 99, 1e-7)
+            self.assertEqual(summary["warnings"], [])
+
     def test_the_series_of_files(self):
         self.solve({**box("triangles", 3), **CELLS, "Time/End": 5, "Time/Steps": 5, "Output/Interval": 2,
                     **problem("darcy", {"Storage": 1, "Source": 3, "Initial pressure": 1})})
@@ -66,40 +77,6 @@ class Time(ProgramTest):
         self.assertEqual(list(files), [0, 2, 4, 5])
         for t, name in files.items():
             np.testing.assert_allclose(read_vtu(self.output / name)["p"], 1 + 3 * t, rtol=1e-7)
-
-    def kill_after_a_checkpoint(self):
-        checkpoint = self.output / "unfinished" / "checkpoint.cbor"
-        with subprocess.Popen(self.command({**LONG, "Time/Checkpoint interval": 0}), cwd=self.directory,
-                              stdout=subprocess.DEVNULL) as process:
-            while process.poll() is None and not checkpoint.exists():
-                time.sleep(0.002)
-            process.kill()
-        self.assertTrue(checkpoint.exists())
-        return checkpoint
-
-    def test_a_killed_run_resumes_on_other_ranks_to_the_same_result(self):
-        checkpoint = self.kill_after_a_checkpoint()
-        self.assertIn("going on from the checkpoint", self.run_program(LONG, ranks=2).stdout)
-        self.assertFalse(checkpoint.exists())
-        names = ["probes.csv", "wells.csv", "balance.csv"]
-        resumed = [self.table(name) for name in names]
-        self.assertNotIn("checkpoint", self.run_program(LONG).stdout)
-        for name, rows in zip(names, resumed):
-            self.assertEqual(len(rows), LONG["Time/Steps"])
-            np.testing.assert_allclose([list(row.values()) for row in rows],
-                                       [list(row.values()) for row in self.table(name)], rtol=0, atol=1e-6)
-
-    def test_checkpoints_that_do_not_fit(self):
-        checkpoint = self.kill_after_a_checkpoint()
-        saved = checkpoint.read_bytes()
-        # In CBOR, a text of six letters and then a small number.
-        checkpoint.write_bytes(saved.replace(b"\x66format\x01", b"\x66format\x09"))
-        self.assert_fails(LONG, "checkpoint.cbor", "format 9")
-        checkpoint.write_bytes(saved[:len(saved) // 2])
-        self.assert_fails(LONG, "checkpoint.cbor", "damaged")
-        checkpoint.write_bytes(saved)
-        self.assert_warns(self.solve({**LONG, "Time/Steps": 2}), "checkpoint.cbor", "another problem")
-        self.assertEqual([row["time"] for row in self.table("probes.csv")], [0.5, 1])
 
 
 if __name__ == "__main__":

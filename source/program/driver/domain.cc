@@ -1,5 +1,6 @@
 #include "driver/domain.h"
 
+#include "input/checksum.h"
 #include "input/text_file.h"
 #include "mesh/deck_frame.h"
 #include "mesh/gmsh.h"
@@ -21,6 +22,14 @@ enum class Source { box, file, grdecl };
 const Choices<Source> sources = {
     {"box", Source::box}, {"file", Source::file}, {"grdecl", Source::grdecl}};
 const Choices<bool> is_simplex_type = {{"simplex", true}, {"hypercube", false}};
+
+std::uint64_t checksum_of_cells(const MeshData &mesh) {
+  Checksum sum;
+  sum.add(mesh.vertices, mesh.cell_vertices, mesh.materials);
+  for (const BoundaryFace &face : mesh.boundary_faces)
+    sum.add(face.vertices, face.patch);
+  return sum.value;
+}
 
 CellGraph graph_of(const MeshData &mesh) {
   CellGraph graph;
@@ -163,6 +172,7 @@ void Domain::read_gmsh(const Warn &warn) {
   if (read.is_periodic && !wishes.is_periodic())
     warn(file.string() + ": $Periodic is not used; to join sides, set Mesh/Periodic");
   file_mesh = std::move(read.mesh);
+  mesh_checksum = checksum_of_cells(*file_mesh);
   simplex = file_mesh->simplex;
   bounds = file_mesh->bounds();
   n_cells = file_mesh->n_cells();

@@ -54,6 +54,9 @@ public:
   /// That of the faces which inactive cells lay bare, if there may be any.
   std::optional<unsigned int> bare_patch;
 
+  /// Of a Gmsh file's cells and faces, or the count of the contacts between a deck's polyhedra.
+  std::uint64_t mesh_checksum = 0;
+
   /// Takes by axis this rank's periodic faces with a partner, and those without. Collective.
   void require_partners(std::vector<double> counts, MPI_Comm comm) const;
   [[noreturn]] void refuse_periodic(const std::string &cause) const;

@@ -1,5 +1,6 @@
 #include "driver/problem.h"
 
+#include "driver/hanging_faces.h"
 #include "driver/memory.h"
 #include "driver/plugins.h"
 #include "mesh/cell_loop.h"
@@ -293,7 +294,7 @@ void Problem<dim>::constrain(AffineConstraints<double> &target) {
   if (domain.wishes.is_adaptive) {
     AffineConstraints<double> hanging;
     empty(hanging);
-    DoFTools::make_hanging_node_constraints(dof_handler, hanging);
+    constrain_hanging_faces(dof_handler, hanging);
     target.merge(hanging, AffineConstraints<double>::right_object_wins, true);
   }
   target.close();

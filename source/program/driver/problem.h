@@ -51,6 +51,9 @@ public:
     return with_mass != nullptr ? with_mass->angular_frequency() : 0;
   }
 
+  /// Whether a checkpoint need keep no more than that.
+  bool state_is_pressure() const { return transient != nullptr && transient->state_is_pressure(); }
+
   /// As the summary counts them: a mixed problem's pressures are eliminated in their cells.
   std::uint64_t n_unknowns() const;
 

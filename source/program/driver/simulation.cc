@@ -1,6 +1,7 @@
 #include "driver/simulation.h"
 
 #include "driver/adaptivity.h"
+#include "driver/estimator.h"
 #include "driver/keys.h"
 #include "driver/memory.h"
 #include "driver/stage.h"
@@ -220,17 +221,13 @@ private:
             "output", [&] { name = draw(to, stem); }, false);
         return name;
       };
-    time_loop->run(stage, *view, solution, history.steps, observers);
+    time_loop->run(stage, *view, solution, history, observers);
   }
 
   /// Adds a row to the table of cycles. Refines and returns true if there is to be another.
   bool adapt() {
     Vector<double> squares;
-    with_ghosts([&] {
-      squares = estimate_errors(problem.dof_handler, solution);
-      if (imaginary_view)
-        squares += estimate_errors(problem.dof_handler, problem.imaginary);
-    });
+    with_ghosts([&] { squares = estimate_errors(problem, solution); });
     summary.set("estimate", std::sqrt(mpi::sum(squares.l1_norm(), comm)));
 
     Row header = {"cycle"}, row = {std::to_string(std::max<std::size_t>(1, cycles.size()))};

@@ -1,10 +1,9 @@
 #include "driver/time_loop.h"
 
+#include "driver/fingerprint.h"
 #include "driver/plugins.h"
 #include "output/table.h"
 #include <robindd/internal/mpi.h>
-
-#include <boost/crc.hpp>
 
 #include <iomanip>
 
@@ -39,27 +38,6 @@ TimeLoop<dim>::TimeLoop(const Parameters &parameters, Problem<dim> &problem, Log
            ResultDirectory::unfinished) {}
 
 template <int dim>
-std::uint64_t TimeLoop<dim>::fingerprint() const {
-  // Keys at their defaults stay out, so that a later release's new keys change nothing.
-  std::string text = in_full(problem.cell_data.checksum());
-  if (problem.domain.barrier_checksum != 0)
-    text += concat(" ", problem.domain.barrier_checksum);
-  for (const std::string &key : parameters.keys()) {
-    const bool shapes_result = key.rfind("Problem/", 0) == 0 || key.rfind("Mesh/", 0) == 0 ||
-                               key.rfind("Cell data/", 0) == 0 || key == "Degree" ||
-                               key.rfind("Time/", 0) == 0 || key == "Output/Probes";
-    const bool counts_by_contents = key.find("File name") != key.npos || key == "Time/Series";
-    if (shapes_result && !counts_by_contents && key != "Time/Checkpoint interval" &&
-        !parameters.has_default(key))
-      text += "\n" + key + "=" + parameters.assignment(key).value;
-  }
-  text += problem.input.dependencies;
-  boost::crc_32_type crc;
-  crc.process_bytes(text.data(), text.size());
-  return crc.checksum();
-}
-
-template <int dim>
 void TimeLoop<dim>::show_progress(const unsigned int first_step, const double start,
                                   double &last_shown) const {
   const double now = log.seconds();
@@ -74,10 +52,10 @@ void TimeLoop<dim>::show_progress(const unsigned int first_step, const double st
 
 template <int dim>
 void TimeLoop<dim>::run(Stage &stage, const Solution<dim> &view, ParallelVector &solution,
-                        std::uint64_t &iterations, const Observers &observers) {
+                        History &history, const Observers &observers) {
   ResultDirectory directory(path, parameters.label("Output/Directory"), problem.comm);
-  const Checkpoint<dim> checkpoint(
-      view, fingerprint(), problem.transient != nullptr && problem.transient->state_is_pressure());
+  const Checkpoint<dim> checkpoint(view, fingerprint_of(parameters, problem),
+                                   problem.state_is_pressure());
   const auto draw = [&] {
     if (!observers.draw)
       return;
@@ -86,9 +64,15 @@ void TimeLoop<dim>::run(Stage &stage, const Solution<dim> &view, ParallelVector 
         observers.draw(directory, concat("step-", std::setw(5), std::setfill('0'), timeline.step)));
     directory.commit();
   };
-  if (const auto saved = checkpoint.read(path, solution, problem.input.report)) {
-    timeline = *saved;
-    iterations = timeline.iterations;
+  std::optional<Timeline> saved =
+      checkpoint.read(directory, n_steps, solution, problem.input.report);
+  const std::size_t n_warnings_before = log.warnings.size();
+  if (saved) {
+    timeline = std::move(*saved);
+    history.steps = timeline.iterations;
+    history.residuals = timeline.residuals;
+    for (const std::string &warning : timeline.warnings)
+      log.warn(warning);
     stage.results() = timeline.rows.back().second;
     log.phase(concat("  going on from the checkpoint after step ", timeline.step));
   } else {
@@ -111,7 +95,9 @@ void TimeLoop<dim>::run(Stage &stage, const Solution<dim> &view, ParallelVector 
     show_progress(first_step, start, last_shown);
     if (timeline.step < n_steps &&
         mpi::max(log.seconds() - last_saved, problem.comm) >= between_checkpoints) {
-      timeline.iterations = iterations;
+      timeline.iterations = history.steps;
+      timeline.residuals = history.residuals;
+      timeline.warnings.assign(log.warnings.begin() + n_warnings_before, log.warnings.end());
       checkpoint.write(directory, timeline);
       last_saved = log.seconds();
     }

@@ -21,9 +21,10 @@ public:
     std::function<std::string(ResultDirectory &, const std::string &)> draw;
   };
 
-  /// Goes on from a checkpoint of this problem, if there is one. `iterations` counts on from there.
-  void run(Stage &stage, const Solution<dim> &view, ParallelVector &solution,
-           std::uint64_t &iterations, const Observers &observers);
+  /// Goes on from a checkpoint of this problem, if there is one. The history then has its steps
+  /// too.
+  void run(Stage &stage, const Solution<dim> &view, ParallelVector &solution, History &history,
+           const Observers &observers);
 
   /// Adds the series and the tables over time.
   void write(ResultDirectory &results) const;
@@ -38,7 +39,6 @@ private:
   Timeline timeline;
 
   double now_in_run() const { return clock.schedule.time(timeline.step); }
-  std::uint64_t fingerprint() const;
   void show_progress(unsigned int first_step, double start, double &last_shown) const;
 };
 } // namespace robindd::internal

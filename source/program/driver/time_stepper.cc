@@ -7,9 +7,6 @@ namespace robindd::internal {
 using namespace dealii;
 
 namespace {
-/// A field that has died away to this is taken for 0, before its square underflows.
-constexpr double extinct = 1e-100;
-
 /// Takes M du/dt + A u = f through the clock's stages. Each solves (A + c M) u = f + c M v, where v
 /// is the state that it starts from, and c one over its length.
 template <int dim>
@@ -69,7 +66,7 @@ public:
 
   void advance(SolveContext<dim> &context, double) override {
     ParallelVector &solution = context.solution;
-    if (solution.linfty_norm() < extinct)
+    if (solution.linfty_norm() < Clock::extinct)
       solution = rate = 0;
     std::vector<Clock::Stage> stages = input.clock->stages();
     // After a jump, the last rate says nothing of the next.

@@ -23,6 +23,7 @@ public:
 
   void configure(Options &options) const override;
   void join_pressures(ElementSolver &solver) const override { wells.join_pressures(solver); }
+  EquationTerms<dim> terms() const override { return {{}, this->permeability, gravity, true}; }
   bool takes_any_schedule() const override { return true; }
   bool state_is_pressure() const override { return true; }
 
@@ -69,10 +70,10 @@ private:
   // In time.
   std::optional<FlowPieces> pieces;
   std::optional<Predictor> predictor;
-  /// The solver's warning of rounding in the last solve, if any; the largest flow so far; and the
-  /// error against that from which a warning is passed on.
+  /// The solver's warning of rounding in the last solve, if any; and the error against the largest
+  /// flow from which a warning is passed on.
   mutable std::function<void()> held_warning;
-  double largest_energy = 0, worst_rounding = 1e-4;
+  double worst_rounding = 1e-4;
   /// The load without the wells and the storage, and with them.
   ParallelVector data_load, stage_load;
 
@@ -98,7 +99,7 @@ private:
   void add_leaks(PolyhedronValues<dim> &values, CellSystem &system) const;
 
   // In darcy_in_time.cc.
-  void judge_rounding(const Report &report);
+  void judge_rounding(MixedContext &context);
   /// After the initial pressure is set, if the run asks for it.
   void start_steady(MixedContext &context);
   void take_step(MixedContext &context);

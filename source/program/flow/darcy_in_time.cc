@@ -22,7 +22,9 @@ void Darcy<dim>::configure(Options &options) const {
 /// As a flow comes to rest, rounding is ever more of it. That counts against the run's largest
 /// flow.
 template <int dim>
-void Darcy<dim>::judge_rounding(const Report &report) {
+void Darcy<dim>::judge_rounding(MixedContext &context) {
+  const Report report = context.solver().report();
+  double &largest_energy = context.results["peak_energy"];
   largest_energy = std::max(largest_energy, report.flow_energy);
   if (const std::function<void()> warn = std::exchange(held_warning, {});
       warn && report.rounding * std::sqrt(report.flow_energy / largest_energy) > worst_rounding) {
@@ -93,7 +95,7 @@ std::pair<double, double> Darcy<dim>::solve_stage(MixedContext &context,
     });
     storage->add_load(solution, load);
     solve_checked(context, [&] { context.solve(load); });
-    judge_rounding(context.solver().report());
+    judge_rounding(context);
     if (balance())
       break;
     if (count == most_solves_for_springs) {
@@ -152,6 +154,10 @@ void Darcy<dim>::take_step(MixedContext &context) {
   Clock &clock = this->input.clock();
   const double step = this->input.time_step();
   storage->set_step(step);
+  if (context.solution.linfty_norm() < Clock::extinct) {
+    context.solution = 0;
+    predictor->interrupt();
+  }
   Storage::State for_next = storage->state_of(context.solution), for_last = for_next, rise;
   const std::vector<Clock::Stage> stages = clock.stages();
   for (const Clock::Stage &stage : stages) {

@@ -25,6 +25,8 @@ public:
     return make_element(this->simplex, this->degree);
   }
 
+  EquationTerms<dim> terms() const override { return {{}, permeability, {}, true}; }
+
   bool takes_polyhedra() const override {
     return this->degree == 0 && !input.mesh_facts().is_adaptive;
   }

@@ -1,6 +1,9 @@
 #include "mesh/triangulation.h"
 
+#include "mesh/hinges.h"
+
 #include <deal.II/distributed/fully_distributed_tria.h>
+#include <deal.II/distributed/shared_tria.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/tria_description.h>
@@ -77,10 +80,15 @@ private:
 template <int dim>
 std::unique_ptr<Triangulation<dim>>
 make_refined_triangulation(const MeshData &mesh, const unsigned int refinements, const bool reorder,
-                           const MPI_Comm comm, const bool on_p4est) {
+                           const MPI_Comm comm, const bool is_adaptive) {
+  using Shared = parallel::shared::Triangulation<dim>;
   std::unique_ptr<Triangulation<dim>> triangulation;
-  if (Utilities::MPI::n_mpi_processes(comm) == 1 && !on_p4est)
+  // p4est crashes when it balances across a hinge, so every rank then holds all cells.
+  if (Utilities::MPI::n_mpi_processes(comm) == 1 && !is_adaptive)
     triangulation = std::make_unique<Triangulation<dim>>();
+  else if (has_hinges(mesh))
+    triangulation = std::make_unique<Shared>(comm, Shared::limit_level_difference_at_vertices, true,
+                                             Shared::partition_zorder);
   else
     triangulation = std::make_unique<parallel::distributed::Triangulation<dim>>(comm);
   std::vector<dealii::CellData<dim>> cells = cells_of<dim>(mesh);

@@ -35,13 +35,12 @@ dealii::Point<dim> point_of(const Coordinates &x) {
 
 static_assert(joined_boundary_id == glued_patch + 1);
 
-/// From a whole mesh, which every rank holds, refined uniformly: on p4est if there are several
-/// ranks or `on_p4est`, which takes hypercubes. `reorder` first makes the cells' orientations
-/// agree.
+/// From a whole mesh, which every rank holds, refined uniformly. With several ranks, or if it
+/// `is_adaptive`, it takes hypercubes. `reorder` first makes the cells' orientations agree.
 template <int dim>
 std::unique_ptr<dealii::Triangulation<dim>>
 make_refined_triangulation(const MeshData &mesh, unsigned int refinements, bool reorder,
-                           MPI_Comm comm, bool on_p4est = false);
+                           MPI_Comm comm, bool is_adaptive = false);
 
 /// From each rank's part of a mesh.
 template <int dim>

@@ -1,5 +1,6 @@
 #include "output/checkpoint.h"
 
+#include "input/checksum.h"
 #include "input/text_file.h"
 #include "mesh/point_matcher.h"
 #include "mesh/triangulation.h"
@@ -7,21 +8,63 @@
 
 #include <nlohmann/json.hpp>
 
+#include <numeric>
+
 namespace robindd::internal {
 using namespace dealii;
 
 namespace {
-constexpr int checkpoint_format = 1;
-} // namespace
+using Json = nlohmann::json;
+constexpr int checkpoint_format = 2;
 
-template <int dim>
-Checkpoint<dim>::Checkpoint(const Solution<dim> &view, const std::uint64_t problem,
-                            const bool is_pressure)
-    : view(view), problem(problem), is_pressure(is_pressure) {
-  // The directions of fluxes and edges may depend on the ranks.
-  if (!is_pressure && view.kind.space != SpaceKind::nodal)
-    this->problem += std::uint64_t(mpi::n_mpi_processes(view.comm)) << 32;
+[[noreturn]] void refuse_damaged(const std::filesystem::path &file) {
+  throw InputError(file.string() + ": is damaged; remove it to start anew");
 }
+
+/// The entries of either format. Only the second has `fingerprint`.
+Json read_contents(const std::filesystem::path &file) {
+  Json whole = Json::from_cbor(read_file(file, SIZE_MAX));
+  const int format = whole.at("format");
+  if (format == 1)
+    return whole;
+  if (format != checkpoint_format)
+    throw InputError(concat(file.string(), ": has the format ", format,
+                            ", and this robindd reads up to ", checkpoint_format,
+                            "; remove it to start anew"));
+  const std::string bytes(whole.at("contents").get_binary().begin(),
+                          whole.at("contents").get_binary().end());
+  if (whole.at("checksum") != Checksum().add(bytes).value)
+    refuse_damaged(file);
+  return Json::from_cbor(bytes);
+}
+
+/// What differs from the checkpoint's problem, or nothing.
+std::vector<std::string> list_changes(const Json &contents, const Fingerprint &now) {
+  if (!contents.contains("fingerprint"))
+    return contents.at("problem") == now.of_format_1 ? std::vector<std::string>()
+                                                     : std::vector<std::string>{"the input"};
+  const std::map<std::string, std::uint64_t> before = contents.at("fingerprint");
+  std::map<std::string, std::uint64_t> unlike;
+  std::set_symmetric_difference(before.begin(), before.end(), now.parts.begin(), now.parts.end(),
+                                std::inserter(unlike, unlike.end()));
+  std::vector<std::string> names;
+  names.reserve(unlike.size());
+  for (const auto &part : unlike)
+    names.push_back(part.first);
+  return names;
+}
+
+Timeline timeline_of(const Json &contents) {
+  Timeline timeline;
+  contents.at("step").get_to(timeline.step);
+  contents.at("iterations").get_to(timeline.iterations);
+  contents.at("rows").get_to(timeline.rows);
+  contents.at("pictures").get_to(timeline.pictures);
+  timeline.residuals = contents.value("residuals", timeline.residuals);
+  timeline.warnings = contents.value("warnings", timeline.warnings);
+  return timeline;
+}
+} // namespace
 
 template <int dim>
 void Checkpoint<dim>::write(ResultDirectory &directory, const Timeline &timeline) const {
@@ -42,27 +85,31 @@ void Checkpoint<dim>::write(ResultDirectory &directory, const Timeline &timeline
                  reinterpret_cast<const std::uint8_t *>(part.data() + part.size()));
 
   directory.write(file_name, [&](std::ostream &out) {
-    const nlohmann::json contents = {{"format", checkpoint_format},
-                                     {"problem", problem},
-                                     {"step", timeline.step},
-                                     {"iterations", timeline.iterations},
-                                     {"rows", timeline.rows},
-                                     {"pictures", timeline.pictures},
-                                     {"cells", nlohmann::json::binary(std::move(bytes))}};
-    nlohmann::json::to_cbor(contents, out);
+    std::string contents;
+    Json::to_cbor({{"fingerprint", problem.parts},
+                   {"step", timeline.step},
+                   {"iterations", timeline.iterations},
+                   {"rows", timeline.rows},
+                   {"pictures", timeline.pictures},
+                   {"residuals", timeline.residuals},
+                   {"warnings", timeline.warnings},
+                   {"cells", Json::binary(std::move(bytes))}},
+                  contents);
+    Json::to_cbor({{"format", checkpoint_format},
+                   {"checksum", Checksum().add(contents).value},
+                   {"contents", Json::binary({contents.begin(), contents.end()})}},
+                  out);
   });
   directory.commit();
 }
 
 template <int dim>
-bool Checkpoint<dim>::take_state(const std::vector<std::uint8_t> &bytes, const std::size_t n_cells,
+bool Checkpoint<dim>::take_state(const std::vector<double> &all, const std::size_t n_cells,
                                  ParallelVector &solution) const {
   const std::size_t width =
       3 + view.kind.pressures.size() + (is_pressure ? 0 : view.kind.fields.size());
-  if (bytes.size() != n_cells * width * sizeof(double))
+  if (all.size() != n_cells * width)
     return false;
-  std::vector<double> all(n_cells * width);
-  std::memcpy(all.data(), bytes.data(), bytes.size());
   std::vector<Coordinates> centers(n_cells);
   for (std::size_t c = 0; c < n_cells; ++c)
     std::copy_n(&all[c * width], 3, centers[c].begin());
@@ -84,35 +131,43 @@ bool Checkpoint<dim>::take_state(const std::vector<std::uint8_t> &bytes, const s
 }
 
 template <int dim>
-std::optional<Timeline> Checkpoint<dim>::read(const std::filesystem::path &directory,
-                                              ParallelVector &solution, const Warn &warn) const {
+std::optional<Timeline> Checkpoint<dim>::read(const ResultDirectory &directory,
+                                              const unsigned int n_steps, ParallelVector &solution,
+                                              const Warn &warn) const {
   const MPI_Comm comm = view.comm;
-  const std::filesystem::path file = directory / file_name;
+  const std::filesystem::path file = directory.path / file_name;
   if (mpi::max(int(std::filesystem::exists(file)), comm) == 0)
     return std::nullopt;
   const std::size_t n_cells = mpi::sum(view.n_cells, comm);
   Timeline timeline;
+  std::vector<std::string> changes;
   bool fits = false;
   on_all_ranks(comm, [&] {
     try {
-      const auto contents = nlohmann::json::from_cbor(read_file(file, SIZE_MAX));
-      if (contents.at("format") != checkpoint_format)
-        throw InputError(concat(file.string(), ": has the format ", contents.at("format").dump(),
-                                ", and this robindd reads ", checkpoint_format,
-                                "; remove it to start anew"));
-      fits = contents.at("problem") == problem &&
-             take_state(contents.at("cells").get_binary(), n_cells, solution);
-      contents.at("step").get_to(timeline.step);
-      contents.at("iterations").get_to(timeline.iterations);
-      contents.at("rows").get_to(timeline.rows);
-      contents.at("pictures").get_to(timeline.pictures);
-    } catch (const nlohmann::json::exception &) {
-      throw InputError(file.string() + ": is damaged; remove it to start anew");
+      const Json contents = read_contents(file);
+      if (changes = list_changes(contents, problem); !changes.empty())
+        return;
+      timeline = timeline_of(contents);
+      const std::vector<std::uint8_t> &bytes = contents.at("cells").get_binary();
+      std::vector<double> all(bytes.size() / sizeof(double));
+      std::copy_n(bytes.data(), all.size() * sizeof(double),
+                  reinterpret_cast<std::uint8_t *>(all.data()));
+      // The first format has no checksum.
+      if (timeline.step == 0 || timeline.step >= n_steps || timeline.rows.size() != timeline.step ||
+          !std::isfinite(std::accumulate(all.begin(), all.end(), 0.)))
+        refuse_damaged(file);
+      fits = take_state(all, n_cells, solution);
+    } catch (const Json::exception &) {
+      refuse_damaged(file);
     }
   });
   if (mpi::min(int(fits), comm) != 0)
     return timeline;
-  warn(file.string() + ": is of another problem or mesh, so the run starts anew");
+  directory.set_steps_aside();
+  warn(concat(file.string(), ": is of another problem or mesh (with a change in ",
+              changes.empty() ? "the mesh" : join(changes, ", "),
+              "), so the run starts anew; until that ends, the old files are in ",
+              (directory.path / ResultDirectory::aside).string()));
   solution = 0;
   return std::nullopt;
 }

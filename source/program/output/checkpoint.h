@@ -14,32 +14,44 @@ struct Timeline {
   std::vector<std::pair<double, std::map<std::string, double>>> rows;
   /// The times and names of the VTU files.
   std::vector<std::pair<double, std::string>> pictures;
+  /// The rows of history.csv.
+  std::vector<std::pair<std::uint64_t, double>> residuals;
+  /// Those that the steps have given.
+  std::vector<std::string> warnings;
 };
 
-/// A timeline and the state at its end, in one file that does not depend on the ranks. It is
-/// CBOR: `format`, `problem`, the timeline's members, and `cells`, which lists each cell's centre
-/// and the state's coefficients as doubles. All calls are collective.
+/// Checksums of all that a result depends on.
+struct Fingerprint {
+  /// By their names in a message.
+  std::map<std::string, std::uint64_t> parts;
+  /// One for all, as the first format has it.
+  std::uint64_t of_format_1 = 0;
+};
+
+/// A timeline and the state at its end, in one file that does not depend on the ranks. doc/time.md
+/// has its format. All calls are collective.
 template <int dim>
 class Checkpoint {
 public:
   static constexpr const char *file_name = "checkpoint.cbor";
 
-  /// `problem` is a fingerprint of all that the result depends on. The state is the whole solution,
-  /// or its pressure.
-  Checkpoint(const Solution<dim> &view, std::uint64_t problem, bool is_pressure);
+  /// The state is the whole solution, or its pressure.
+  Checkpoint(const Solution<dim> &view, Fingerprint problem, bool is_pressure)
+      : view(view), problem(std::move(problem)), is_pressure(is_pressure) {}
 
   void write(ResultDirectory &directory, const Timeline &timeline) const;
 
-  /// Nothing if there is no file, or if it is another problem's, which gets a warning.
-  std::optional<Timeline> read(const std::filesystem::path &directory, ParallelVector &solution,
-                               const Warn &warn) const;
+  /// Nothing if there is no file, or if it is another problem's, which is set aside with a warning.
+  /// Refuses a damaged one, such as one that is not before the last of `n_steps`.
+  std::optional<Timeline> read(const ResultDirectory &directory, unsigned int n_steps,
+                               ParallelVector &solution, const Warn &warn) const;
 
 private:
   const Solution<dim> &view;
-  std::uint64_t problem;
+  const Fingerprint problem;
   const bool is_pressure;
 
-  bool take_state(const std::vector<std::uint8_t> &bytes, std::size_t n_cells,
+  bool take_state(const std::vector<double> &all, std::size_t n_cells,
                   ParallelVector &solution) const;
 };
 } // namespace robindd::internal

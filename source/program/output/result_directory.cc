@@ -6,6 +6,7 @@
 #include <robindd/pde.h>
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <cstring>
@@ -37,14 +38,28 @@ bool is_result(const std::string &name) {
          name.substr(end) == ".vtu";
 }
 
-/// Removes what a run in time wrote there.
-void remove_steps(const fs::path &directory) {
+/// What a run in time wrote there.
+std::vector<fs::path> list_steps(const fs::path &directory) {
+  std::vector<fs::path> files;
   std::error_code ignored;
   for (const fs::directory_entry &entry : fs::directory_iterator(directory, ignored))
     if (const std::string name = entry.path().filename();
         (name.rfind("step-", 0) == 0 && name.find("vtu") != name.npos) ||
         name == "checkpoint.cbor" || entry.path().extension() == ".robindd-partial")
-      fs::remove(entry.path());
+      files.push_back(entry.path());
+  return files;
+}
+
+void remove_steps(const fs::path &directory) {
+  for (const fs::path &file : list_steps(directory))
+    fs::remove(file);
+}
+
+/// The directory goes too, unless it has other files.
+void remove_with_steps(const fs::path &directory) {
+  remove_steps(directory);
+  std::error_code ignored;
+  fs::remove(directory, ignored);
 }
 
 /// A temporary file that a killed run left an hour or more ago.
@@ -73,6 +88,12 @@ ResultDirectory::ResultDirectory(fs::path directory, const std::string &label, c
     std::error_code ignored;
     if (fs::remove(probe, ignored); error)
       throw InputError(label + ": cannot write to '" + path.string() + "': " + error.message());
+    if (mpi::this_mpi_process(comm) == 0)
+      handle.reset(opendir(path.c_str()));
+    // A file system without locks gives another error, and is used as it is.
+    if (handle && flock(dirfd(handle.get()), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+      throw InputError(label + ": '" + path.string() +
+                       "' is in use by another run; wait for that, or choose another directory");
   });
 }
 
@@ -119,9 +140,7 @@ void ResultDirectory::remove_earlier_results() const {
   for (const fs::directory_entry &entry : fs::directory_iterator(path))
     if (is_result(entry.path().filename()) || is_abandoned(entry))
       fs::remove(entry.path());
-  std::error_code ignored;
-  remove_steps(path / finished);
-  fs::remove(path / finished, ignored);
+  remove_with_steps(path / finished);
   if (!has_steps)
     return;
   for (const fs::directory_entry &entry : fs::directory_iterator(path / unfinished))
@@ -129,8 +148,19 @@ void ResultDirectory::remove_earlier_results() const {
       fs::create_directory(path / finished);
       fs::rename(entry.path(), path / finished / name);
     }
-  remove_steps(path / unfinished);
-  fs::remove(path / unfinished, ignored);
+  remove_with_steps(path / unfinished / aside);
+  remove_with_steps(path / unfinished);
+}
+
+void ResultDirectory::set_steps_aside() const {
+  on_all_ranks(comm, [&] {
+    if (mpi::this_mpi_process(comm) != 0)
+      return;
+    remove_steps(path / aside);
+    fs::create_directory(path / aside);
+    for (const fs::path &file : list_steps(path))
+      fs::rename(file, path / aside / file.filename());
+  });
 }
 
 void ResultDirectory::clear_steps() const {

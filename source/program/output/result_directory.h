@@ -1,9 +1,11 @@
 #pragma once
 
+#include <dirent.h>
 #include <mpi.h>
 
 #include <filesystem>
 #include <functional>
+#include <memory>
 #include <ostream>
 #include <string>
 #include <vector>
@@ -13,12 +15,15 @@ namespace robindd::internal {
 /// summary beside another run's files. All calls are collective.
 class ResultDirectory {
 public:
-  /// Creates the directory, and refuses one that cannot be written. `label` starts that message.
+  /// Creates the directory, and holds it. Refuses one that cannot be written, or that another run
+  /// holds. `label` starts that message.
   ResultDirectory(std::filesystem::path path, const std::string &label, MPI_Comm comm);
   ResultDirectory(const ResultDirectory &) = delete;
   ResultDirectory &operator=(const ResultDirectory &) = delete;
   /// Removes what was not committed.
   ~ResultDirectory();
+
+  const std::filesystem::path path;
 
   using Writer = std::function<void(std::ostream &)>;
   /// Rank 0 writes the file under a temporary name.
@@ -30,6 +35,11 @@ public:
   /// second.
   static constexpr const char *unfinished = "unfinished", *finished = "steps";
 
+  /// In `unfinished`: what another problem's run has left there.
+  static constexpr const char *aside = "set-aside";
+
+  /// Moves the pictures and the checkpoint in this directory to `aside`.
+  void set_steps_aside() const;
   /// Removes the pictures of time steps from this directory.
   void clear_steps() const;
   /// Makes the commit replace an earlier run's steps by the unfinished ones.
@@ -46,8 +56,9 @@ public:
   static bool is_free_table_name(const std::string &name);
 
 private:
-  const std::filesystem::path path;
   const MPI_Comm comm;
+  /// On rank 0. The system frees its lock when the process ends, however that happens.
+  std::unique_ptr<DIR, int (*)(DIR *)> handle = {nullptr, closedir};
   std::string suffix;
   std::vector<std::string> staged;
   bool has_steps = false;

@@ -61,6 +61,8 @@ public:
     checks.run(context);
   }
 
+  EquationTerms<dim> terms() const override { return {alpha, beta, force}; }
+
 private:
   const Field<dim> alpha, beta, force, imaginary_force;
   const double omega;

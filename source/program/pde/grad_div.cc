@@ -27,6 +27,8 @@ public:
     values.integrate(alpha, beta, force, matrix, load);
   }
 
+  EquationTerms<dim> terms() const override { return {alpha, beta, force}; }
+
 private:
   const Field<dim> alpha, beta, force;
 };

@@ -1,5 +1,7 @@
 #include "pde/magnet_checks.h"
 
+#include "time/clock.h"
+
 #include <robindd/flux_values.h>
 #include <robindd/internal/mpi.h>
 #include <robindd/internal/text.h>
@@ -85,9 +87,10 @@ void MagnetChecks<dim>::integrate(const DoFHandler<dim> &dof_handler,
 
 template <int dim>
 void MagnetChecks<dim>::run(const SolveContext<dim> &context) {
-  // In time a gradient grows slowly, so the solves 1, 2, 4 and so on show it.
+  // In time a gradient grows slowly, so the solves 1, 2, 4 and so on show it, or the last step.
   const std::uint64_t before = n_solves++;
-  if (is_done || (input.time_step() > 0 && (before & n_solves) != 0))
+  if (is_done ||
+      (input.time_step() > 0 && (before & n_solves) != 0 && !input.clock().is_in_last_step()))
     return;
   const MPI_Comm comm = context.communicator();
   const std::vector<Weak> kinds = classify(context);

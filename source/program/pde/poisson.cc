@@ -63,6 +63,8 @@ public:
         load(i) -= g[q] * face.shape_value(i, q) * face.JxW(q);
   }
 
+  EquationTerms<dim> terms() const override { return {coefficient, reaction, source}; }
+
 private:
   const Field<dim> coefficient, reaction, source, flux;
   const BoundarySet natural_boundaries;

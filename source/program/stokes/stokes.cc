@@ -105,6 +105,10 @@ public:
     add_stokes_terms(fluid, hydrostatics.force, values, matrix, load);
   }
 
+  EquationTerms<dim> terms() const override {
+    return {fluid.viscosity, {}, {}, false, true, fluid.is_symmetric};
+  }
+
   BoundarySet loaded_boundaries() const override {
     return hydrostatics.is_zero() ? BoundarySet() : fluid.natural_boundaries;
   }

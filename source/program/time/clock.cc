@@ -54,6 +54,14 @@ void Clock::enter(const Stage &stage) {
 }
 
 void Clock::evaluate(TimedExpression &expression, const Role role, double *values) const {
+  take_values(expression, role, values);
+  if (place && role != Role::coefficient)
+    std::replace_if(
+        values, values + expression.n_components(),
+        [](const double value) { return std::abs(value) < extinct; }, 0.);
+}
+
+void Clock::take_values(TimedExpression &expression, const Role role, double *values) const {
   const unsigned int n = expression.n_components();
   if (place && role != Role::state) {
     const std::vector<double> &breaks = expression.own_breaks(from, to);

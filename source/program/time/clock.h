@@ -16,6 +16,9 @@ public:
   /// With it, two stages are of second order and L-stable.
   static constexpr double stage_share = 1 - M_SQRT1_2;
 
+  /// A solution or a load that has died away to this is taken for 0, before its square underflows.
+  static constexpr double extinct = 1e-80;
+
   struct Stage {
     /// Its time as a share of the step, and its weight in an integral over the step.
     double place, weight;
@@ -33,6 +36,7 @@ public:
 
   /// Goes to the step after so many.
   void begin_step(unsigned int step);
+  bool is_in_last_step() const { return to == schedule.time(schedule.n_steps()); }
   /// Those of the present step. One that is long against the time since a jump has more.
   std::vector<Stage> stages() const;
   /// Until `leave_stage()`, data have their values for this stage in place of those at `time`.
@@ -64,5 +68,7 @@ private:
   double slack = 0;
   bool follows_jump = false;
   std::optional<double> place;
+
+  void take_values(TimedExpression &expression, Role role, double *values) const;
 };
 } // namespace robindd::internal

@@ -1,0 +1,42 @@
+#include "driver/hanging_faces.h"
+
+#include <robindd/internal/element_kind.h>
+
+#include <deal.II/dofs/dof_tools.h>
+
+namespace robindd::internal {
+using namespace dealii;
+
+namespace {
+/// The lowest degree stands for a flux that is even over a face, so each part takes its share of
+/// the area. deal.II's constraints give each a quarter. A face's parts point the way that it does.
+void share_by_area(const DoFHandler<3> &dof_handler, AffineConstraints<double> &constraints) {
+  const auto area_of = [](const auto &face) {
+    return cross_product_3d(face->vertex(3) - face->vertex(0), face->vertex(2) - face->vertex(1));
+  };
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    for (const auto &face : cell->face_iterators())
+      for (unsigned int k = 0; !cell->is_artificial() && k < face->n_children(); ++k)
+        if (const types::global_dof_index part = face->child(k)->dof_index(0);
+            part != numbers::invalid_dof_index) {
+          const Tensor<1, 3> whole = area_of(face);
+          constraints.add_line(part);
+          constraints.add_entry(part, face->dof_index(0),
+                                area_of(face->child(k)) * whole / whole.norm_square());
+        }
+}
+} // namespace
+
+template <int dim>
+void constrain_hanging_faces(const DoFHandler<dim> &dof_handler,
+                             AffineConstraints<double> &constraints) {
+  const FiniteElement<dim> &fe = dof_handler.get_fe();
+  if constexpr (dim == 3)
+    if (ElementKind(fe).space == SpaceKind::flux && fe.n_dofs_per_face() == 1)
+      return share_by_area(dof_handler, constraints);
+  DoFTools::make_hanging_node_constraints(dof_handler, constraints);
+}
+
+template void constrain_hanging_faces(const DoFHandler<2> &, AffineConstraints<double> &);
+template void constrain_hanging_faces(const DoFHandler<3> &, AffineConstraints<double> &);
+} // namespace robindd::internal
