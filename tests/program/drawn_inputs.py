@@ -83,7 +83,8 @@ class Input:
     def positive(self, unit, in_cells=True):
         rng, contrast = self.rng, 10 ** self.rng.uniform(-2, 2)
         waves = " + ".join(f"{rng.uniform(2, 7)}*{self.frame.coordinate(axis)}" for axis in range(self.dim))
-        kinds = [f"exp(sin({waves}))", f"if(sin({waves}) > 0.3, {contrast}, 1)"]
+        # A jump within a leaky face is found by subdivision, whose error depends on the frame.
+        kinds = [f"exp(sin({waves}))", f"if(sin({waves}) > 0.3, {contrast}, 1)" if in_cells else contrast]
         kinds += [f"if(id {'==' if in_cells else '>'} 1, {contrast}, 1)"] * isinstance(self.mesh, Gmsh)
         field = "*k" * (self.draw.has_cell_data and in_cells)
         return f"{number(unit)}*{rng.choice(kinds)}*{self.varying(0.15)}{field}"
@@ -110,7 +111,7 @@ class Input:
                         or self.draw.adaptive or self.draw.raised and isinstance(self.mesh, Gmsh))
         keys = {**self.rock(self.frame.coefficient),
                 "Conditions": self.rng.choice(["fixed", "linear"] + ["periodic"] * 2 * matching)}
-        if isinstance(self.mesh, Deck) and self.chance(0.5):
+        if isinstance(self.mesh, Deck) and self.chance(0.5) and not (self.draw.raised or self.draw.adaptive):
             keys["Blocks"] = ", ".join(str(self.rng.randint(1, min(count, 2))) for count in self.mesh.counts)
         return keys
 

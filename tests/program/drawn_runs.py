@@ -49,15 +49,13 @@ class Draw:
     def refusals(self, ranks=None):
         """The combinations that the manual rules out."""
         mesh, pde = self.mesh, self.pde
-        gmsh_hypercubes = isinstance(mesh, Gmsh) and not mesh.simplex
-        oriented = pde == "curl-curl" and self.raised and gmsh_hypercubes and mesh.dim == 3
+        oriented = pde == "curl-curl" and self.raised and isinstance(mesh, Gmsh) and mesh.shape == "hexahedra"
         darcy_sheet = self.on_sheet and pde == "darcy"
         rules = {"adaptivity": self.adaptive and (mesh.simplex or self.in_time or mesh.periodic or oriented
                                                   or darcy_sheet or mesh.has_pinch_outs),
                  "barriers": mesh.has_barriers and (not self.in_rock or self.raised or self.adaptive),
-                 "periodic": mesh.periodic and (pde == "upscaling" or gmsh_hypercubes and self.raised
-                                                and pde in ("darcy", "grad-div")),
-                 "degree": self.raised and (mesh.has_pinch_outs or gmsh_hypercubes and darcy_sheet),
+                 "periodic": mesh.periodic and pde == "upscaling",
+                 "pinch-outs": mesh.has_pinch_outs and (self.raised or not (self.in_rock or pde == "grad-div")),
                  "two-point": self.two_point and (self.raised or self.adaptive or self.wells and mesh.simplex),
                  "ranks": oriented and self.refinements and (ranks or self.ranks) > 1}
         return [name for name, applies in rules.items() if applies]
