@@ -3,6 +3,7 @@
 #include <deal.II/base/tensor.h>
 
 #include <array>
+#include <numeric>
 
 namespace robindd::internal {
 /// Shape functions for the six outflows of a hexahedron that hold every constant velocity, if its
@@ -23,6 +24,8 @@ struct HexahedronShapes {
     constexpr unsigned int rounds[6][4] = {{0, 4, 6, 2}, {1, 3, 7, 5}, {0, 1, 5, 4},
                                            {2, 6, 7, 3}, {0, 2, 3, 1}, {4, 5, 7, 6}};
     std::array<Vector, 6> middles = {}, centroids, areas;
+    // With warped faces the centre depends on the pyramids' apex, which must favour no corner.
+    const Vector apex = std::accumulate(corners.begin(), corners.end(), Vector()) / 8;
     Vector center;
     for (unsigned int f = 0; f < 6; ++f) {
       const auto corner = [&](const unsigned int k) { return corners[rounds[f][k % 4]]; };
@@ -33,11 +36,11 @@ struct HexahedronShapes {
         const Vector a = corner(k) - middles[f], b = corner(k + 1) - middles[f];
         centroids[f] += cross_product_3d(a, b) * areas[f] / (6 * areas[f].norm_square()) * (a + b);
       }
-      const double pyramid = areas[f] * middles[f] / 3;
+      const double pyramid = areas[f] * (middles[f] - apex) / 3;
       volume += pyramid;
-      center += 0.75 * pyramid * centroids[f];
+      center += 0.75 * pyramid * (centroids[f] - apex);
     }
-    center /= volume;
+    center = apex + center / volume;
 
     dealii::Tensor<2, 3> moments;
     for (unsigned int f = 0; f < 6; ++f)

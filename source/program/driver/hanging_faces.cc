@@ -15,15 +15,15 @@ void share_by_area(const DoFHandler<3> &dof_handler, AffineConstraints<double> &
     return cross_product_3d(face->vertex(3) - face->vertex(0), face->vertex(2) - face->vertex(1));
   };
   for (const auto &cell : dof_handler.active_cell_iterators())
-    for (const auto &face : cell->face_iterators())
-      for (unsigned int k = 0; !cell->is_artificial() && k < face->n_children(); ++k)
-        if (const types::global_dof_index part = face->child(k)->dof_index(0);
-            part != numbers::invalid_dof_index) {
-          const Tensor<1, 3> whole = area_of(face);
-          constraints.add_line(part);
-          constraints.add_entry(part, face->dof_index(0),
-                                area_of(face->child(k)) * whole / whole.norm_square());
-        }
+    for (const unsigned int f : cell->face_indices()) {
+      if (cell->is_artificial() || cell->at_boundary(f) || !cell->neighbor_is_coarser(f) ||
+          cell->neighbor(f)->is_artificial())
+        continue;
+      const auto part = cell->face(f), whole = cell->neighbor(f)->face(cell->neighbor_face_no(f));
+      constraints.add_line(part->dof_index(0));
+      constraints.add_entry(part->dof_index(0), whole->dof_index(0),
+                            area_of(part) * area_of(whole) / area_of(whole).norm_square());
+    }
 }
 } // namespace
 

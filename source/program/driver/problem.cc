@@ -105,6 +105,8 @@ Problem<dim>::Problem(const Parameters &parameters, const MPI_Comm comm, const W
   const ElementKind kind(*fe);
   if (!kind.is_in_doubt)
     kind.description.check(settings.options);
+  if (kind.description.shares_pressure)
+    settings.read_stopping_rule(parameters);
   polyhedral_pde = dynamic_cast<PolyhedralPde<dim> *>(pde.get());
   if (polyhedral_pde == nullptr || !polyhedral_pde->takes_polyhedra()) {
     polyhedral_pde = nullptr;

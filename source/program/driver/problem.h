@@ -58,7 +58,7 @@ public:
   std::uint64_t n_unknowns() const;
 
   const MPI_Comm comm;
-  const SolverSettings settings;
+  SolverSettings settings;
   Domain domain;
   CellData cell_data;
   ProblemInput<dim> input;

@@ -11,6 +11,13 @@ void SolverSettings::declare_parameters(dealii::ParameterHandler &handler) {
                         "The steps after which the solve has failed.");
 }
 
+void SolverSettings::read_stopping_rule(const Parameters &parameters) {
+  tolerance = parameters.number("Solver/Tolerance");
+  if (tolerance <= 0 || tolerance >= 1)
+    parameters.refuse("Solver/Tolerance", "must lie between 0 and 1");
+  max_steps = parameters.count("Solver/Maximum iterations");
+}
+
 SolverSettings::SolverSettings(const Parameters &parameters) {
   // Reading a key refuses a value that the handler did not take.
   const bool direct = parameters.text("Solver/Method") == "direct";
@@ -21,10 +28,7 @@ SolverSettings::SolverSettings(const Parameters &parameters) {
       parameters.text("Solver/Constraint form");
     if (parameters.text("Solver/Constraints") == "adaptive")
       parameters.text("Solver/Adaptive threshold");
-    tolerance = parameters.number("Solver/Tolerance");
-    if (tolerance <= 0 || tolerance >= 1)
-      parameters.refuse("Solver/Tolerance", "must lie between 0 and 1");
-    max_steps = parameters.count("Solver/Maximum iterations");
+    read_stopping_rule(parameters);
   }
   try {
     parameters.read_section("Solver", [&](const dealii::ParameterHandler &handler) {

@@ -9,6 +9,8 @@ namespace robindd::internal {
 struct SolverSettings {
   static void declare_parameters(dealii::ParameterHandler &handler);
   explicit SolverSettings(const Parameters &parameters);
+  /// The constructor passes over it for a direct solve, unless that is only a preconditioner.
+  void read_stopping_rule(const Parameters &parameters);
 
   Options options;
   double tolerance = 1e-8;
