@@ -17,9 +17,9 @@ constexpr unsigned int leaf_entries = 12;
 class Planner {
 public:
   Planner(DissectionPlan &plan, const ElementPattern &pattern, const Subdomain &subdomain)
-      : plan(plan), shape(*subdomain.shape), points(subdomain.n_elements()),
-        uses_left(shape.n_dofs), seen_in(shape.n_dofs, invalid), slot(shape.n_dofs),
-        regions(shape.roles.empty() ? 0 : subdomain.n_elements() + 1) {
+      : plan(plan), shape(*subdomain.shape), keeps_nothing(subdomain.boundary.empty()),
+        points(subdomain.n_elements()), uses_left(shape.n_dofs), seen_in(shape.n_dofs, invalid),
+        slot(shape.n_dofs), regions(shape.roles.empty() ? 0 : subdomain.n_elements() + 1) {
     const Center &origin = pattern.centers[subdomain.elements[0]];
     for (unsigned int e = 0; e < points.size(); ++e) {
       points[e].number = e;
@@ -49,6 +49,7 @@ private:
 
   DissectionPlan &plan;
   const Shape &shape;
+  const bool keeps_nothing;
   std::vector<NumberedPoint> points;
   std::size_t leaf_size;
   /// By unknown: how many elements use it, and one more if it is kept.
@@ -109,6 +110,10 @@ private:
     if (plan.n_interior == first_pivot && !is_leaf && !is_root)
       return n_children;
     const unsigned int n_positive = plan.n_interior - first_pivot;
+    // Flux also passes unknowns of more than two elements, as on a hanging face. Once all of those
+    // are gone, they hold the balances that are left.
+    for (std::size_t i = first_open; is_root && keeps_nothing && i < open.size(); ++i)
+      uses_left[open[i].dof] = open[i].uses;
     if (!roles.empty())
       eliminate(first_open, true);
     add_front(first_pivot, first_open, is_leaf ? end - begin : 0, n_children, n_positive);
