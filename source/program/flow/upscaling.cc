@@ -152,6 +152,7 @@ private:
                  : (e == d ? context.solver().report().flow_energy : 0)) /
             frame.volume;
     }
+    context.remove_mean_pressure();
     context.results["energy"] = context.solver().report().flow_energy;
     context.results["mass_imbalance"] = imbalance;
     turn_to(0);
