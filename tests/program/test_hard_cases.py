@@ -46,6 +46,15 @@ class HardCases(ProgramTest):
             "Wells/Radii": 0.001, "Wells/Values": 3e-14})})
         self.assert_close(summary["probes"]["1"]["pressure"], 3, 1e-7)
 
+    def test_a_strong_flow_within_a_nearly_closed_box_gets_a_warning(self):
+        """The rounding of its rates outweighs what leaks, and so sets the level."""
+        wells = {"Wells/Names": "a, b", "Wells/Positions": "0.3, 0.3; 0.7, 0.7", "Wells/Values": "1, -1",
+                 "Wells/Radii": 1e-4}
+        leaky, closed = (self.solve({**box("quadrilaterals", 32), **problem("darcy", {**wells, **more})})
+                         for more in ({"Leaky boundaries": "xmin", "Conductance": 1e-15}, {}))
+        self.assert_warns(leaky, "rounding")
+        self.assert_close(leaky["energy"], closed["energy"], 1e-6)
+
     def test_the_error_norm_of_a_solution_that_jumps(self):
         """On the cells' faces it is in the space. Inside a cell, the jump itself has no derivative."""
         keys = {"Permeability": "if(y < 0.5, 1, 3)", **LEFT_TO_RIGHT}

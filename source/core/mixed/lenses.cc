@@ -6,10 +6,15 @@ namespace robindd::internal {
 namespace {
 /// What leaves a lens is at most this share of the conductances inside it.
 constexpr double tightness = 1e-11;
+/// A large lens has far more links inside than out of it, so this contrast of faces may make one.
+constexpr double least_contrast = 2e-10;
 /// The first threshold over the largest conductance, and each further one over the last.
 constexpr double first_threshold = 1e-9, next_threshold = 1e-3;
+
 /// Each costs a solve in the set-up, and a vector.
-constexpr unsigned int most_lenses = 32;
+unsigned int most_lenses(const double n_cells) {
+  return std::clamp(2e6 / n_cells, 32., 400.);
+}
 
 double face_conductance(const MixedCells &cells, const std::size_t c, const unsigned int i) {
   return std::pow(cells.force_of_constant(c, i), 2) / cells.diagonal(c, i);
@@ -54,13 +59,14 @@ std::pair<double, double> range_of_conductances(const MixedCells &cells, const T
 
 Lenses::Lenses(const MixedCells &cells, const TornFluxes &torn) {
   const auto [most, least] = range_of_conductances(cells, torn);
-  if (!(least < tightness * most))
+  if (!(least < least_contrast * most))
     return;
   of_cell.assign(cells.n_cells(), invalid);
   torn.junctions.swap_diagonals();
+  const double all_cells = ranks::sum(double(cells.n_cells()), torn.partitioner->comm);
   double threshold = first_threshold * most;
-  while (threshold > std::max(least, 1e-40 * most) && count < most_lenses) {
-    search(cells, torn, threshold);
+  while (threshold > std::max(least, 1e-40 * most) && count < most_lenses(all_cells)) {
+    search(cells, torn, threshold, all_cells);
     threshold *= next_threshold;
   }
   torn.junctions.swap_diagonals();
@@ -68,7 +74,8 @@ Lenses::Lenses(const MixedCells &cells, const TornFluxes &torn) {
     of_cell = {};
 }
 
-void Lenses::search(const MixedCells &cells, const TornFluxes &torn, const double threshold) {
+void Lenses::search(const MixedCells &cells, const TornFluxes &torn, const double threshold,
+                    const double all_cells) {
   const Partitioner &layout = *torn.partitioner;
   ElementPattern strong;
   std::vector<unsigned int> members;
@@ -105,8 +112,7 @@ void Lenses::search(const MixedCells &cells, const TornFluxes &torn, const doubl
   std::size_t n_found = 0;
   for (unsigned int piece = 0; piece < pieces.count; ++piece)
     leaks[piece] < tightness *inside[piece] ? ++n_found : sizes[piece] = 0;
-  const double all_cells = rank_offsets(layout.comm, cells.n_cells()).back(),
-               least_size = count + n_found <= most_lenses ? 1 : all_cells / most_lenses;
+  const double least_size = count + n_found <= most_lenses(all_cells) ? 1 : all_cells / 32;
 
   const auto firmest_link = [&](const std::size_t e) {
     Spring spring = {members[e], 0, 0};

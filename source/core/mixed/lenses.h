@@ -27,6 +27,6 @@ private:
   std::vector<Spring> springs;
 
   /// Adds those that links of at least this conductance connect.
-  void search(const MixedCells &cells, const TornFluxes &torn, double threshold);
+  void search(const MixedCells &cells, const TornFluxes &torn, double threshold, double all_cells);
 };
 } // namespace robindd::internal

@@ -85,6 +85,26 @@ void MixedSolver::find_modes() {
   }
 }
 
+void MixedSolver::weigh_level_noise() {
+  level_noise = 0;
+  std::vector<double> roundings(modes.empty() ? 0 : cells.n_cells());
+  for (std::size_t c = 0; c < roundings.size(); ++c)
+    for (unsigned int i = 0; i < cells.n_fluxes(c); ++i)
+      roundings[c] += 2e-16 * std::abs(cells.force_of_constant(c, i) *
+                                       solution[torn.dofs[cells.starts[c] + i]]);
+  for (const BigVector<double> &mode : modes) {
+    double energy = 0, highest = 0;
+    for (std::size_t c = 0; c < roundings.size(); ++c) {
+      const double pressure = std::abs(mode[torn.dofs[cells.first_pressure(c)]]);
+      energy += std::pow(pressure * roundings[c], 2);
+      highest = std::max(highest, pressure);
+    }
+    energy = ranks::sum(energy, partitioner.comm);
+    flow.noise += energy;
+    level_noise = std::max(level_noise, std::sqrt(energy) * ranks::max(highest, partitioner.comm));
+  }
+}
+
 /// Starts from the pressure 1 where the solution is 0, and sees what one pass leaves.
 void MixedSolver::probe_rounding() {
   start_from_constant([](std::size_t) { return true; });
@@ -183,12 +203,14 @@ void MixedSolver::start_from_zero() {
 
 Refinement::Assessment MixedSolver::assess() {
   update_residual();
+  weigh_level_noise();
   Assessment now;
   now.energy = flow.energy;
   now.noise = flow.noise;
   now.imbalance = is_at_rest() ? 0 : ratio(flow.imbalance, inflow());
   now.imbalance_noise = ratio(1e-14 * flow.through, inflow());
   now.pressure = flow.pressure;
+  now.pressure_noise = level_noise;
   now.hidden_pressure = hidden_pressure;
   return now;
 }
@@ -201,8 +223,9 @@ double MixedSolver::residual_norm() const {
 void MixedSolver::finish(Report &report, bool) {
   report.flow_energy = flow.energy;
   report.imbalance = is_at_rest() ? 0 : ratio(flow.imbalance, inflow());
-  report.rounding = std::max(is_at_rest() ? 0 : std::sqrt(flow.noise / flow.energy),
-                             hidden_pressure > 0.5 ? hidden_pressure : 0);
+  report.rounding =
+      std::max({is_at_rest() ? 0 : std::sqrt(flow.noise / flow.energy),
+                hidden_pressure > 0.5 ? hidden_pressure : 0, ratio(level_noise, flow.pressure)});
   for_entries(partitioner.n_owned, [&](const std::size_t i) { x[i] = solution[i]; });
 }
 } // namespace robindd::internal

@@ -56,6 +56,8 @@ private:
   double constants = 0;
   double *x = nullptr;
   Flow flow = {};
+  /// By how much the rounding of the flow within a lens may move its level.
+  double level_noise = 0;
 
   void start_from_zero();
   void update_residual();
@@ -67,6 +69,8 @@ private:
   /// Adds the response to the residual, with the lenses held.
   Correction solve_held(const Goal &goal);
   void find_modes();
+  /// Sets `level_noise`, and adds its energy to the flow's noise.
+  void weigh_level_noise();
   void probe_rounding();
 };
 } // namespace robindd::internal

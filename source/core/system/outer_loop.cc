@@ -177,7 +177,8 @@ bool OuterLoop::is_met(const Correction &pass, const Assessment &now) {
       goal.tolerance * (goal.energy > 0 ? std::sqrt(goal.energy / pass.energy) : 1);
   const double pressure_gain = std::min(1., before ? ratio(pass.move, before->move) : asked);
   const double pressure_error =
-      ratio(pass.move, now.pressure) * std::max(pressure_gain, now.hidden_pressure);
+      ratio(std::max(pass.move - 3 * now.pressure_noise, 0.), now.pressure) *
+      std::max(pressure_gain, now.hidden_pressure);
   excess = now.imbalance / std::max(tolerance, now.imbalance_noise);
   // A load of mere rounding comes anew with each residual, so only a closer solve leaves less.
   idle_gain = goal.energy == 0 && pass.energy < now.noise ? pass.outcome.residual : 1;

@@ -53,6 +53,8 @@ public:
     /// The largest pressure, and what a pass leaves of one that rounding hides, as in a sealed
     /// lens.
     double pressure = 0, hidden_pressure = 0;
+    /// By how much each pass may move a pressure at random.
+    double pressure_noise = 0;
   };
 
   virtual ~Refinement() = default;
