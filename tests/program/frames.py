@@ -99,7 +99,8 @@ class Frame:
         value = length if pde == "upscaling" else self.value
         flux = self.coefficient * value / length
         rate, in_rock = flux * length ** (dim - 1), pde in ("darcy", "upscaling")
-        return {"count": 1, "estimate": 1, "place": length, "size": length ** dim, "time": self.time, "rate": rate,
+        return {"count": 1, "estimate": math.sqrt(rate * value), "place": length, "size": length ** dim,
+                "time": self.time, "rate": rate,
                 "volume": rate * self.time, "energy": rate * value, "loss": rate * value / self.time,
                 "coefficient": self.coefficient, "age": length / flux,
                 "curl": value / length * round(np.linalg.det(self.axes)),

@@ -128,6 +128,19 @@ class Stokes(ProgramTest):
             "Element": "taylor-hood", "Right hand side": "1 + 0*x; 2", "Exact solution": "0; 0"})})
         self.assertLess(summary["errors"]["l2"], 1e-8)
 
+    def test_a_cell_that_is_closed_all_round(self):
+        """Its constant pressure feels only rounding, and some rigid motions are zero at its few free nodes."""
+        energies = []
+        for shift in 0, 3.3:
+            mesh = write_mesh(self.directory / "mesh.msh", "hexahedra", 1, structured=True,
+                              move=lambda x, y, z: (x + shift, y, z - shift))
+            energies += [self.solve({**mesh, **problem("stokes", {
+                "Slip boundaries": walls, "Right hand side": f"z + {shift}; 0; 0"})})["energy"]
+                for walls in ("zmin", "zmax")]
+        # The field is 16 x (1 - x) y (1 - y) times the quadratic in z with no mean and a zero at the far wall.
+        for energy in energies:
+            self.assert_close(energy, (4 / 9 / 12) ** 2 / (4 * (8 / 15) ** 2 + 2 * 2 / 15 * 8 / 15 * 16 / 3), 1e-6)
+
     def test_a_direct_solve_may_start_from_its_solution(self):
         keys = {**box("quadrilaterals", "6, 4"), "Solver/Method": "direct", **problem("stokes", {
             "Element": "taylor-hood", "Density": 1, "Right hand side": "y; 0"})}

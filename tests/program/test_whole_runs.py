@@ -135,10 +135,6 @@ class WholeRuns(ProgramTest):
         twin = self.outcome(draw, frame, keys, ranks)
         self.require(twin is not None, "only the twin is refused")
         self.require(kind != "resume" or "going on from the checkpoint" in self.log, f"started anew: {self.warnings}")
-        if kind == "units":
-            # The estimate adds terms of different units.
-            original, twin = ({key: value for key, value in numbers.items() if key[1] != "estimate"}
-                              for numbers in (original, twin))
         # To break ties, a well is moved along the axes by 1e-8 of the mesh. In 3D that changes its cells' open lengths.
         is_moved = kind == "turn" and draw.wells and draw.mesh.dim == 3
         found = differences(original, twin, TOLERANCE * (30 if is_moved else 1))

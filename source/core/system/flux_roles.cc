@@ -61,10 +61,13 @@ double FluxRoles::outflow(const std::size_t e, const unsigned int slot) const {
 }
 
 double FluxRoles::add_spring(const std::size_t e) {
+  // In an element that is closed all round the outflows are rounding. A spring of their size would
+  // make a constraint of them.
+  const double least = 0.01 * elements[e].largest;
   double spring = 0;
   for (unsigned int i = 0; i < sum.values.size(e); ++i)
     if (const double stiffness = sum.diagonal_entry(e, i); stiffness > 0)
-      spring -= std::pow(outflow(e, i), 2) / stiffness;
+      spring -= std::pow(std::max(std::abs(outflow(e, i)), least), 2) / stiffness;
   sum.pattern.roles[sum.pattern.starts[e] + elements[e].balance] = Role::multiplier;
   return sum.diagonal_entry(e, elements[e].balance) = spring == 0 ? -1 : spring;
 }

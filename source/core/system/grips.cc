@@ -2,6 +2,8 @@
 
 #include <Eigen/Core>
 
+#include <numeric>
+
 namespace robindd::internal {
 namespace {
 using Rows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
@@ -12,10 +14,14 @@ constexpr double force_rounding = 1e-13;
 /// The combinations of the motions that are still free in a piece.
 class FreeSpace {
 public:
-  explicit FreeSpace(const unsigned int n) : basis(Rows::Identity(n, n)) {}
+  explicit FreeSpace(const unsigned int n) : basis(Rows::Identity(n, n)), leaders(n) {
+    std::iota(leaders.begin(), leaders.end(), 0);
+  }
 
   /// By columns.
   Rows basis;
+  /// For each column, the motion that it alone has. They rise.
+  std::vector<unsigned int> leaders;
   /// The rows of forces and sizes that have narrowed it, one after the other.
   std::vector<double> holds;
 
@@ -41,6 +47,7 @@ public:
       if (j != column)
         rest.col(k++) = basis.col(j) - functional[j] / functional[column] * basis.col(column);
     basis = std::move(rest);
+    leaders.erase(leaders.begin() + column);
   }
 
 private:
@@ -66,8 +73,8 @@ private:
   const unsigned int m;
   const MPI_Comm comm;
   std::vector<FreeSpace> spaces;
-  /// By piece and motion: 1 if any unknown takes part in it.
-  std::vector<double> appears = std::vector<double>(spaces.size() * m);
+  /// By piece: the combinations that move none of its unknowns, as where it has only a few.
+  std::vector<FreeSpace> unseen = spaces;
   /// Of an element, by slot and motion.
   Rows values;
 
@@ -95,34 +102,41 @@ void Finder::narrow_by_elements() {
     forces.noalias() = a * values;
     sizes.noalias() = a.cwiseAbs() * values.cwiseAbs();
     spaces[piece].narrow(forces, sizes);
-    for (unsigned int k = 0; k < m; ++k)
-      appears[piece * m + k] = appears[piece * m + k] != 0 || !values.col(k).isZero(0);
+    unseen[piece].narrow(values, values.cwiseAbs());
   }
 }
 
 void Finder::share() {
-  std::vector<double> is_held(spaces.size()), own;
+  std::vector<double> is_held(spaces.size());
   for (std::size_t piece = 0; piece < spaces.size(); ++piece)
     is_held[piece] = spaces[piece].basis.cols() == 0;
   ranks::reduce(is_held.data(), is_held.size(), MPI_MAX, comm);
-  ranks::reduce(appears.data(), appears.size(), MPI_MAX, comm);
-  for (std::size_t piece = 0; piece < spaces.size(); ++piece) {
-    const std::vector<double> &holds = spaces[piece].holds;
-    for (auto hold = holds.begin(); is_held[piece] == 0 && hold != holds.end(); hold += 2 * m) {
-      own.push_back(piece);
-      own.insert(own.end(), hold, hold + 2 * m);
+  // Starts them anew, and returns what has narrowed them on all ranks.
+  const auto take_holds = [&](std::vector<FreeSpace> &all) {
+    std::vector<double> own;
+    for (std::size_t piece = 0; piece < all.size(); ++piece) {
+      const std::vector<double> holds = std::exchange(all[piece], FreeSpace(m)).holds;
+      for (auto hold = holds.begin(); is_held[piece] == 0 && hold != holds.end(); hold += 2 * m) {
+        own.push_back(piece);
+        own.insert(own.end(), hold, hold + 2 * m);
+      }
     }
-    spaces[piece] = FreeSpace(m);
-    for (unsigned int k = m; k-- > 0;)
-      if (is_held[piece] != 0 || appears[piece * m + k] == 0)
-        spaces[piece].remove(k, Eigen::RowVectorXd::Unit(spaces[piece].basis.cols(), k));
-  }
-  const std::vector<double> all = ranks::gather(own, comm);
-  for (Letter letter(all); !letter.done();) {
-    FreeSpace &space = spaces[letter.index()];
-    const double *hold = letter.numbers(2 * m);
-    space.narrow(Rows::Map(hold, 1, m), Rows::Map(hold + m, 1, m));
-  }
+    return ranks::gather(own, comm);
+  };
+  const auto narrow = [&](std::vector<FreeSpace> &all, const std::vector<double> &holds) {
+    for (Letter letter(holds); !letter.done();) {
+      FreeSpace &space = all[letter.index()];
+      const double *hold = letter.numbers(2 * m);
+      space.narrow(Rows::Map(hold, 1, m), Rows::Map(hold + m, 1, m));
+    }
+  };
+  narrow(unseen, take_holds(unseen));
+  const std::vector<double> holds = take_holds(spaces);
+  // A piece that is held has no holds here, so all of its motions go.
+  for (std::size_t piece = 0; piece < spaces.size(); ++piece)
+    for (auto k = unseen[piece].leaders.rbegin(); k != unseen[piece].leaders.rend(); ++k)
+      spaces[piece].remove(*k, Eigen::RowVectorXd::Unit(spaces[piece].basis.cols(), *k));
+  narrow(spaces, holds);
 }
 
 std::vector<FreeMode> Finder::modes() const {
