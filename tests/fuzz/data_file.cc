@@ -8,7 +8,7 @@
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size) {
   using namespace robindd::internal;
   may_refuse("k.inc", [&] {
-    const Values values = parse_data_file({data, data + size}, "k.inc", "k");
+    const Values values = parse_data_file({data, data + size}, "k.inc", "k", 4);
     require(values.total <= most_data_values, "the values are within the limit");
     if (values.total == 0)
       return;

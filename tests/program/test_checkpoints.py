@@ -76,8 +76,9 @@ class Checkpoints(ProgramTest):
             flipped[place] ^= 1 << rng.randrange(8)
             checkpoint.write_bytes(flipped)
             self.assert_fails(LONG, "checkpoint.cbor")
-        checkpoint.write_bytes(saved[:len(saved) // 2])
-        self.assert_fails(LONG, "checkpoint.cbor", "damaged")
+        for damaged in saved[:len(saved) // 2], b"", b"\x81" * 10 ** 6:
+            checkpoint.write_bytes(damaged)
+            self.assert_fails(LONG, "checkpoint.cbor", "damaged")
         # In CBOR, a text of six letters and then a small number.
         checkpoint.write_bytes(saved.replace(b"\x66format\x02", b"\x66format\x09"))
         self.assert_fails(LONG, "checkpoint.cbor", "format 9")

@@ -21,9 +21,23 @@ constexpr int checkpoint_format = 2;
   throw InputError(file.string() + ": is damaged; remove it to start anew");
 }
 
+/// The reader of CBOR recurses, so a file that nests too deep would overflow the stack.
+Json parse(const std::string &bytes, const std::filesystem::path &file) {
+  struct DepthLimit : nlohmann::detail::json_sax_acceptor<Json> {
+    int depth = 0;
+    bool start_object(std::size_t) { return ++depth < 10; }
+    bool start_array(std::size_t) { return ++depth < 10; }
+    bool end_object() { return --depth >= 0; }
+    bool end_array() { return --depth >= 0; }
+  } limit;
+  if (!Json::sax_parse(bytes, &limit, Json::input_format_t::cbor))
+    refuse_damaged(file);
+  return Json::from_cbor(bytes);
+}
+
 /// The entries of either format. Only the second has `fingerprint`.
 Json read_contents(const std::filesystem::path &file) {
-  Json whole = Json::from_cbor(read_file(file, SIZE_MAX));
+  Json whole = parse(read_file(file, SIZE_MAX), file);
   const int format = whole.at("format");
   if (format == 1)
     return whole;
@@ -35,7 +49,7 @@ Json read_contents(const std::filesystem::path &file) {
                           whole.at("contents").get_binary().end());
   if (whole.at("checksum") != Checksum().add(bytes).value)
     refuse_damaged(file);
-  return Json::from_cbor(bytes);
+  return parse(bytes, file);
 }
 
 /// What differs from the checkpoint's problem, or nothing.
