@@ -247,7 +247,8 @@ private:
     stopwatch.time(
         "mesh",
         [&] {
-          if (refine(*problem.triangulation, squares, parameters.number("Adaptivity/Fraction")))
+          if (refine(*problem.triangulation, squares, parameters.number("Adaptivity/Fraction"),
+                     problem.fe->n_dofs_per_line() > 0))
             log.warn(
                 parameters.label("Adaptivity/Unknowns") +
                 ": some cells are as small as the mesh allows, as at a singularity; refinement "
