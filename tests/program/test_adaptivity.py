@@ -91,10 +91,11 @@ class Adaptivity(ProgramTest):
             self.assert_close(alone["energy"], shared["energy"], 1e-6)
 
     def test_boundary_values_hold_along_a_reentrant_edge(self):
-        """The cell in the bend touches the boundary only there, and the load draws the refinement to one arm."""
-        self.cycles({**box("hexahedra", "2, 2, 1"), "Mesh/Active": "x < 0.5 || y < 0.5", "Degree": 2,
-                     "Output/Format": "vtu", "Adaptivity/Unknowns": 100, "Adaptivity/Fraction": 0.1,
-                     **problem("poisson", {"Right hand side": "x > 0.5", "Coefficient": "if(x > 0.5, 100, 1)"})})
+        """The cells in the bend touch the boundary only there, and the load draws the refinement to the arms."""
+        self.cycles({**box("hexahedra", "4, 4, 2"), "Mesh/Active": "x < 0.5 || y < 0.5", "Degree": 2,
+                     "Output/Format": "vtu", "Adaptivity/Unknowns": 1000,
+                     **problem("poisson", {"Right hand side": "max(x, y) > 0.5",
+                                           "Coefficient": "if(max(x, y) > 0.5, 100, 1)"})})
         arrays = read_vtu(self.output / "solution.vtu")
         on_wall = np.isclose(arrays["points"][:, :2].min(axis=1), 0.5)
         self.assertLess(np.abs(arrays["u"][on_wall]).max(), 1e-12 * np.abs(arrays["u"]).max())

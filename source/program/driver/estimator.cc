@@ -15,7 +15,7 @@ namespace {
 /// With this, the jumps give the exact error of a linear interpolant to a parabola.
 constexpr double share_of_jump = 1. / 6;
 
-/// Something that should be continuous, as one cell has it at a corner of a face.
+/// Something that should be continuous, as one cell has it at a point of a face.
 template <int dim>
 struct Trace {
   /// The real part and the imaginary one.
@@ -57,13 +57,14 @@ public:
   void add(const Cell &cell) {
     sample(cell);
     double thinnest = HUGE_VAL;
-    for (const Face &face : cell->face_iterators()) {
+    for (const unsigned int f : cell->face_indices()) {
+      const Face face = cell->face(f);
       const double thickness = volume / area_of(face).norm();
       thinnest = std::min(thinnest, thickness);
       if (!face->at_boundary() && !face->has_children())
-        add_face(cell, face, thickness);
+        add_face(cell, face, thickness, cell->neighbor_is_coarser(f) ? corners : simpson);
       for (unsigned int k = 0; k < face->n_children(); ++k)
-        add_face(cell, face->child(k), thickness);
+        add_face(cell, face->child(k), thickness, corners);
     }
     // Of the lowest degree, a Du has no derivative in the cell, and the jumps need not show the
     // load.
@@ -77,10 +78,10 @@ public:
   }
 
 private:
-  /// For each corner: that of a Du, and that of b u - f.
+  /// For each point: that of a Du, and that of b u - f.
   struct Side {
     unsigned int cell;
-    std::array<Trace<dim>, 1U << dim> traces;
+    std::vector<Trace<dim>> traces;
   };
 
   const Problem<dim> &problem;
@@ -88,6 +89,8 @@ private:
   const EquationTerms<dim> terms;
   const Tensor<2, dim> identity = unit_symmetric_tensor<dim>();
   std::vector<std::unique_ptr<ElementSampler<dim>>> parts;
+  /// Of a hanging face, the coarser cell's samples have only the corners.
+  const Quadrature<dim - 1> simpson = QSimpson<dim - 1>(), corners = QTrapezoid<dim - 1>();
   /// The faces that have been seen from one side.
   std::unordered_map<unsigned int, Side> waiting;
 
@@ -176,18 +179,22 @@ private:
   }
 
   /// A face that has no children.
-  void add_face(const Cell &cell, const Face &face, const double thickness) {
+  void add_face(const Cell &cell, const Face &face, const double thickness,
+                const Quadrature<dim - 1> &rule) {
     const Tensor<1, dim> area = area_of(face), normal = area / area.norm();
     const std::vector<Point<dim>> &points = parts[0]->points();
     Side own = {cell->active_cell_index(), {}};
-    for (const unsigned int v : face->vertex_indices()) {
-      const auto is_nearer = [corner = face->vertex(v)](const Point<dim> &p, const Point<dim> &q) {
-        return corner.distance_square(p) < corner.distance_square(q);
+    for (const Point<dim - 1> &reference : rule.get_points()) {
+      Point<dim> place;
+      for (const unsigned int v : face->vertex_indices())
+        place += GeometryInfo<dim - 1>::d_linear_shape_function(reference, v) * face->vertex(v);
+      const auto is_nearer = [&](const Point<dim> &p, const Point<dim> &q) {
+        return place.distance_square(p) < place.distance_square(q);
       };
       const unsigned int q =
           std::min_element(points.begin(), points.end(), is_nearer) - points.begin();
-      own.traces[2 * v] = trace_of_derivative(q, normal, thickness);
-      own.traces[2 * v + 1] = trace_of_defect(q, normal, thickness);
+      own.traces.push_back(trace_of_derivative(q, normal, thickness));
+      own.traces.push_back(trace_of_defect(q, normal, thickness));
     }
     const auto [entry, is_first] = waiting.try_emplace(face->index(), own);
     if (is_first)
@@ -197,7 +204,7 @@ private:
       const Trace<dim> &here = own.traces[k], &there = other.traces[k];
       const Tensor<2, dim> both = here.stiffness + there.stiffness;
       const double square =
-          share_of_jump * area.norm() / face->n_vertices() *
+          share_of_jump * area.norm() * rule.weight(k / 2) *
           inverse_square(both, {here.value[0] - there.value[0], here.value[1] - there.value[1]});
       if (square == 0)
         continue;
