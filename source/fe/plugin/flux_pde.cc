@@ -127,10 +127,18 @@ void FluxPde<dim>::add_normal_load(const FEFaceValues<dim> &face, std::vector<do
     g.assign(g.size(), std::inner_product(g.begin(), g.end(), weights.begin(), 0.) /
                            std::accumulate(weights.begin(), weights.end(), 0.));
   const unsigned int n = face.get_fe().n_dofs_per_face(), first = face.get_face_number() * n;
-  for (const unsigned int q : face.quadrature_point_indices())
-    for (unsigned int i = first; i < first + n; ++i)
-      load(i) += g[q] * (face[FEValuesExtractors::Vector(0)].value(i, q) * face.normal_vector(q)) *
-                 face.JxW(q);
+  for (unsigned int i = first; i < first + n; ++i) {
+    double outflow = 0;
+    for (const unsigned int q : face.quadrature_point_indices()) {
+      const double flux =
+          face[FEValuesExtractors::Vector(0)].value(i, q) * face.normal_vector(q) * face.JxW(q);
+      load(i) += (g[q] - g[0]) * flux;
+      outflow += flux;
+    }
+    // Most unknowns are fluxes or have none. Exactly so, or a high datum would drive a flow.
+    load(i) +=
+        g[0] * (std::abs(outflow - std::round(outflow)) < 1e-6 ? std::round(outflow) : outflow);
+  }
 }
 
 template class VectorPde<2>;
