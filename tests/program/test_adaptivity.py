@@ -76,10 +76,10 @@ class Adaptivity(ProgramTest):
                 u, sides = "; ".join("123"[:dim]), ", ".join(SIDES[:2 * dim])
                 data = {"Pressure boundaries": sides, "Gravity": u} if pde == "darcy" else {
                     "Natural boundaries": sides, "Right hand side": u}
+                unknowns = (200 if degree == 1 or pde == "curl-curl" else 100) * (degree + 1) ** dim
                 rows = self.cycles({**write_mesh(self.directory / "mesh.msh", shape, 1), "Degree": degree,
                                     **problem(pde, {**data, "Exact solution": u}), "Adaptivity/Fraction": 0.3,
-                                    "Adaptivity/Unknowns": 100 * (degree + 1) ** dim * (1 + (degree == 1 or pde == "curl-curl"))},
-                                   ranks=1 + degree % 2)
+                                    "Adaptivity/Unknowns": unknowns}, ranks=1 + degree % 2)
                 self.assertLess(max(row["errors.l2"] for row in rows), 1e-6)
 
     def test_cells_that_touch_only_at_a_corner_or_an_edge(self):

@@ -73,8 +73,8 @@ class Periodic(ProgramTest):
                     dim, errors = SHAPES[shape][0], []
                     for size in 0, 1e-12:
                         mesh = write_mesh(self.directory / "mesh.msh", shape, n, distortion=0, move=jitter)
-                        errors.append(self.solve({**mesh, **wave(pde, dim, True), "Degree": 2, "Mesh/Periodic": ", ".join(
-                            "xyz"[:dim])}, ranks=1 + (size > 0 and pde == "darcy"))["errors"]["l2"])
+                        keys = {**mesh, **wave(pde, dim, True), "Degree": 2, "Mesh/Periodic": ", ".join("xyz"[:dim])}
+                        errors.append(self.solve(keys, ranks=1 + (size > 0 and pde == "darcy"))["errors"]["l2"])
                     self.assert_close(errors[1], errors[0], 1e-5)
                     self.assertLess(errors[0], 0.2)
 

@@ -111,7 +111,10 @@ void Lenses::search(const MixedCells &cells, const TornFluxes &torn, const doubl
     ranks::reduce(sums->data(), sums->size(), MPI_SUM, layout.comm);
   std::size_t n_found = 0;
   for (unsigned int piece = 0; piece < pieces.count; ++piece)
-    leaks[piece] < tightness *inside[piece] ? ++n_found : sizes[piece] = 0;
+    if (leaks[piece] < tightness * inside[piece])
+      ++n_found;
+    else
+      sizes[piece] = 0;
   const double least_size = count + n_found <= most_lenses(all_cells) ? 1 : all_cells / 32;
 
   const auto firmest_link = [&](const std::size_t e) {
