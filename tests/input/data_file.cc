@@ -64,18 +64,27 @@ TEST_F(DataFile, ReadsTablesAsSpreadsheetsSaveThem) {
 TEST_F(DataFile, TakesAnyTextInTheOtherColumns) {
   for (const std::string text :
        {"sand/silt", "Well #1", "#1", "20% clay", "-- none --", "/dev", "it's", "6\" core", "7",
-        "\"sand; fine, \"\"wet\"\"\"", "\"two\nlines, 9\"", ""})
+        "\"sand; fine, \"\"wet\"\"\"", "\"two\nlines, 9\"", "\"big\" sand", ""})
     for (const char *form :
          {"clay %,k\n@,100\n@,100\n@,0.5", "k;a/b\n100;@\n# remark\n100;@\n0,5;x",
           "Title\nWell #\tk\tnote\n@\t100\t@\nx\t100 # mD\n@\t0.5\n/"})
       EXPECT_THAT(read(replace(form, "@", text)), ElementsAre(100, 100, 0.5)) << text << form;
-  EXPECT_THAT(read("name,k\na,100\n#b,7\nc,100\nd,0.5"), ElementsAre(100, 100, 0.5));
+  for (const char *text :
+       {"note,x,k (mD),size\n\"sand, fine\",1,100,a 12\" pipe\n\",\",100,7\n,,0.5",
+        "k,note\n100,\"sand\nfine, wet\"\n100\n0.5",
+        "x,k,note\n1,100,sand, fine\n2,100,\"\n3,0.5,\""})
+    EXPECT_THAT(read(text), ElementsAre(100, 100, 0.5)) << text;
   EXPECT_THAT(warnings.all, IsEmpty());
+  EXPECT_THAT(read("name,k\na,100\n#b,7\nc,100\nd,0.5"), ElementsAre(100, 100, 0.5));
+  EXPECT_THAT(warnings.all, ElementsAre(StartsWith("k.inc:3: starts as a comment")));
 }
 
 TEST_F(DataFile, RefusesATableThatCouldBeMisread) {
   const Refused cases[] = {
       {"name,k\na,1,5\nb,2\nc,3", "k.inc:2: has 3 values for 2 columns"},
+      {"a,x,k,b\nsand, fine,1,5,none", "k.inc:2: has 5 values for 4 columns"},
+      {"x,k,note\n1,5,2,sand", "k.inc:2: has 4 values for 3 columns"},
+      {"name,k\n\"a,1\nb\",2\nc,3\nd,4", "k.inc:2: a quotation mark is out of place"},
       {"name,k\na,1\nb,2%\nc,3", "k.inc:3: '2%' is not a finite number"},
       {"name,k\n\"a,1\nb,2\nc,3", "k.inc:2: a quotation mark is out of place"},
       {"1,5\n2,5\n3,5", "k.inc:1: '1,5' may be two values or have a decimal comma"},

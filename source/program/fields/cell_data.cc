@@ -214,6 +214,8 @@ void CellData::load(const std::vector<std::uint64_t> &box_cells, const double re
                              ? parse_data_file(read_file(files[i], largest_data_file), files[i],
                                                names[n_from_deck + i], skips[i] + product(cells))
                              : Values();
+    if (!plain.first_remark.empty())
+      warn(plain.first_remark + ": starts as a comment does, and so is no row");
     fields.push_back(select(keywords[i].empty() ? plain : decks.at(files[i])[keywords[i]].values, i,
                             grid_is_stated, warn));
     for (std::size_t k = 0; k < i && parameters.list("Cell data/File name").size() == 1; ++k)

@@ -29,6 +29,8 @@ public:
 
   /// Of all values.
   std::uint32_t checksum() const;
+  /// The grid's cells along each axis, and whether its layers run down. A file may state them.
+  std::pair<std::vector<std::uint64_t>, bool> grid() const { return {cells, layers_run_down}; }
 
 private:
   const Parameters &parameters;

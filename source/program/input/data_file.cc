@@ -129,9 +129,15 @@ public:
     while (!rest.empty()) {
       const std::string_view line = take_line(rest);
       const std::size_t first = ++number;
-      if (!has_content(line, first) && !(with_remarks && resembles_row(line)))
-        continue;
-      const std::optional<Row> row = split_row(line, separator, rest, number);
+      if (!has_content(line, first)) {
+        if (!resembles_row(line, separator))
+          continue;
+        if (!with_remarks) {
+          values.first_remark = values.first_remark.empty() ? lines.place() : values.first_remark;
+          continue;
+        }
+      }
+      const std::optional<Row> row = split_row(line, separator, width, rest, number);
       if (!row)
         lines.refuse("a quotation mark is out of place");
       if (!row->empty())
@@ -154,7 +160,7 @@ private:
   }
 
   bool take_header(const std::string_view line, const char trial, const std::string &column) {
-    const Row header = split_fields(line, trial).value_or(Row());
+    const Row header = split_header(line, trial);
     width = header.size();
     chosen = std::find_if(header.begin(), header.end(),
                           [&](const std::string &field) {
@@ -168,20 +174,27 @@ private:
     std::string_view after = rest;
     for (std::size_t count = 0; !after.empty() && count < most_title_lines; ++count)
       if (const std::string_view row = take_line(after);
-          row.find(trial) != row.npos && has_content(row, number))
+          row.find(trial) != row.npos && (has_content(row, number) || resembles_row(row, trial)))
         return true;
     return false;
   }
 
-  bool resembles_row(const std::string_view line) const {
-    const Row row = split_fields(line, separator).value_or(Row());
+  bool resembles_row(const std::string_view line, const char between) const {
+    const Row row = split_fields(line, between).value_or(Row());
     return chosen > 0 && chosen < row.size() && resembles_value(row[chosen]);
+  }
+
+  /// Whether a row's surplus fields lie after the chosen one for certain, as parts of a text.
+  bool overflows_at_end(const Row &row) const {
+    const std::size_t text =
+        std::find_if_not(row.begin(), row.end(), resembles_value) - row.begin();
+    return text > chosen && text < width && (text == chosen + 1 || text + 1 == width);
   }
 
   void take_value(const Row &row, const std::size_t line, Values &values) {
     const std::string_view field = chosen < row.size() ? row[chosen] : std::string_view();
     has_content(field, line);
-    if (row.size() > width && lines.content == field && resembles_value(row.back()))
+    if (row.size() > width && lines.content == field && !overflows_at_end(row))
       lines.refuse(concat("has ", row.size(), " values for ", width,
                           " columns; write decimals with '.', and put text in quotes"));
     if (lines.has_slash && !lines.slash_in_digits && DataLines(rest, "").next())

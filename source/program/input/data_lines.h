@@ -59,6 +59,8 @@ public:
   std::uint64_t total = 0;
   /// The refusal for the first comma that may be a decimal one, for whoever finds the count wrong.
   std::string doubt;
+  /// The place of the first line that was taken for a comment, though it looks like a table's row.
+  std::string first_remark;
 
   void add(double value, std::uint64_t count = 1);
 

@@ -32,11 +32,14 @@ std::string without_brackets(const std::string_view line) {
   return rest;
 }
 
+/// A quotation mark that neither starts nor ends a field is an error, or text, or all of them are.
+enum class Quotes { strict, lenient, none };
+
 struct Fields {
   std::vector<std::string> all;
   bool has_stray_quote = false, has_open_quote = false;
 
-  Fields(std::string_view line, const char separator, const bool is_strict) {
+  Fields(std::string_view line, const char separator, const Quotes quotes) {
     std::string spaced;
     if (separator == ' ') {
       for (std::string_view word = take_word(line); !word.empty(); word = take_word(line))
@@ -44,9 +47,9 @@ struct Fields {
       line = trim(spaced);
     }
     csv_parser parser;
-    csv_init(&parser, CSV_STRICT | CSV_STRICT_FINI);
+    csv_init(&parser, quotes == Quotes::lenient ? 0 : CSV_STRICT | CSV_STRICT_FINI);
     csv_set_delim(&parser, separator);
-    csv_set_quote(&parser, is_strict ? '"' : '\n');
+    csv_set_quote(&parser, quotes == Quotes::none ? '\n' : '"');
     const auto take = [](void *field, const std::size_t size, void *to) {
       static_cast<std::vector<std::string> *>(to)->emplace_back(
           trim({static_cast<const char *>(field), size}));
@@ -63,24 +66,54 @@ struct Fields {
     return has_stray_quote || has_open_quote ? std::nullopt : std::optional(std::move(all));
   }
 };
+
+bool have_numbers_alike(const std::vector<std::string> &a, const std::vector<std::string> &b) {
+  return std::equal(a.begin(), a.end(), b.begin(), b.end(), [](const auto &x, const auto &y) {
+    return to_number(x).has_value() == to_number(y).has_value();
+  });
+}
+
+bool opens_quote(const std::string &field) {
+  return field.rfind('"', 0) == 0 && std::count(field.begin(), field.end(), '"') % 2 == 1;
+}
 } // namespace
 
 std::optional<std::vector<std::string>> split_fields(const std::string_view line,
                                                      const char separator) {
-  return Fields(line, separator, true).if_valid();
+  return Fields(line, separator, Quotes::strict).if_valid();
+}
+
+std::vector<std::string> split_header(const std::string_view line, const char separator) {
+  return split_fields(without_brackets(line), separator).value_or(std::vector<std::string>());
 }
 
 std::optional<std::vector<std::string>> split_row(std::string_view line, const char separator,
-                                                  std::string_view &rest, std::size_t &number) {
-  Fields fields(line, separator, true);
-  // Whoever wrote an inch mark so has quoted nothing.
-  if (fields.has_stray_quote)
-    return Fields(line, separator, false).if_valid();
+                                                  const std::size_t width, std::string_view &rest,
+                                                  std::size_t &number) {
+  Fields fields(line, separator, Quotes::strict);
+  if (line.find('"') == line.npos)
+    return std::move(fields.all);
+  const std::vector<std::string> plain = Fields(line, separator, Quotes::none).all;
+  // Ditto marks.
+  if (plain.size() == width && std::count(plain.begin(), plain.end(), "\"") > 0)
+    return plain;
+  // An inch mark, or a quoted word in a longer text.
+  if (fields.has_stray_quote) {
+    const std::vector<std::string> lenient = Fields(line, separator, Quotes::lenient).all;
+    if (lenient.size() == width || lenient.size() == plain.size())
+      return lenient;
+    return std::none_of(plain.begin(), plain.end(), opens_quote) ? std::optional(plain)
+                                                                 : std::nullopt;
+  }
   for (std::size_t count = 0; fields.has_open_quote && !rest.empty() && count < most_lines_in_a_row;
        ++count, ++number) {
     const std::string_view next = take_line(rest);
+    // Each line would be a row by itself.
+    if (plain.size() == width &&
+        have_numbers_alike(plain, Fields(next, separator, Quotes::none).all))
+      return std::nullopt;
     line = {line.data(), std::size_t(next.data() + next.size() - line.data())};
-    fields = Fields(line, separator, true);
+    fields = Fields(line, separator, Quotes::strict);
   }
   return std::move(fields).if_valid();
 }
@@ -114,7 +147,7 @@ Table::Table(const std::string &bytes, std::string given_name,
 bool Table::take_header(const std::string_view line, const std::vector<std::string> &required) {
   for (const char trial : {';', '\t', ',', ' '}) {
     separator = trial;
-    columns = split_fields(without_brackets(line), separator).value_or(std::vector<std::string>());
+    columns = split_header(line, separator);
     if (columns.size() > 1 && std::all_of(required.begin(), required.end(),
                                           [&](const std::string &column) { return find(column); }))
       return true;
@@ -124,7 +157,8 @@ bool Table::take_header(const std::string_view line, const std::vector<std::stri
 
 void Table::take_row(const std::string_view line, std::string_view &rest, std::size_t &last_line) {
   const std::size_t number = last_line;
-  std::optional<std::vector<std::string>> fields = split_row(line, separator, rest, last_line);
+  std::optional<std::vector<std::string>> fields =
+      split_row(line, separator, columns.size(), rest, last_line);
   if (!fields)
     throw InputError(place_of_line(number) + ": a quotation mark is out of place");
   if (fields->size() > columns.size())

@@ -9,10 +9,15 @@ constexpr std::size_t largest_table = std::size_t(256) << 20;
 /// quotation mark is out of place.
 std::optional<std::vector<std::string>> split_fields(std::string_view line, char separator);
 
-/// The same for a row that may hold any text: a quotation mark inside a field, or line breaks
+/// The names of the columns, without units in brackets.
+std::vector<std::string> split_header(std::string_view line, char separator);
+
+/// The fields of a row that may hold any text: a quotation mark inside a field, or line breaks
 /// inside quotes. It takes those further lines from `rest`, which follows `line`, and counts them.
+/// Nothing if the header's `width` leaves in doubt what a quotation mark means.
 std::optional<std::vector<std::string>> split_row(std::string_view line, char separator,
-                                                  std::string_view &rest, std::size_t &number);
+                                                  std::size_t width, std::string_view &rest,
+                                                  std::size_t &number);
 
 /// A table with named columns, as a spreadsheet saves it or a user types it.
 class Table {
