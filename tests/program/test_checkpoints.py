@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harness import ProgramTest, problem
+from harness import NOT_CONVERGED, ProgramTest, problem
 from meshes import SHAPES, box, write_layers, write_mesh
 
 RELEASED = Path(__file__).parents[1] / "release" / "checkpoints"
@@ -76,7 +76,7 @@ class Checkpoints(ProgramTest):
             flipped[place] ^= 1 << rng.randrange(8)
             checkpoint.write_bytes(flipped)
             self.assert_fails(LONG, "checkpoint.cbor")
-        for damaged in saved[:len(saved) // 2], b"", b"\x81" * 10 ** 6:
+        for damaged in saved[:len(saved) // 2], b"", b"\x81" * 10 ** 6, b"\xa1" + b"\x7f" * 10 ** 6:
             checkpoint.write_bytes(damaged)
             self.assert_fails(LONG, "checkpoint.cbor", "damaged")
         # In CBOR, a text of six letters and then a small number.
@@ -86,12 +86,37 @@ class Checkpoints(ProgramTest):
     def test_that_of_another_problem_is_set_aside_until_the_run_ends(self):
         saved = self.kill_after_a_checkpoint(LONG).read_bytes()
         self.assert_fails({**LONG, "Problem/darcy/Source": "sqrt(0.01 - t)"}, "Source")
-        aside = self.output / "unfinished" / "set-aside" / "checkpoint.cbor"
+        aside = self.output / "unfinished" / "set-aside-1" / "checkpoint.cbor"
         self.assertEqual(aside.read_bytes(), saved)
-        aside.rename(self.output / "unfinished" / "checkpoint.cbor")
+        self.kill_after_a_checkpoint({**LONG, "Time/Steps": 401})
         self.assert_warns(self.solve({**LONG, "Time/Steps": 2}), "checkpoint.cbor", "another problem", "Time/Steps")
         self.assertEqual([row["time"] for row in self.table("probes.csv")], [0.5, 1])
         self.assertFalse((self.output / "unfinished").exists())
+
+    def test_one_that_was_set_aside_is_taken_back(self):
+        keys = {**LONG, "Output/Format": "vtu", "Output/Interval": 1}
+        for k, storage in enumerate([5, 50, 500]):
+            checkpoint = self.kill_after_a_checkpoint({**keys, "Problem/darcy/Storage": storage})
+            if k < 2:  # The harness waits for that file.
+                self.assert_fails({**keys, "Problem/darcy/Source": "sqrt(0.01 - t)"}, "Source")
+                self.assertFalse(checkpoint.exists())
+        self.assert_resumes_to_the_same(keys, ["probes.csv"], ranks=2)
+
+    def test_a_step_that_does_not_converge_leaves_the_checkpoint(self):
+        keys = {**LONG, "Output/Format": "vtu", "Output/Interval": 200}
+        self.kill_after_a_checkpoint(keys)
+        self.run_program({**keys, "Solver/Maximum iterations": 1}, NOT_CONVERGED)
+        self.assertEqual(len(list((self.output / "steps").iterdir())), 1)
+        self.resume(keys)
+        self.assertEqual(len(list((self.output / "steps").iterdir())), 3)
+
+    def test_the_grid_of_cell_data_counts(self):
+        text = "DIMENS\n2 4 1 /\nPERMX\n1 2 3 4 5 6 7 8 /\n"
+        keys = {**LONG, "Cell data/File name": self.write("k.inc", text), "Cell data/Keyword": "PERMX",
+                "Problem/darcy/Permeability": "k"}
+        self.kill_after_a_checkpoint(keys)
+        self.write("k.inc", text.replace("2 4 1", "8 1 1"))
+        self.assert_warns(self.solve(keys), "checkpoint.cbor", "the cell data")
 
     def test_a_change_inside_a_file_counts(self):
         mesh, deck = self.directory / "mesh.msh", self.directory / "rock.grdecl"

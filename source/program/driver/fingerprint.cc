@@ -70,7 +70,7 @@ Fingerprint fingerprint_of(const Parameters &parameters, const Problem<dim> &pro
   found.of_format_1 = crc.checksum();
 
   note("Dimension", dim);
-  note("the cell data", of_cell_data);
+  note("the cell data", std::pair(of_cell_data, problem.cell_data.grid()));
   note("a table or a deck's wells", problem.input.dependencies);
   if (!domain.facts.is_box)
     note("the mesh", domain.deck ? checksum_of_deck(domain) : checksum_of_gmsh(domain));

@@ -137,7 +137,7 @@ void TimeLoop<dim>::write(ResultDirectory &results) const {
             << '/' << name << "\"/>\n";
       out << "</Collection>\n</VTKFile>\n";
     });
-  results.adopt_steps();
+  results.adopt_steps(timeline.step == n_steps);
 }
 
 template class TimeLoop<2>;

@@ -21,23 +21,36 @@ constexpr int checkpoint_format = 2;
   throw InputError(file.string() + ": is damaged; remove it to start anew");
 }
 
-/// The reader of CBOR recurses, so a file that nests too deep would overflow the stack.
-Json parse(const std::string &bytes, const std::filesystem::path &file) {
-  struct DepthLimit : nlohmann::detail::json_sax_acceptor<Json> {
-    int depth = 0;
-    bool start_object(std::size_t) { return ++depth < 10; }
-    bool start_array(std::size_t) { return ++depth < 10; }
-    bool end_object() { return --depth >= 0; }
-    bool end_array() { return --depth >= 0; }
-  } limit;
-  if (!Json::sax_parse(bytes, &limit, Json::input_format_t::cbor))
-    refuse_damaged(file);
-  return Json::from_cbor(bytes);
+/// The reader of CBOR recurses without a limit. For it, these bytes end before the stack does.
+class ShallowBytes : public std::streambuf {
+public:
+  explicit ShallowBytes(std::string &bytes) : end(bytes.data() + bytes.size()) {
+    setg(bytes.data(), bytes.data(), bytes.data());
+  }
+
+private:
+  static constexpr std::ptrdiff_t window = 64, most_stack = 1 << 17;
+  const char *const end;
+  const std::intptr_t start = reinterpret_cast<std::intptr_t>(__builtin_frame_address(0));
+
+  int_type underflow() override {
+    const auto here = reinterpret_cast<std::intptr_t>(__builtin_frame_address(0));
+    if (gptr() == end || std::abs(here - start) > most_stack)
+      return traits_type::eof();
+    setg(eback(), gptr(), gptr() + std::min(window, end - gptr()));
+    return traits_type::to_int_type(*gptr());
+  }
+};
+
+Json parse(std::string bytes) {
+  ShallowBytes buffer(bytes);
+  std::istream in(&buffer);
+  return Json::from_cbor(in);
 }
 
 /// The entries of either format. Only the second has `fingerprint`.
 Json read_contents(const std::filesystem::path &file) {
-  Json whole = parse(read_file(file, SIZE_MAX), file);
+  Json whole = parse(read_file(file, SIZE_MAX));
   const int format = whole.at("format");
   if (format == 1)
     return whole;
@@ -45,11 +58,11 @@ Json read_contents(const std::filesystem::path &file) {
     throw InputError(concat(file.string(), ": has the format ", format,
                             ", and this robindd reads up to ", checkpoint_format,
                             "; remove it to start anew"));
-  const std::string bytes(whole.at("contents").get_binary().begin(),
-                          whole.at("contents").get_binary().end());
+  std::string bytes(whole.at("contents").get_binary().begin(),
+                    whole.at("contents").get_binary().end());
   if (whole.at("checksum") != Checksum().add(bytes).value)
     refuse_damaged(file);
-  return parse(bytes, file);
+  return parse(std::move(bytes));
 }
 
 /// What differs from the checkpoint's problem, or nothing.
@@ -98,7 +111,7 @@ void Checkpoint<dim>::write(ResultDirectory &directory, const Timeline &timeline
     bytes.insert(bytes.end(), reinterpret_cast<const std::uint8_t *>(part.data()),
                  reinterpret_cast<const std::uint8_t *>(part.data() + part.size()));
 
-  directory.write(file_name, [&](std::ostream &out) {
+  directory.write(ResultDirectory::checkpoint, [&](std::ostream &out) {
     std::string contents;
     Json::to_cbor({{"fingerprint", problem.parts},
                    {"step", timeline.step},
@@ -145,18 +158,13 @@ bool Checkpoint<dim>::take_state(const std::vector<double> &all, const std::size
 }
 
 template <int dim>
-std::optional<Timeline> Checkpoint<dim>::read(const ResultDirectory &directory,
-                                              const unsigned int n_steps, ParallelVector &solution,
-                                              const Warn &warn) const {
-  const MPI_Comm comm = view.comm;
-  const std::filesystem::path file = directory.path / file_name;
-  if (mpi::max(int(std::filesystem::exists(file)), comm) == 0)
-    return std::nullopt;
-  const std::size_t n_cells = mpi::sum(view.n_cells, comm);
+std::optional<Timeline>
+Checkpoint<dim>::read_if_own(const std::filesystem::path &file, const unsigned int n_steps,
+                             ParallelVector &solution, std::vector<std::string> &changes) const {
+  const std::size_t n_cells = mpi::sum(view.n_cells, view.comm);
   Timeline timeline;
-  std::vector<std::string> changes;
   bool fits = false;
-  on_all_ranks(comm, [&] {
+  on_all_ranks(view.comm, [&] {
     try {
       const Json contents = read_contents(file);
       if (changes = list_changes(contents, problem); !changes.empty())
@@ -175,15 +183,39 @@ std::optional<Timeline> Checkpoint<dim>::read(const ResultDirectory &directory,
       refuse_damaged(file);
     }
   });
-  if (mpi::min(int(fits), comm) != 0)
+  if (mpi::min(int(fits), view.comm) != 0)
     return timeline;
-  directory.set_steps_aside();
-  warn(concat(file.string(), ": is of another problem or mesh (with a change in ",
-              changes.empty() ? "the mesh" : join(changes, ", "),
-              "), so the run starts anew; until that ends, the old files are in ",
-              (directory.path / ResultDirectory::aside).string()));
   solution = 0;
   return std::nullopt;
+}
+
+template <int dim>
+std::optional<Timeline> Checkpoint<dim>::read(const ResultDirectory &directory,
+                                              const unsigned int n_steps, ParallelVector &solution,
+                                              const Warn &warn) const {
+  const std::filesystem::path file = directory.path / ResultDirectory::checkpoint;
+  const auto exists = [&](const std::filesystem::path &path) {
+    return mpi::max(int(std::filesystem::exists(path)), view.comm) != 0;
+  };
+  std::optional<Timeline> timeline;
+  std::vector<std::string> changes, ignored;
+  const bool has_file = exists(file);
+  if (has_file && (timeline = read_if_own(file, n_steps, solution, changes)))
+    return timeline;
+  std::filesystem::path own;
+  for (const std::filesystem::path &earlier : directory.list_aside())
+    if (!timeline && exists(earlier / ResultDirectory::checkpoint) &&
+        (timeline = read_if_own(earlier / ResultDirectory::checkpoint, n_steps, solution, ignored)))
+      own = earlier;
+  const std::filesystem::path aside = has_file ? directory.set_steps_aside() : "";
+  if (timeline)
+    directory.take_steps_back(own);
+  else if (has_file)
+    warn(concat(file.string(), ": is of another problem or mesh (with a change in ",
+                changes.empty() ? "the mesh" : join(changes, ", "),
+                "), so the run starts anew; until that ends, the old input can go on from ",
+                aside.string()));
+  return timeline;
 }
 
 template class Checkpoint<2>;

@@ -33,16 +33,15 @@ struct Fingerprint {
 template <int dim>
 class Checkpoint {
 public:
-  static constexpr const char *file_name = "checkpoint.cbor";
-
   /// The state is the whole solution, or its pressure.
   Checkpoint(const Solution<dim> &view, Fingerprint problem, bool is_pressure)
       : view(view), problem(std::move(problem)), is_pressure(is_pressure) {}
 
   void write(ResultDirectory &directory, const Timeline &timeline) const;
 
-  /// Nothing if there is no file, or if it is another problem's, which is set aside with a warning.
-  /// Refuses a damaged one, such as one that is not before the last of `n_steps`.
+  /// Takes this problem's, even if it has been set aside. Another problem's is set aside, with a
+  /// warning if this has none. Refuses a damaged one, such as one that is not before the last of
+  /// `n_steps`.
   std::optional<Timeline> read(const ResultDirectory &directory, unsigned int n_steps,
                                ParallelVector &solution, const Warn &warn) const;
 
@@ -51,6 +50,10 @@ private:
   const Fingerprint problem;
   const bool is_pressure;
 
+  /// Nothing if the file is another problem's. `changes` then has what is known to differ.
+  std::optional<Timeline> read_if_own(const std::filesystem::path &file, unsigned int n_steps,
+                                      ParallelVector &solution,
+                                      std::vector<std::string> &changes) const;
   bool take_state(const std::vector<double> &all, std::size_t n_cells,
                   ParallelVector &solution) const;
 };

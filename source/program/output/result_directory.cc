@@ -45,7 +45,7 @@ std::vector<fs::path> list_steps(const fs::path &directory) {
   for (const fs::directory_entry &entry : fs::directory_iterator(directory, ignored))
     if (const std::string name = entry.path().filename();
         (name.rfind("step-", 0) == 0 && name.find("vtu") != name.npos) ||
-        name == "checkpoint.cbor" || entry.path().extension() == ".robindd-partial")
+        name == ResultDirectory::checkpoint || entry.path().extension() == ".robindd-partial")
       files.push_back(entry.path());
   return files;
 }
@@ -60,6 +60,22 @@ void remove_with_steps(const fs::path &directory) {
   remove_steps(directory);
   std::error_code ignored;
   fs::remove(directory, ignored);
+}
+
+void move_steps(const fs::path &from, const fs::path &to) {
+  for (const fs::path &file : list_steps(from))
+    fs::rename(file, to / file.filename());
+}
+
+constexpr const char *aside_stem = "set-aside-";
+
+std::vector<fs::path> find_aside(const fs::path &directory) {
+  std::vector<fs::path> found;
+  std::error_code ignored;
+  for (const fs::directory_entry &entry : fs::directory_iterator(directory, ignored))
+    if (entry.path().filename().string().rfind(aside_stem, 0) == 0)
+      found.push_back(entry.path());
+  return found;
 }
 
 /// A temporary file that a killed run left an hour or more ago.
@@ -141,25 +157,52 @@ void ResultDirectory::remove_earlier_results() const {
     if (is_result(entry.path().filename()) || is_abandoned(entry))
       fs::remove(entry.path());
   remove_with_steps(path / finished);
-  if (!has_steps)
+  if (steps == Steps::none)
     return;
+  const bool may_go_on = steps == Steps::some && fs::exists(path / unfinished / checkpoint);
   for (const fs::directory_entry &entry : fs::directory_iterator(path / unfinished))
     if (const std::string name = entry.path().filename(); name.rfind("step-", 0) == 0) {
       fs::create_directory(path / finished);
-      fs::rename(entry.path(), path / finished / name);
+      may_go_on ? fs::copy(entry.path(), path / finished / name)
+                : fs::rename(entry.path(), path / finished / name);
     }
-  remove_with_steps(path / unfinished / aside);
-  remove_with_steps(path / unfinished);
+  if (steps == Steps::complete)
+    for (const fs::path &directory : find_aside(path / unfinished))
+      remove_with_steps(directory);
+  if (!may_go_on)
+    remove_with_steps(path / unfinished);
 }
 
-void ResultDirectory::set_steps_aside() const {
+std::vector<fs::path> ResultDirectory::list_aside() const {
+  std::vector<std::string> own;
+  if (mpi::this_mpi_process(comm) == 0)
+    for (const fs::path &directory : find_aside(path))
+      own.push_back(directory);
+  const std::vector<std::string> all = from_all_ranks(own, comm);
+  return {all.begin(), all.end()};
+}
+
+fs::path ResultDirectory::set_steps_aside() const {
+  const std::vector<fs::path> taken = list_aside();
+  fs::path aside;
+  for (unsigned int k = 1; aside.empty() || std::count(taken.begin(), taken.end(), aside) > 0; ++k)
+    aside = path / concat(aside_stem, k);
   on_all_ranks(comm, [&] {
     if (mpi::this_mpi_process(comm) != 0)
       return;
-    remove_steps(path / aside);
-    fs::create_directory(path / aside);
-    for (const fs::path &file : list_steps(path))
-      fs::rename(file, path / aside / file.filename());
+    fs::create_directory(aside);
+    move_steps(path, aside);
+  });
+  return aside;
+}
+
+void ResultDirectory::take_steps_back(const fs::path &from) const {
+  on_all_ranks(comm, [&] {
+    if (mpi::this_mpi_process(comm) != 0)
+      return;
+    remove_steps(path);
+    move_steps(from, path);
+    remove_with_steps(from);
   });
 }
 

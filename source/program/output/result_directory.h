@@ -34,16 +34,19 @@ public:
   /// A run in time keeps its pictures and checkpoint in the first subdirectory, which ends as the
   /// second.
   static constexpr const char *unfinished = "unfinished", *finished = "steps";
+  static constexpr const char *checkpoint = "checkpoint.cbor";
 
-  /// In `unfinished`: what another problem's run has left there.
-  static constexpr const char *aside = "set-aside";
-
-  /// Moves the pictures and the checkpoint in this directory to `aside`.
-  void set_steps_aside() const;
+  /// Moves the pictures and the checkpoint in this directory to a new one within, and returns that.
+  std::filesystem::path set_steps_aside() const;
+  /// Those that it has made.
+  std::vector<std::filesystem::path> list_aside() const;
+  /// Replaces the pictures and the checkpoint by what one of them has.
+  void take_steps_back(const std::filesystem::path &from) const;
   /// Removes the pictures of time steps from this directory.
   void clear_steps() const;
-  /// Makes the commit replace an earlier run's steps by the unfinished ones.
-  void adopt_steps() { has_steps = true; }
+  /// Makes the commit replace an earlier run's steps by the unfinished ones. Unless they
+  /// are complete, checkpoints stay.
+  void adopt_steps(const bool complete) { steps = complete ? Steps::complete : Steps::some; }
 
   /// Removes the table and summaries of an earlier study, which a new one may not all replace.
   void withdraw_study() const;
@@ -61,7 +64,7 @@ private:
   std::unique_ptr<DIR, int (*)(DIR *)> handle = {nullptr, closedir};
   std::string suffix;
   std::vector<std::string> staged;
-  bool has_steps = false;
+  enum class Steps { none, some, complete } steps = Steps::none;
 
   std::filesystem::path temporary(const std::string &name) const {
     return path / ("." + name + suffix);
