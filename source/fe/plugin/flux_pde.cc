@@ -1,7 +1,8 @@
 #include <robindd/flux_pde.h>
 
 #include <robindd/fe_simplex_raviart_thomas.h>
-#include <robindd/internal/hypercube_flux_element.h>
+
+#include <deal.II/fe/fe_raviart_thomas.h>
 
 namespace robindd {
 using namespace dealii;
@@ -71,7 +72,7 @@ template <int dim>
 std::unique_ptr<FiniteElement<dim>> FluxPde<dim>::element() const {
   if (this->simplex)
     return std::make_unique<FE_SimplexRaviartThomas<dim>>(this->degree);
-  return internal::make_raviart_thomas<dim>(this->degree);
+  return std::make_unique<FE_RaviartThomas<dim>>(this->degree);
 }
 
 template <int dim>

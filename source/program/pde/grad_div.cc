@@ -1,4 +1,5 @@
 #include <robindd/flux_pde.h>
+#include <robindd/internal/hypercube_flux_element.h>
 
 namespace robindd {
 namespace {
@@ -21,6 +22,11 @@ public:
         alpha(input.field("Alpha", FieldKind::positive_scalar)),
         beta(input.field("Beta", FieldKind::positive_tensor)),
         force(input.field("Right hand side", FieldKind::vector).as_load()) {}
+
+  std::unique_ptr<FiniteElement<dim>> element() const override {
+    return this->simplex ? FluxPde<dim>::element()
+                         : internal::make_raviart_thomas<dim>(this->degree);
+  }
 
   void assemble(FluxValues<dim> &values, FullMatrix<double> &matrix,
                 Vector<double> &load) const override {
