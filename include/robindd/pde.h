@@ -24,15 +24,16 @@ struct ResultTable {
   std::string group, name;
 };
 
-/// The terms of -D*(a Du) + b u = f, where D is the element's gradient, divergence or curl. The
-/// error estimator weighs by them, and knows from them which jumps belong to the solution.
+/// The terms of -D*(stiffness Du) + reaction u = load, where D is the element's gradient,
+/// divergence or curl. The error estimator weighs by them, and knows from them which jumps belong
+/// to the solution.
 template <int dim>
 struct EquationTerms {
   /// Those that are not given are 0.
-  std::optional<Field<dim>> a = {}, b = {}, f = {};
-  /// Whether b is the inverse of its field, as in Darcy's law.
-  bool inverts_b = false;
-  /// Whether a nodal field's stress has the term -p I, and a times the gradient's transpose.
+  std::optional<Field<dim>> stiffness = {}, reaction = {}, load = {}, imaginary_load = {};
+  /// Whether the reaction is the inverse of its field, as in Darcy's law.
+  bool inverts_reaction = false;
+  /// Whether a nodal field's stress has the term -p I, and one with the gradient's transpose.
   bool has_pressure = false, is_symmetric = false;
 };
 
@@ -81,7 +82,7 @@ public:
 
   virtual void solve(SolveContext<dim> &context) { context.solve(); }
 
-  /// Without a and b, the estimator takes 1 for both.
+  /// Without a stiffness and a reaction, the estimator takes 1 for both.
   virtual EquationTerms<dim> terms() const { return {}; }
 };
 

@@ -124,6 +124,21 @@ class Adaptivity(ProgramTest):
                                     "Adaptivity/Unknowns": 1500})[-1]
                 self.assertTrue(1 / 3 < last["estimate"] / last["errors." + norm] < 3, last)
 
+    def test_a_singular_load_does_not_swamp_the_estimate(self):
+        def cycles(smoothing):
+            return self.cycles({**box("quadrilaterals", 4), "Adaptivity/Unknowns": 1000,
+                                **problem("poisson", {"Right hand side": f"1/sqrt(x*x + y*y + {smoothing})"})})
+
+        singular, smooth = cycles(0), cycles(1e-4)
+        self.assertLess(singular[0]["estimate"], 2 * smooth[0]["estimate"])
+        self.assertLessEqual(len(singular), len(smooth) + 1)
+
+    def test_the_phase_of_a_current_does_not_change_the_estimate(self):
+        real, imaginary = (self.cycles({**box("quadrilaterals", 4), "Adaptivity/Unknowns": 300, **problem("curl-curl", {
+            "Frequency": 1, "Conductivity": 1, key: "exp(3*x)*y; x*x"})})[-1]
+            for key in ("Right hand side", "Imaginary right hand side"))
+        self.assert_close(imaginary["estimate"], real["estimate"], 1e-5)
+
     def test_simplices_are_refused(self):
         self.assert_fails({**CORNER, "Mesh/Cell type": "simplex"}, "Adaptivity/Unknowns", "simplex")
 

@@ -24,6 +24,11 @@ MixedSolver::MixedSolver(const MixedCells &cells, const TornFluxes &torn, Elemen
       solver(pattern, std::move(labels), options, parameters), solution(partitioner.n_local()),
       residual(solution.size()), reduced(solution.size()), lambda(solution.size()) {}
 
+void MixedSolver::form() {
+  hybridization.form(columns, *ties, elements);
+  lenses.add_springs(torn, elements);
+}
+
 void MixedSolver::factorize(const Ties &new_ties, std::vector<unsigned int> upset) {
   elements.upset = std::move(upset);
   ties = &new_ties;
@@ -38,8 +43,7 @@ void MixedSolver::factorize(const Ties &new_ties, std::vector<unsigned int> upse
   if (may_seal || lenses.count > 0)
     solver.keep_to_double();
 
-  hybridization.form(columns, new_ties, elements);
-  lenses.add_springs(torn, elements);
+  form();
   solver.factorize(elements);
   find_modes();
   hidden_pressure = 0;
@@ -48,7 +52,7 @@ void MixedSolver::factorize(const Ties &new_ties, std::vector<unsigned int> upse
 }
 
 void MixedSolver::raise_precision(const bool starts_again) {
-  on_all_ranks(partitioner.comm, [&] { hybridization.form(columns, *ties, elements); });
+  on_all_ranks(partitioner.comm, [&] { form(); });
   solver.raise_precision(elements);
   if (starts_again)
     start_from_zero();

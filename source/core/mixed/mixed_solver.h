@@ -59,6 +59,8 @@ private:
   /// By how much the rounding of the flow within a lens may move its level.
   double level_noise = 0;
 
+  /// The multipliers' elements.
+  void form();
   void start_from_zero();
   void update_residual();
   /// Whether the flow is no more than rounding.

@@ -5,6 +5,7 @@
 #include <robindd/internal/mpi.h>
 
 #include <deal.II/base/quadrature_lib.h>
+#include <deal.II/base/tensor_product_polynomials.h>
 
 #include <unordered_map>
 
@@ -35,6 +36,19 @@ double inverse_square(Tensor<2, dim> m, const std::array<Tensor<1, dim>, 2> &v) 
     m[d][d] += 1e-10;
   const Tensor<2, dim> inverse = invert(m);
   return std::abs(v[0] * inverse * v[0] + v[1] * inverse * v[1]) / size;
+}
+
+/// Interpolates from `n` Gauss points along each axis.
+template <int dim>
+FullMatrix<double> gauss_to_simpson(const unsigned int n) {
+  const TensorProductPolynomials<dim> basis(
+      Polynomials::generate_complete_Lagrange_basis(QGauss<1>(n).get_points()));
+  const QSimpson<dim> simpson;
+  FullMatrix<double> weights(simpson.size(), basis.n());
+  for (unsigned int q = 0; q < weights.m(); ++q)
+    for (unsigned int k = 0; k < weights.n(); ++k)
+      weights(q, k) = basis.compute_value(k, simpson.point(q));
+  return weights;
 }
 
 template <int dim>
@@ -68,7 +82,7 @@ public:
     }
     // Of the lowest degree, a Du has no derivative in the cell, and the jumps need not show the
     // load.
-    if (problem.fe->degree == 1 && kind.pressures.empty() && terms.f)
+    if (problem.fe->degree == 1 && kind.pressures.empty() && terms.load)
       for (unsigned int q = 0; q < b.size(); ++q)
         squares(cell->active_cell_index()) +=
             parts[0]->JxW(q) *
@@ -91,13 +105,23 @@ private:
   std::vector<std::unique_ptr<ElementSampler<dim>>> parts;
   /// Of a hanging face, the coarser cell's samples have only the corners.
   const Quadrature<dim - 1> simpson = QSimpson<dim - 1>(), corners = QTrapezoid<dim - 1>();
+  const Quadrature<dim> gauss = QGauss<dim>(problem.fe->degree + 1);
+  const FullMatrix<double> from_gauss = gauss_to_simpson<dim>(problem.fe->degree + 1);
   /// The faces that have been seen from one side.
   std::unordered_map<unsigned int, Side> waiting;
 
-  // Of the present cell. `mass` has the angular frequency in it.
+  // Of the present cell, in -D*(a Du) + (b + i mass) u = f. `mass` has the angular frequency in it.
   double volume = 0;
   std::vector<Tensor<2, dim>> a, b, mass;
-  std::vector<Tensor<1, dim>> f;
+  std::array<std::vector<Tensor<1, dim>>, 2> f;
+
+  template <typename CellOrFace, int own_dim>
+  static Point<dim> place_in(const CellOrFace &object, const Point<own_dim> &reference) {
+    Point<dim> place;
+    for (const unsigned int v : object->vertex_indices())
+      place += GeometryInfo<own_dim>::d_linear_shape_function(reference, v) * object->vertex(v);
+    return place;
+  }
 
   static Tensor<1, dim> area_of(const Face &face) {
     if constexpr (dim == 2)
@@ -106,6 +130,22 @@ private:
       return cross_product_3d(face->vertex(3) - face->vertex(0),
                               face->vertex(2) - face->vertex(1)) /
              2;
+  }
+
+  /// It is interpolated from the Gauss points, since a load may be singular on the cell's sides.
+  std::vector<Tensor<1, dim>> load_on(const Cell &cell,
+                                      const std::optional<Field<dim>> &load) const {
+    std::vector<Tensor<1, dim>> values(from_gauss.m());
+    if (!load || load->is_zero())
+      return values;
+    std::vector<Point<dim>> points;
+    for (const Point<dim> &reference : gauss.get_points())
+      points.push_back(place_in(cell, reference));
+    const std::vector<Tensor<1, dim>> inside = load->vectors(Sites<dim>(cell, points));
+    for (unsigned int q = 0; q < values.size(); ++q)
+      for (unsigned int k = 0; k < inside.size(); ++k)
+        values[q] += from_gauss(q, k) * inside[k];
+    return values;
   }
 
   void sample(const Cell &cell) {
@@ -122,16 +162,18 @@ private:
     const Sites<dim> sites(cell, points);
     const auto tensors = [&](const std::optional<Field<dim>> &field) {
       return field ? field->tensors(sites)
-                   : std::vector(points.size(), terms.a || terms.b ? Tensor<2, dim>() : identity);
+                   : std::vector(points.size(),
+                                 terms.stiffness || terms.reaction ? Tensor<2, dim>() : identity);
     };
-    a = tensors(terms.a);
-    b = tensors(terms.b);
-    f = terms.f ? terms.f->vectors(sites) : std::vector<Tensor<1, dim>>(points.size());
+    a = tensors(terms.stiffness);
+    b = tensors(terms.reaction);
+    f = {load_on(cell, terms.load),
+         load_on(cell, parts.size() > 1 ? terms.imaginary_load : std::nullopt)};
     mass = parts.size() > 1 ? problem.with_mass->capacity.tensors(sites)
                             : std::vector<Tensor<2, dim>>(points.size());
     for (unsigned int q = 0; q < points.size(); ++q) {
       mass[q] *= problem.angular_frequency();
-      if (const double size = trace(b[q]); terms.inverts_b)
+      if (const double size = trace(b[q]); terms.inverts_reaction)
         b[q] = invert(b[q] / size) / size;
     }
   }
@@ -140,7 +182,8 @@ private:
   std::array<Tensor<1, dim>, 2> defect(const unsigned int q) const {
     const Tensor<1, dim> real = parts[0]->samples[q].u,
                          imaginary = parts.size() > 1 ? parts[1]->samples[q].u : Tensor<1, dim>();
-    return {b[q] * real - mass[q] * imaginary - f[q], b[q] * imaginary + mass[q] * real};
+    return {b[q] * real - mass[q] * imaginary - f[0][q],
+            b[q] * imaginary + mass[q] * real - f[1][q]};
   }
 
   Trace<dim> trace_of_derivative(const unsigned int q, const Tensor<1, dim> &normal,
@@ -185,9 +228,7 @@ private:
     const std::vector<Point<dim>> &points = parts[0]->points();
     Side own = {cell->active_cell_index(), {}};
     for (const Point<dim - 1> &reference : rule.get_points()) {
-      Point<dim> place;
-      for (const unsigned int v : face->vertex_indices())
-        place += GeometryInfo<dim - 1>::d_linear_shape_function(reference, v) * face->vertex(v);
+      const Point<dim> place = place_in(face, reference);
       const auto is_nearer = [&](const Point<dim> &p, const Point<dim> &q) {
         return place.distance_square(p) < place.distance_square(q);
       };

@@ -23,7 +23,11 @@ public:
 
   void configure(Options &options) const override;
   void join_pressures(ElementSolver &solver) const override { wells.join_pressures(solver); }
-  EquationTerms<dim> terms() const override { return {{}, this->permeability, gravity, true}; }
+  EquationTerms<dim> terms() const override {
+    EquationTerms<dim> all = FlowPde<dim>::terms();
+    all.load.emplace(gravity);
+    return all;
+  }
   bool takes_any_schedule() const override { return true; }
   bool state_is_pressure() const override { return true; }
 

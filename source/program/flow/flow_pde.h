@@ -25,7 +25,12 @@ public:
     return make_element(this->simplex, this->degree);
   }
 
-  EquationTerms<dim> terms() const override { return {{}, permeability, {}, true}; }
+  EquationTerms<dim> terms() const override {
+    EquationTerms<dim> all;
+    all.reaction.emplace(permeability);
+    all.inverts_reaction = true;
+    return all;
+  }
 
   bool takes_polyhedra() const override {
     return this->degree == 0 && !input.mesh_facts().is_adaptive;

@@ -61,7 +61,7 @@ public:
     checks.run(context);
   }
 
-  EquationTerms<dim> terms() const override { return {alpha, beta, force}; }
+  EquationTerms<dim> terms() const override { return {alpha, beta, force, imaginary_force}; }
 
 private:
   const Field<dim> alpha, beta, force, imaginary_force;

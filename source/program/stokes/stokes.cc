@@ -106,7 +106,10 @@ public:
   }
 
   EquationTerms<dim> terms() const override {
-    return {fluid.viscosity, {}, {}, false, true, fluid.is_symmetric};
+    EquationTerms<dim> all = {fluid.viscosity};
+    all.has_pressure = true;
+    all.is_symmetric = fluid.is_symmetric;
+    return all;
   }
 
   BoundarySet loaded_boundaries() const override {
