@@ -39,10 +39,11 @@ std::vector<double> radii_on(const std::vector<PatchCell> &cells, const unsigned
     }
   }
   // The radial pressure is exact in layers across the well, so each cell takes the rock that the
-  // well has beside it.
+  // well has beside it. On a lattice, a centre may lie just where a layer starts.
+  const double hair = layers.empty() ? 0 : 1e-6 * (layers.rbegin()->first - layers.begin()->first);
   std::vector<double> lengths, permeabilities;
   for (std::size_t c = 0; c < cells.size(); ++c) {
-    const auto next = layers.upper_bound(patch.center(c)[2]);
+    const auto next = layers.upper_bound(patch.center(c)[2] + hair);
     lengths.push_back(cells[c].length);
     permeabilities.push_back(cells[c].length > 0
                                  ? cells[c].permeability
