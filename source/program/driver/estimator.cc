@@ -18,7 +18,7 @@ constexpr double share_of_jump = 1. / 6;
 
 /// Something that should be continuous, as one cell has it at a point of a face.
 template <int dim>
-struct Trace {
+struct FaceValue {
   /// The real part and the imaginary one.
   std::array<Tensor<1, dim>, 2> value;
   /// The cell's coefficient over its thickness.
@@ -95,7 +95,7 @@ private:
   /// For each point: that of a Du, and that of b u - f.
   struct Side {
     unsigned int cell;
-    std::vector<Trace<dim>> traces;
+    std::vector<FaceValue<dim>> traces;
   };
 
   const Problem<dim> &problem;
@@ -186,11 +186,11 @@ private:
             b[q] * imaginary + mass[q] * real - f[1][q]};
   }
 
-  Trace<dim> trace_of_derivative(const unsigned int q, const Tensor<1, dim> &normal,
-                                 const double thickness) const {
+  FaceValue<dim> trace_of_derivative(const unsigned int q, const Tensor<1, dim> &normal,
+                                     const double thickness) const {
     // A mixed problem has no a. The slope of its flux inside the cell then shows in the divergence.
     const double factor = kind.is_mixed() ? 1 : normal * a[q] * normal;
-    Trace<dim> found = {{}, factor / thickness * identity};
+    FaceValue<dim> found = {{}, factor / thickness * identity};
     if (kind.is_mixed())
       found.stiffness = 20 / (std::pow(thickness, 3) * (normal * b[q] * normal)) * identity;
     for (unsigned int k = 0; k < parts.size(); ++k) {
@@ -209,11 +209,11 @@ private:
   }
 
   /// The part that the element leaves free to jump.
-  Trace<dim> trace_of_defect(const unsigned int q, const Tensor<1, dim> &normal,
-                             const double thickness) const {
+  FaceValue<dim> trace_of_defect(const unsigned int q, const Tensor<1, dim> &normal,
+                                 const double thickness) const {
     if (kind.space == SpaceKind::nodal)
       return {};
-    Trace<dim> found = {defect(q), (b[q] + mass[q]) / thickness};
+    FaceValue<dim> found = {defect(q), (b[q] + mass[q]) / thickness};
     for (Tensor<1, dim> &value : found.value) {
       const Tensor<1, dim> across = (value * normal) * normal;
       value = kind.space == SpaceKind::edge ? across : value - across;
@@ -242,7 +242,7 @@ private:
       return;
     const Side &other = entry->second;
     for (unsigned int k = 0; k < own.traces.size(); ++k) {
-      const Trace<dim> &here = own.traces[k], &there = other.traces[k];
+      const FaceValue<dim> &here = own.traces[k], &there = other.traces[k];
       const Tensor<2, dim> both = here.stiffness + there.stiffness;
       const double square =
           share_of_jump * area.norm() * rule.weight(k / 2) *
