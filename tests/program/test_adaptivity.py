@@ -66,8 +66,7 @@ class Adaptivity(ProgramTest):
                 self.assertGreater(len(set(np.ptp(arrays["points"][arrays["cells"], 0], axis=1))), 1)
 
     def test_hanging_nodes_keep_a_constant_on_cells_that_are_turned(self):
-        """The cells' faces are flat, and no parallelograms. Those inside a cell are warped, which degree 0 feels."""
-        for shape, pde, degree in [("hexahedra", "darcy", 0), ("hexahedra", "darcy", 1), ("hexahedra", "darcy", 3),
+        for shape, pde, degree in [("hexahedra", "darcy", 1), ("hexahedra", "darcy", 3),
                                    ("hexahedra", "grad-div", 0), ("hexahedra", "curl-curl", 0),
                                    ("quadrilaterals", "darcy", 0), ("quadrilaterals", "grad-div", 2),
                                    ("quadrilaterals", "curl-curl", 1)]:
@@ -81,6 +80,25 @@ class Adaptivity(ProgramTest):
                                     **problem(pde, {**data, "Exact solution": u}), "Adaptivity/Fraction": 0.3,
                                     "Adaptivity/Unknowns": unknowns}, ranks=1 + degree % 2)
                 self.assertLess(max(row["errors.l2"] for row in rows), 1e-6)
+
+    def test_darcy_of_degree_0_keeps_a_constant_where_faces_are_flat(self):
+        """The cells are upright prisms, so the faces inside them are flat too."""
+        mesh = write_mesh(self.directory / "mesh.msh", "hexahedra", 3, distortion=0, structured=True,
+                          move=lambda x, y, z: (x * (1 + y), y + 0.4 * x * y, z))
+        rows = self.cycles({**mesh, "Adaptivity/Unknowns": 600, "Adaptivity/Fraction": 0.3, **problem("darcy", {
+            "Pressure boundaries": ", ".join(SIDES), "Pressure": "-x - 2*y - 3*z", "Exact solution": "1; 2; 3"})})
+        self.assertLess(max(row["errors.l2"] for row in rows), 1e-6)
+
+    def test_water_stays_at_rest_in_warped_cells_with_hanging_nodes(self):
+        def move(x, y, z):
+            return x, y, z + 0.3 * x * y * (1 + z)
+
+        for degree, n, ranks in (0, 3, 1), (0, 1, 2), (1, 3, 1):
+            mesh = write_mesh(self.directory / "mesh.msh", "hexahedra", n, structured=n > 1, move=move)
+            rows = self.cycles({**mesh, "Degree": degree, "Adaptivity/Unknowns": 1500, **problem("darcy", {
+                "Gravity": "1; 2; -9", "Pressure boundaries": "zmax, xmin", "Pressure": "x + 2*y - 9*z",
+                "Exact solution": "0; 0; 0"})}, ranks)
+            self.assertLess(max(row["errors.l2"] for row in rows), 1e-9)
 
     def test_cells_that_touch_only_at_a_corner_or_an_edge(self):
         for shape, cells, unknowns in ("quadrilaterals", 12, 2000), ("hexahedra", 5, 3000):

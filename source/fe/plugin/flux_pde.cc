@@ -123,10 +123,14 @@ template <int dim>
 void FluxPde<dim>::add_normal_load(const FEFaceValues<dim> &face, std::vector<double> g,
                                    Vector<double> &load) {
   // The lowest order stands for a flux that is even over the face, which a mapped one is not.
-  if (const std::vector<double> &weights = face.get_JxW_values();
-      dim == 3 && face.get_fe().degree == 1)
-    g.assign(g.size(), std::inner_product(g.begin(), g.end(), weights.begin(), 0.) /
-                           std::accumulate(weights.begin(), weights.end(), 0.));
+  if (dim == 3 && face.get_fe().degree == 1) {
+    Tensor<1, dim> area, force;
+    for (const unsigned int q : face.quadrature_point_indices()) {
+      area += face.normal_vector(q) * face.JxW(q);
+      force += (g[q] - g[0]) * face.normal_vector(q) * face.JxW(q);
+    }
+    g.assign(g.size(), g[0] + force * area / area.norm_square());
+  }
   const unsigned int n = face.get_fe().n_dofs_per_face(), first = face.get_face_number() * n;
   for (unsigned int i = first; i < first + n; ++i) {
     double outflow = 0;

@@ -1,5 +1,6 @@
 #include "flow/darcy.h"
 
+#include "flow/gravity_work.h"
 #include "mesh/triangulation.h"
 
 #include <robindd/internal/mpi.h>
@@ -125,6 +126,9 @@ void Darcy<dim>::assemble(FluxValues<dim> &values, FullMatrix<double> &matrix,
       for (unsigned int q = 0; q < values.n_points; ++q)
         load(i) += g[q] * values.value(i, q) * values.JxW(q);
   }
+  if constexpr (dim == 3)
+    if (first == 6 && !gravity.is_zero())
+      balance_gravity(values, gravity, load);
   const auto moment = [&](const std::vector<double> &f, const unsigned int k,
                           const unsigned int l) {
     double sum = 0;

@@ -1,0 +1,54 @@
+#include "flow/gravity_work.h"
+
+namespace robindd::internal {
+using namespace dealii;
+
+namespace {
+using Face = Triangulation<3>::face_iterator;
+
+Tensor<1, 3> vector_area(const Face &face) {
+  return cross_product_3d(face->vertex(3) - face->vertex(0), face->vertex(2) - face->vertex(1)) / 2;
+}
+
+/// As seen along its area. That of a face with hanging nodes follows their shares of the flux.
+Tensor<1, 3> centroid_from(const Point<3> &origin, const Face &face) {
+  const Tensor<1, 3> area = vector_area(face), dual = area / area.norm_square();
+  Tensor<1, 3> centroid;
+  for (unsigned int k = 0; k < face->n_children(); ++k)
+    centroid += vector_area(face->child(k)) * dual * centroid_from(origin, face->child(k));
+  if (face->has_children())
+    return centroid;
+  // The weight is bilinear too, and these are the sums of two bilinear functions' products.
+  for (unsigned int v = 0; v < 4; ++v) {
+    const Point<3> &corner = face->vertex(v);
+    const double weight =
+        (v == 0 || v == 3 ? 1 : -1) *
+        cross_product_3d(face->vertex(v ^ 1) - corner, face->vertex(v ^ 2) - corner) * dual;
+    centroid += weight / 36 *
+                (4 * (corner - origin) + 2 * (face->vertex(v ^ 1) - origin) +
+                 2 * (face->vertex(v ^ 2) - origin) + (face->vertex(v ^ 3) - origin));
+  }
+  return centroid;
+}
+} // namespace
+
+void balance_gravity(const FluxValues<3> &values, const Field<3> &gravity, Vector<double> &load) {
+  const Sites<3> sites = values;
+  const Point<3> origin = sites.cell->vertex(0);
+  const std::vector<Tensor<1, 3>> g = gravity.vectors(sites);
+  Tensor<1, 3> total, moment;
+  double volume = 0;
+  for (unsigned int q = 0; q < values.n_points; ++q) {
+    volume += values.JxW(q);
+    total += g[q] * values.JxW(q);
+    moment += (values.points[q] - origin) * values.JxW(q);
+  }
+  for (const unsigned int f : sites.cell->face_indices()) {
+    Tensor<1, 3> missed = std::copysign(1., values.divergence(f, 0)) *
+                          (centroid_from(origin, sites.cell->face(f)) - moment / volume);
+    for (unsigned int q = 0; q < values.n_points; ++q)
+      missed -= values.value(f, q) * values.JxW(q);
+    load(f) += total * missed / volume;
+  }
+}
+} // namespace robindd::internal
