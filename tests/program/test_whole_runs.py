@@ -176,6 +176,12 @@ class WholeRuns(ProgramTest):
                 refused += not self.check_seed(seed)
         self.assertLessEqual(refused, 2 + DRAWS / 3)
 
+    def test_a_well_among_refined_tetrahedra_in_other_units(self):
+        self.assertTrue(self.check_seed(2037))
+
+    def test_forces_beside_a_slip_wall_that_is_turned(self):
+        self.assertTrue(self.check_seed(2262))
+
 
 if __name__ == "__main__":
     unittest.main()

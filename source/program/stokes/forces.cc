@@ -1,5 +1,7 @@
 #include "stokes/forces.h"
 
+#include <Eigen/QR>
+
 namespace robindd::internal {
 using namespace dealii;
 
@@ -17,7 +19,8 @@ public:
         dofs(fe.n_dofs_per_cell()), local(dofs.size()),
         hanging(hanging_nodes(context.dof_handler)) {
     defects.reinit(context.solution);
-    weights.reinit(context.solution);
+    for (ParallelVector &column : weights)
+      column.reinit(context.solution);
   }
 
   void run() {
@@ -26,13 +29,15 @@ public:
         if (cell->at_boundary(f) && cell->face(f)->boundary_id() != joined_boundary_id)
           add_face(cell, f);
     });
-    weights.compress(VectorOperation::add);
-    weights.update_ghost_values();
+    for (ParallelVector &column : weights) {
+      column.compress(VectorOperation::add);
+      column.update_ghost_values();
+    }
     for_cells([&](const Cell &cell) { add_residual(cell); });
     defects.compress(VectorOperation::add);
     defects.update_ghost_values();
-    for (const auto &[id, component, dof, weight] : shares)
-      context.boundary_force[id][component] -= defects(dof) * weight / weights(dof);
+    for (const Share &share : shares)
+      context.boundary_force[share.id] -= share.weight * defect_over_weights(share.node);
   }
 
 private:
@@ -47,13 +52,15 @@ private:
   Vector<double> local;
   const AffineConstraints<double> hanging;
 
-  /// What a node's residual exceeds the stress on its faces by. Those share it by their weights.
-  ParallelVector defects, weights;
+  /// What a node's residual exceeds the stress on its faces by. Those share it by their weights,
+  /// which are tensors: a slip wall takes only what lies along its normal.
+  ParallelVector defects;
+  std::array<ParallelVector, dim> weights;
+  using Node = std::array<types::global_dof_index, dim>;
   struct Share {
     types::boundary_id id;
-    unsigned int component;
-    types::global_dof_index dof;
-    double weight;
+    Node node;
+    Tensor<2, dim> weight;
   };
   std::vector<Share> shares;
 
@@ -96,7 +103,7 @@ private:
     face.reinit(cell, f);
     sample(face);
     Tensor<1, dim> &force = context.boundary_force[id];
-    std::vector<double> squares(dofs.size());
+    std::map<unsigned int, Tensor<2, dim>> by_node;
     local = 0;
     for (const unsigned int q : face.quadrature_point_indices()) {
       const Tensor<1, dim> n = face.normal_vector(q);
@@ -107,24 +114,43 @@ private:
         continue;
       const Tensor<1, dim> traction = slips ? (n * stress(q) * n) * n : stress(q) * n;
       force -= traction * face.JxW(q);
+      const Tensor<2, dim> held = slips ? outer_product(n, n) : unit_symmetric_tensor<dim>();
       for (const unsigned int i : face.dof_indices())
-        if (const unsigned int c = fe.system_to_component_index(i).first;
+        if (const auto [c, node] = fe.system_to_component_index(i);
             c < dim && std::abs(face.shape_value(i, q)) > 1e-12) {
           local(i) -= traction[c] * face.shape_value(i, q) * face.JxW(q);
-          squares[i] += std::pow(face.shape_value(i, q) * (slips ? n[c] : 1), 2) * face.JxW(q);
+          by_node[node][c] += std::pow(face.shape_value(i, q), 2) * face.JxW(q) * held[c];
         }
     }
     hanging.distribute_local_to_global(local, dofs, defects);
-    for (const unsigned int i : face.dof_indices())
-      if (squares[i] > 0) {
-        weights(dofs[i]) += squares[i];
-        shares.push_back({id, fe.system_to_component_index(i).first, dofs[i], squares[i]});
+    for (const auto &[node, weight] : by_node) {
+      Share &share = shares.emplace_back(Share{id, {}, weight});
+      for (unsigned int c = 0; c < dim; ++c) {
+        share.node[c] = dofs[fe.component_to_system_index(c, node)];
+        for (unsigned int d = 0; d < dim; ++d)
+          weights[d](share.node[c]) += weight[c][d];
       }
+    }
+  }
+
+  Tensor<1, dim> defect_over_weights(const Node &node) const {
+    Eigen::MatrixXd sum(dim, dim);
+    Eigen::VectorXd defect(dim);
+    for (unsigned int c = 0; c < dim; ++c) {
+      defect(c) = defects(node[c]);
+      for (unsigned int d = 0; d < dim; ++d)
+        sum(c, d) = weights[d](node[c]);
+    }
+    Eigen::CompleteOrthogonalDecomposition<Eigen::MatrixXd> factors;
+    defect = factors.setThreshold(1e-10).compute(sum).solve(defect).eval();
+    return Tensor<1, dim>(make_array_view(defect.data(), defect.data() + dim));
   }
 
   void add_residual(const Cell &cell) {
     if (std::none_of(dofs.begin(), dofs.end(), [&](const types::global_dof_index dof) {
-          return weights(dof) > 0 || hanging.is_constrained(dof);
+          return std::any_of(weights.begin(), weights.end(),
+                             [&](const auto &column) { return column(dof) != 0; }) ||
+                 hanging.is_constrained(dof);
         }))
       return;
     values.reinit(cell);
