@@ -182,6 +182,9 @@ class WholeRuns(ProgramTest):
     def test_forces_beside_a_slip_wall_that_is_turned(self):
         self.assertTrue(self.check_seed(2262))
 
+    def test_tetrahedra_whose_velocity_is_all_given_are_turned(self):
+        self.assertTrue(self.check_seed(388))
+
 
 if __name__ == "__main__":
     unittest.main()

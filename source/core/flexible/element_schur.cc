@@ -103,6 +103,7 @@ void ElementSchur::begin(const ElementMatrix &element, const ElementPart &pressu
   is_mirrored = true;
   is_rigid = n > 1 && schur.trace() == 0;
   plain_trace = schur.trace();
+  rigid_trace = 0;
 }
 
 void ElementSchur::add(const ElementPart &part, const SymmetricSum &field, const std::size_t number,
@@ -120,6 +121,12 @@ void ElementSchur::add(const ElementPart &part, const SymmetricSum &field, const
   }
   is_mirrored &= rows == nullptr;
   is_rigid &= loads.rows() == 0;
+  if (is_rigid) {
+    double trace = 0;
+    for (std::size_t i = 0; i < m; ++i)
+      trace += stiffness(i, i);
+    rigid_trace += ratio(m * dot(columns, columns, m * schur.cols()), trace);
+  }
   if (rows == nullptr && !part.terms.is_plain()) {
     stiffness.find(loads.rows(), full_matrix(field, number));
     return add_energies(schur, stiffness, loads);
@@ -135,7 +142,7 @@ void ElementSchur::add(const ElementPart &part, const SymmetricSum &field, const
 bool ElementSchur::end(const ElementPart &pressures) {
   if (is_rigid) {
     rigid.push_back(present.number);
-    schur.diagonal().array() += 0.1 * plain_trace / schur.rows();
+    schur.diagonal().array() += 0.1 * rigid_trace / schur.rows();
   } else if (is_mirrored && schur.trace() > softness * plain_trace) {
     present.terms = pressures.terms;
     waiting.emplace_back(present).loads.resize(n_parts);

@@ -54,6 +54,9 @@ private:
   Eigen::MatrixXd schur;
   /// What the trace would be if the field had only its diagonal.
   double plain_trace = 0;
+  /// The same with the mean of that diagonal. It shapes the answer, and so must not depend on the
+  /// axes.
+  double rigid_trace = 0;
   bool is_mirrored = true, is_rigid = true;
 
   DefinitePart definite;
