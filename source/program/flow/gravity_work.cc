@@ -4,14 +4,14 @@ namespace robindd::internal {
 using namespace dealii;
 
 namespace {
-using Face = Triangulation<3>::face_iterator;
+using MeshFace = Triangulation<3>::face_iterator;
 
-Tensor<1, 3> vector_area(const Face &face) {
+Tensor<1, 3> vector_area(const MeshFace &face) {
   return cross_product_3d(face->vertex(3) - face->vertex(0), face->vertex(2) - face->vertex(1)) / 2;
 }
 
 /// As seen along its area. That of a face with hanging nodes follows their shares of the flux.
-Tensor<1, 3> centroid_from(const Point<3> &origin, const Face &face) {
+Tensor<1, 3> centroid_from(const Point<3> &origin, const MeshFace &face) {
   const Tensor<1, 3> area = vector_area(face), dual = area / area.norm_square();
   Tensor<1, 3> centroid;
   for (unsigned int k = 0; k < face->n_children(); ++k)
