@@ -145,8 +145,9 @@ class WholeRuns(ProgramTest):
         original = self.outcome(draw, draw.frame, self.prepare(draw, "original", draw.frame), draw.ranks)
         if original is None:
             return False
-        if draw.adaptive and abs(original["summary", "energy"]) < TOLERANCE ** 2:
-            return True  # At rest, rounding chooses the cells to refine.
+        if draw.adaptive and min(abs(original["summary", "energy"]) ** 0.5,
+                                 original["summary", "estimate"]) < TOLERANCE:
+            return True  # Where the solution is exact, as at rest, rounding chooses the cells to refine.
         # A piece that nothing holds has the mean pressure zero, whatever the datum.
         is_held = draw.pde == "darcy" and not draw.closed and not any("zero" in text for text in self.warnings)
         mesh, rng = draw.mesh, random.Random(f"twins {draw.seed}")
