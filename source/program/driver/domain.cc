@@ -172,7 +172,7 @@ void Domain::read_gmsh(const Warn &warn) {
   if (read.is_periodic && !wishes.is_periodic())
     warn(file.string() + ": $Periodic is not used; to join sides, set Mesh/Periodic");
   file_mesh = std::move(read.mesh);
-  mesh_checksum = checksum_of_cells(*file_mesh);
+  gmsh_checksum = checksum_of_cells(*file_mesh);
   simplex = file_mesh->simplex;
   bounds = file_mesh->bounds();
   n_cells = file_mesh->n_cells();

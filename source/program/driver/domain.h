@@ -54,8 +54,8 @@ public:
   /// That of the faces which inactive cells lay bare, if there may be any.
   std::optional<unsigned int> bare_patch;
 
-  /// Of a Gmsh file's cells and faces, or the count of the contacts between a deck's polyhedra.
-  std::uint64_t mesh_checksum = 0;
+  /// Of a Gmsh file's cells and faces.
+  std::uint64_t gmsh_checksum = 0;
 
   /// Takes by axis this rank's periodic faces with a partner, and those without. Collective.
   void require_partners(std::vector<double> counts, MPI_Comm comm) const;
@@ -83,6 +83,8 @@ public:
   ElementSolver::Subdomains subdomains_of_part(const Polyhedra &mesh, const CellBox &cells) const;
   /// Of the multipliers that the polyhedra have, or 0 if they have none.
   std::uint32_t barrier_checksum = 0;
+  /// Between a deck's polyhedra.
+  std::uint64_t n_contacts = 0;
 
 private:
   const Parameters &parameters;

@@ -64,7 +64,7 @@ Polyhedra Domain::make_polyhedra(const Activity &is_active, const bool needs_pin
   if (mesh.numbers.empty())
     parameters.refuse("Mesh/Active", "is 0 in every cell");
   barrier_checksum = checksum_of(mesh);
-  mesh_checksum = mesh.contacts.all.size();
+  n_contacts = mesh.contacts.all.size();
   if (const unsigned int n_ranks = mpi::n_mpi_processes(comm); n_ranks > 1)
     mesh.cells.owners = share_out(mesh, cells_per_side, n_ranks);
   mesh.cells.cell_numbers.assign(mesh.numbers.begin(), mesh.numbers.end());

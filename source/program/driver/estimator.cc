@@ -1,5 +1,6 @@
 #include "driver/estimator.h"
 
+#include "mesh/face_area.h"
 #include "output/element_solution.h"
 
 #include <robindd/internal/mpi.h>
@@ -73,7 +74,7 @@ public:
     double thinnest = HUGE_VAL;
     for (const unsigned int f : cell->face_indices()) {
       const Face face = cell->face(f);
-      const double thickness = volume / area_of(face).norm();
+      const double thickness = volume / vector_area(*face).norm();
       thinnest = std::min(thinnest, thickness);
       if (!face->at_boundary() && !face->has_children())
         add_face(cell, face, thickness, cell->neighbor_is_coarser(f) ? corners : simpson);
@@ -121,15 +122,6 @@ private:
     for (const unsigned int v : object->vertex_indices())
       place += GeometryInfo<own_dim>::d_linear_shape_function(reference, v) * object->vertex(v);
     return place;
-  }
-
-  static Tensor<1, dim> area_of(const Face &face) {
-    if constexpr (dim == 2)
-      return cross_product_2d(face->vertex(1) - face->vertex(0));
-    else
-      return cross_product_3d(face->vertex(3) - face->vertex(0),
-                              face->vertex(2) - face->vertex(1)) /
-             2;
   }
 
   /// It is interpolated from the Gauss points, since a load may be singular on the cell's sides.
@@ -224,7 +216,7 @@ private:
   /// A face that has no children.
   void add_face(const Cell &cell, const Face &face, const double thickness,
                 const Quadrature<dim - 1> &rule) {
-    const Tensor<1, dim> area = area_of(face), normal = area / area.norm();
+    const Tensor<1, dim> area = vector_area(*face), normal = area / area.norm();
     const std::vector<Point<dim>> &points = parts[0]->points();
     Side own = {cell->active_cell_index(), {}};
     for (const Point<dim - 1> &reference : rule.get_points()) {

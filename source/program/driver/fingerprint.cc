@@ -26,7 +26,7 @@ std::vector<std::string> keys_that_shape_the_result(const Parameters &parameters
 
 std::uint64_t checksum_of_gmsh(const Domain &domain) {
   Checksum sum;
-  sum.add(domain.mesh_checksum, domain.boundaries.patches, domain.boundaries.names);
+  sum.add(domain.gmsh_checksum, domain.boundaries.patches, domain.boundaries.names);
   for (const Region &region : domain.regions)
     sum.add(region.number, region.name, region.materials);
   return sum.value;
@@ -36,7 +36,7 @@ std::uint64_t checksum_of_gmsh(const Domain &domain) {
 std::uint64_t checksum_of_deck(const Domain &domain) {
   const DeckGrid &deck = *domain.deck;
   Checksum sum;
-  sum.add(domain.mesh_checksum, domain.barrier_checksum, deck.geometry.size, deck.states,
+  sum.add(domain.n_contacts, domain.barrier_checksum, deck.geometry.size, deck.states,
           deck.units.metres, deck.units.volume, deck.units.darcy, deck.joins_by_index,
           deck.off_diagonals, deck.closed_axes);
   for (std::uint64_t cell = 0; cell < deck.states.size(); ++cell) {

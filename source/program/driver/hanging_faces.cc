@@ -1,5 +1,7 @@
 #include "driver/hanging_faces.h"
 
+#include "mesh/face_area.h"
+
 #include <robindd/internal/element_kind.h>
 
 #include <deal.II/dofs/dof_tools.h>
@@ -9,11 +11,8 @@ using namespace dealii;
 
 namespace {
 /// The lowest degree stands for a flux that is even over a face, so each part takes its share of
-/// the area. deal.II's constraints give each a quarter. A face's parts point the way that it does.
+/// the area. deal.II's constraints give each a quarter.
 void share_by_area(const DoFHandler<3> &dof_handler, AffineConstraints<double> &constraints) {
-  const auto area_of = [](const auto &face) {
-    return cross_product_3d(face->vertex(3) - face->vertex(0), face->vertex(2) - face->vertex(1));
-  };
   for (const auto &cell : dof_handler.active_cell_iterators())
     for (const unsigned int f : cell->face_indices()) {
       if (cell->is_artificial() || cell->at_boundary(f) || !cell->neighbor_is_coarser(f) ||
@@ -21,8 +20,7 @@ void share_by_area(const DoFHandler<3> &dof_handler, AffineConstraints<double> &
         continue;
       const auto part = cell->face(f), whole = cell->neighbor(f)->face(cell->neighbor_face_no(f));
       constraints.add_line(part->dof_index(0));
-      constraints.add_entry(part->dof_index(0), whole->dof_index(0),
-                            area_of(part) * area_of(whole) / area_of(whole).norm_square());
+      constraints.add_entry(part->dof_index(0), whole->dof_index(0), share_of_flux(*part, *whole));
     }
 }
 } // namespace

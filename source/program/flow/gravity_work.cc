@@ -1,23 +1,19 @@
 #include "flow/gravity_work.h"
 
+#include "mesh/face_area.h"
+
 namespace robindd::internal {
 using namespace dealii;
 
 namespace {
-using MeshFace = Triangulation<3>::face_iterator;
-
-Tensor<1, 3> vector_area(const MeshFace &face) {
-  return cross_product_3d(face->vertex(3) - face->vertex(0), face->vertex(2) - face->vertex(1)) / 2;
-}
-
 /// As seen along its area. That of a face with hanging nodes follows their shares of the flux.
-Tensor<1, 3> centroid_from(const Point<3> &origin, const MeshFace &face) {
-  const Tensor<1, 3> area = vector_area(face), dual = area / area.norm_square();
+Tensor<1, 3> centroid_from(const Point<3> &origin, const Triangulation<3>::face_iterator &face) {
   Tensor<1, 3> centroid;
   for (unsigned int k = 0; k < face->n_children(); ++k)
-    centroid += vector_area(face->child(k)) * dual * centroid_from(origin, face->child(k));
+    centroid += share_of_flux(*face->child(k), *face) * centroid_from(origin, face->child(k));
   if (face->has_children())
     return centroid;
+  const Tensor<1, 3> area = vector_area(*face), dual = area / area.norm_square();
   // The weight is bilinear too, and these are the sums of two bilinear functions' products.
   for (unsigned int v = 0; v < 4; ++v) {
     const Point<3> &corner = face->vertex(v);

@@ -147,7 +147,6 @@ public:
   }
 
 private:
-  static constexpr std::size_t most_title_lines = 100;
   std::string_view rest;
   DataLines lines;
   std::size_t number = 0, chosen = 0, width = 0;

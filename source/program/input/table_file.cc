@@ -10,7 +10,7 @@
 
 namespace robindd::internal {
 namespace {
-constexpr std::size_t most_title_lines = 100, most_lines_in_a_row = 100;
+constexpr std::size_t most_lines_in_a_row = 100;
 
 /// As in 1.400, or -12.000.
 bool may_group_thousands(const std::string &field) {

@@ -3,7 +3,7 @@
 #include <robindd/internal/text.h>
 
 namespace robindd::internal {
-constexpr std::size_t largest_table = std::size_t(256) << 20;
+constexpr std::size_t largest_table = std::size_t(256) << 20, most_title_lines = 100;
 
 /// The trimmed fields of one line of a table, without the empty ones at its end. Nothing if a
 /// quotation mark is out of place.
