@@ -141,6 +141,14 @@ class Stokes(ProgramTest):
         for energy in energies:
             self.assert_close(energy, (4 / 9 / 12) ** 2 / (4 * (8 / 15) ** 2 + 2 * 2 / 15 * 8 / 15 * 16 / 3), 1e-6)
 
+    def test_taylor_hood_warns_of_a_duct_of_one_cell(self):
+        duct = {**box("hexahedra", "4, 1, 1"), **problem("stokes", {
+            "Element": "taylor-hood", "Natural boundaries": "xmax", "Right hand side": "y; 0; 0"})}
+        self.assert_warns(self.solve(duct, 2), "Element", "undetermined")
+        for wider in ({"Mesh/Refinements": 1}, {"Mesh/Cells": "4, 2, 1"}, {"Problem/stokes/Element": "discontinuous"},
+                      {"Problem/stokes/Slip boundaries": "zmax"}):
+            self.assertEqual(self.solve({**duct, **wider})["warnings"], [])
+
     def test_a_direct_solve_may_start_from_its_solution(self):
         keys = {**box("quadrilaterals", "6, 4"), "Solver/Method": "direct", **problem("stokes", {
             "Element": "taylor-hood", "Density": 1, "Right hand side": "y; 0"})}

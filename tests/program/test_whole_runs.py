@@ -89,8 +89,11 @@ class WholeRuns(ProgramTest):
         if draw.pde == "darcy":
             self.check_budget(draw, rows["summary"])
         # A magnet's u has a gauge, which is kept only roughly.
+        arbitrary = ["value"] * draw.is_magnet
+        if any("pressure undetermined" in text for text in self.warnings):
+            arbitrary += ["pressure", "rate"]
         return {(file, name): value for file, row in rows.items() for name, value in row.items()
-                if not (draw.is_magnet and quantity(name) == "value")}
+                if quantity(name) not in arbitrary}
 
     def check_budget(self, draw, numbers):
         def terms(pattern, sign=1):

@@ -2,6 +2,7 @@
 #include "stokes/hydrostatics.h"
 #include "stokes/slip.h"
 
+#include <robindd/internal/mpi.h>
 #include <robindd/internal/patterns.h>
 #include <robindd/internal/simplex_element.h>
 
@@ -85,6 +86,10 @@ public:
         !(fluid.natural_boundaries.empty() && to_number(input.text("Viscosity"))))
       input.warn("Stress", "is taken as symmetric for a curved slip wall, which also changes the "
                            "natural boundaries and the effect of a varying viscosity");
+    if (is_taylor_hood && dim == 3 && !this->simplex && has_narrow_duct(dof_handler))
+      input.warn("Element",
+                 "taylor-hood may leave the pressure undetermined in a duct of one cell, "
+                 "which this mesh has; refine it, or use discontinuous");
     hydrostatics = Hydrostatics<dim>(dof_handler, fluid, input);
   }
 
@@ -158,6 +163,23 @@ private:
     if (to_number(input.text("Degree")).value_or(2) < 2)
       input.refuse("Degree", "a velocity below degree 2 is not stable for stokes");
     return input;
+  }
+
+  /// Whether a hexahedron has four walls around an axis. Its velocity then does not feel a pressure
+  /// like a chessboard across that axis.
+  bool has_narrow_duct(const DoFHandler<dim> &dof_handler) const {
+    bool found = false;
+    for (const auto &cell : dof_handler.active_cell_iterators()) {
+      const auto is_wall = [&](const unsigned int f) {
+        return cell->at_boundary(f) &&
+               this->essential_boundaries.count(cell->face(f)->boundary_id()) > 0;
+      };
+      unsigned int closed_axes = 0;
+      for (unsigned int d = 0; d < dim && cell->is_locally_owned(); ++d)
+        closed_axes += is_wall(2 * d) && is_wall(2 * d + 1);
+      found |= closed_axes >= 2;
+    }
+    return mpi::max(int(found), comm_of(dof_handler)) > 0;
   }
 
   bool has_inflow() const {
