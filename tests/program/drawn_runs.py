@@ -60,6 +60,11 @@ class Draw:
                  "ranks": oriented and self.refinements and (ranks or self.ranks) > 1}
         return [name for name, applies in rules.items() if applies]
 
+    def may_resume_on(self, ranks):
+        """On these cells, the directions of the fluxes differ between one rank and several."""
+        differ = self.pde == "grad-div" and isinstance(self.mesh, Gmsh) and self.mesh.shape == "quadrilaterals"
+        return not differ or (ranks > 1) == (self.ranks > 1)
+
     def excuses(self):
         """The refusals that depend on the random cells and walls, by words of their messages."""
         mesh, pde = self.mesh, self.pde

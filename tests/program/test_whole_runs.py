@@ -129,7 +129,7 @@ class WholeRuns(ProgramTest):
         elif kind == "units":
             frame = frame.in_other_units(rng)
         else:
-            ranks = rng.choice([n for n in (1, 2, 3) if n != ranks or kind == "resume"])
+            ranks = rng.choice([n for n in (1, 2, 3) if (draw.may_resume_on(n) if kind == "resume" else n != ranks)])
         if draw.refusals(ranks):
             return
         keys = self.prepare(draw, kind, frame, more)
