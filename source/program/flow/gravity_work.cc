@@ -1,6 +1,8 @@
 #include "flow/gravity_work.h"
 
+#include "mesh/cell_shape.h"
 #include "mesh/face_area.h"
+#include "mesh/triangulation.h"
 
 namespace robindd::internal {
 using namespace dealii;
@@ -8,22 +10,15 @@ using namespace dealii;
 namespace {
 /// As seen along its area. That of a face with hanging nodes follows their shares of the flux.
 Tensor<1, 3> centroid_from(const Point<3> &origin, const Triangulation<3>::face_iterator &face) {
+  if (!face->has_children()) {
+    const auto corner = [&](const unsigned int v) {
+      return coordinates_of(Point<3>(face->vertex(v) - origin));
+    };
+    return point_of<3>(bilinear_side(corner(0), corner(1), corner(2), corner(3)).centroid);
+  }
   Tensor<1, 3> centroid;
   for (unsigned int k = 0; k < face->n_children(); ++k)
     centroid += share_of_flux(*face->child(k), *face) * centroid_from(origin, face->child(k));
-  if (face->has_children())
-    return centroid;
-  const Tensor<1, 3> area = vector_area(*face), dual = area / area.norm_square();
-  // The weight is bilinear too, and these are the sums of two bilinear functions' products.
-  for (unsigned int v = 0; v < 4; ++v) {
-    const Point<3> &corner = face->vertex(v);
-    const double weight =
-        (v == 0 || v == 3 ? 1 : -1) *
-        cross_product_3d(face->vertex(v ^ 1) - corner, face->vertex(v ^ 2) - corner) * dual;
-    centroid += weight / 36 *
-                (4 * (corner - origin) + 2 * (face->vertex(v ^ 1) - origin) +
-                 2 * (face->vertex(v ^ 2) - origin) + (face->vertex(v ^ 3) - origin));
-  }
   return centroid;
 }
 } // namespace

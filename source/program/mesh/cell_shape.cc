@@ -48,18 +48,9 @@ void CellShape::measure_segment(const unsigned int f) {
 void CellShape::measure_quadrilateral(const unsigned int f) {
   const unsigned int axis = f / 2, first = f % 2 << axis, s = 1U << (axis + 1) % 3,
                      t = 1U << (axis + 2) % 3;
-  const Coordinates &a = corners[first], &b = corners[first + s], &c = corners[first + t],
-                    &d = corners[first + s + t];
-  const Coordinates along_s = 0.5 * (b - a + (d - c)), along_t = 0.5 * (c - a + (d - b)),
-                    twist = d - c - (b - a), area = cross(along_s, along_t);
-  Side &side = sides[f];
-  side.area = (f % 2 == 1 ? 1 : -1) * area;
-  side.centroid = side.middle = 0.25 * (a + b + c + d);
-  // The area's density is linear along each of the two directions.
-  if (const double square = dot(area, area); square > 0 && twist != Coordinates{})
-    side.centroid +=
-        1 / (12 * square) *
-        (dot(cross(along_s, twist), area) * along_s + dot(cross(twist, along_t), area) * along_t);
+  sides[f] =
+      bilinear_side(corners[first], corners[first + s], corners[first + t], corners[first + s + t]);
+  sides[f].area = (f % 2 == 1 ? 1 : -1) * sides[f].area;
 }
 
 void CellShape::measure() {

@@ -45,4 +45,20 @@ private:
   void measure_segment(unsigned int f);
   void measure_quadrilateral(unsigned int f);
 };
+
+/// `a` lies opposite `d`, and the area points along (b - a) x (c - a).
+inline CellShape::Side bilinear_side(const Coordinates &a, const Coordinates &b,
+                                     const Coordinates &c, const Coordinates &d) {
+  const Coordinates along_s = 0.5 * (b - a + (d - c)), along_t = 0.5 * (c - a + (d - b)),
+                    twist = d - c - (b - a), area = cross(along_s, along_t);
+  CellShape::Side side;
+  side.area = area;
+  side.centroid = side.middle = 0.25 * (a + b + c + d);
+  // The area's density is linear along each of the two directions.
+  if (const double square = dot(area, area); square > 0 && twist != Coordinates{})
+    side.centroid +=
+        1 / (12 * square) *
+        (dot(cross(along_s, twist), area) * along_s + dot(cross(twist, along_t), area) * along_t);
+  return side;
+}
 } // namespace robindd::internal
